@@ -1,0 +1,49 @@
+"""Time series models with a known mean, for checking how often an interval covers it.
+
+Every model is a `Process`: an immutable object with a ``mean``, an ``autocovariance(lags)`` and
+a seeded ``sample(n, size, rng=...)`` that draws many series at once, with time on the last axis.
+
+Examples
+--------
+>>> from snbs_accessor import simulate
+>>> process = simulate.Squared(simulate.FractionalGaussianNoise(hurst=0.9))
+>>> process.mean
+1.0
+>>> process.sample(500, size=1000, rng=0).shape
+(1000, 500)
+"""
+
+from snbs_accessor.simulate._arma import ARMA, Normal, StudentT
+from snbs_accessor.simulate._long_memory import ARFIMA, FractionalGaussianNoise, PowerLawLinear
+from snbs_accessor.simulate._nonlinear import GARCH, ThresholdAR
+from snbs_accessor.simulate._process import Process
+from snbs_accessor.simulate._shao import shao_model
+from snbs_accessor.simulate._subordinated import (
+    Durations,
+    LogNormal,
+    ParetoVolatility,
+    PoissonCounts,
+    Squared,
+    StableVolatility,
+    StudentMarginal,
+)
+
+__all__ = [
+    "ARFIMA",
+    "ARMA",
+    "GARCH",
+    "Durations",
+    "FractionalGaussianNoise",
+    "LogNormal",
+    "Normal",
+    "ParetoVolatility",
+    "PoissonCounts",
+    "PowerLawLinear",
+    "Process",
+    "Squared",
+    "StableVolatility",
+    "StudentMarginal",
+    "StudentT",
+    "ThresholdAR",
+    "shao_model",
+]
