@@ -1,0 +1,32 @@
+"""The names that docstring examples use."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+
+import snbs_accessor as snbs
+
+
+@pytest.fixture(scope="session")
+def docstring_names():
+    from statsmodels.datasets import nile
+
+    days = pd.date_range("2020", "2021-12-31", name="time")
+    noise = np.random.default_rng(0).standard_normal((len(days), 3))
+    return {
+        "np": np,
+        "pd": pd,
+        "snbs": snbs,
+        "nile": nile.load().data.astype({"year": int}).set_index("year")["volume"],
+        "daily": pd.Series(noise[:, 0], days),
+        "grid": xr.DataArray(noise, {"time": days}, ["time", "x"]),
+    }
+
+
+@pytest.fixture(autouse=True)
+def _docstring_examples(request):
+    """Pages of the manual get nothing: they must run as a reader would type them."""
+    if isinstance(request.node, pytest.DoctestItem) and request.node.path.suffix == ".py":
+        names = request.getfixturevalue("docstring_names")
+        request.node.dtest.globs.update(names)

@@ -1,0 +1,1 @@
+"""pandas and xarray: labels in, labels out, and no statistics."""

@@ -1,0 +1,113 @@
+"""Dask arrays: the same batch call on every chunk, after a rechunk that keeps chunks bounded."""
+
+import math
+import threading
+import uuid
+from collections import deque
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .._inference import batch, notes, threads
+from .._inference.batch import Spans
+from .._inference.tasks import Task
+from .._types import AnyArray, Floats, Ints
+from .._windows.layout import Windows
+from .request import Request
+
+CHUNK_BYTES = 32 << 20
+
+_warned: deque[tuple[str, int]] = deque(maxlen=1000)
+_warning = threading.Lock()
+
+
+class LazyRun:
+    """Builds the graph of one call, for each of its variables."""
+
+    def __init__(self, windows: Windows, spans: Spans, request: Request) -> None:
+        self.order, self.spans, self.request = windows.axis.order, spans, request
+        self.call = uuid.uuid4().hex
+        self.window_shape = len(request.tasks), len(request.tasks[0].fields)
+
+    def __call__(self, data: Any) -> list[Any]:
+        """For data (..., time), each field as (..., windows, tasks)."""
+        import dask.array as da
+
+        parts = [self._map(data, windows) for windows in self._batches(data)]
+        if not parts:
+            parts = [da.empty((*data.shape[:-1], 0, *self.window_shape))]
+        out = da.concatenate(parts, axis=-3)
+        return [out[..., field] for field in range(out.shape[-1])]
+
+    def _batches(self, data: Any) -> Iterator[slice]:
+        """Runs of windows that each read a bounded stretch of time."""
+        spans = self.spans
+        longest = int((spans.stops - spans.starts).max(initial=0))
+        cells = max(math.prod(data.chunksize[:-1]), 1)
+        reach = max(4 * longest, CHUNK_BYTES // (cells * data.dtype.itemsize))
+        most = max(CHUNK_BYTES // (8 * math.prod(self.window_shape)), 1)
+        first = 0
+        while first < len(spans):
+            last = len(spans)
+            if self.order is None:  # otherwise a window's rows may lie anywhere
+                last = int(np.searchsorted(spans.stops, spans.starts[first] + reach, "right"))
+            last = min(last, first + most)
+            yield slice(first, last)
+            first = last
+
+    def _map(self, data: Any, windows: slice) -> Any:
+        start, stop = self.spans.starts[windows][0], self.spans.stops[windows][-1]
+        spans = self.spans.part(windows, start)
+        order = None if self.order is None else self.order[start:stop]
+        if order is None:
+            data = data[..., start:stop]
+        result_bytes = 8 * len(spans) * math.prod(self.window_shape)
+        cells = max(CHUNK_BYTES // max(data.shape[-1] * data.dtype.itemsize, result_bytes), 1)
+        data = data.rechunk((*_shrink(data.chunks[:-1], cells), -1))
+        return data.map_blocks(
+            _ChunkCall(order, spans, self.request.tasks, self.request.nan_policy, self.call),
+            name=f"snbs-{uuid.uuid4().hex}",
+            chunks=(*data.chunks[:-1], len(spans), *self.window_shape),
+            new_axis=[data.ndim, data.ndim + 1],
+            meta=np.empty((0,) * (data.ndim + 2)),
+        )
+
+
+def _shrink(chunks: Sequence[Sequence[int]], cells: int) -> list[tuple[int, ...]]:
+    """Split chunks, outermost dimension first, until one holds at most `cells` series."""
+    shrunk = []
+    for axis, sizes in enumerate(chunks):
+        limit = max(cells // max(math.prod(map(max, chunks[axis + 1 :])), 1), 1)
+        pieces = [(size, max(-(-size // limit), 1)) for size in sizes]
+        shrunk.append(tuple((size + i) // count for size, count in pieces for i in range(count)))
+        cells //= max(*shrunk[-1], 1)
+    return shrunk
+
+
+@dataclass
+class _ChunkCall:
+    order: Ints | None
+    spans: Spans
+    tasks: Sequence[Task]
+    nan_policy: str
+    call: str
+
+    def __call__(self, chunk: AnyArray) -> Floats:
+        values = chunk.reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
+        if self.order is not None:
+            values = values[:, self.order]
+        with threads.in_worker():
+            out, found = batch.run(values, self.spans, self.tasks, self.nan_policy)
+        self._warn_once(found)
+        return np.moveaxis(out, 0, -1).reshape(*chunk.shape[:-1], *out.shape[2:], len(out))
+
+    def _warn_once(self, found: AnyArray) -> None:
+        """No chunk knows the whole count, so the first with each kind of note gives its own."""
+        with _warning:
+            kinds = (np.flatnonzero(np.bincount(found.ravel())[1:]) + 1).tolist()
+            new = [kind for kind in kinds if (self.call, kind) not in _warned]
+            _warned.extend((self.call, kind) for kind in new)
+        if new:
+            notes.warn_about(found * np.isin(found, new), where=" in one chunk, and maybe more")

@@ -1,0 +1,53 @@
+"""Argument checks shared by every layer, so that one mistake gets one message."""
+
+import math
+from collections.abc import Collection
+from numbers import Integral, Real
+
+import numpy as np
+
+
+def is_count(value: object) -> bool:
+    return isinstance(value, Integral) and not isinstance(value, bool | np.timedelta64)
+
+
+def count(name: str, value: object, minimum: int) -> int:
+    if not is_count(value):
+        raise TypeError(f"{name} must be a whole number of at least {minimum}, not {value!r}.")
+    whole = int(value)  # type: ignore[call-overload]
+    if whole < minimum:
+        raise ValueError(f"{name} must be at least {minimum}, not {whole}.")
+    return int(whole)
+
+
+def number(name: str, value: object) -> float:
+    if not isinstance(value, Real) or isinstance(value, bool | np.timedelta64):
+        raise TypeError(f"{name} must be a number, not {value!r}.")
+    if not math.isfinite(value):
+        raise ValueError(f"{name} must be a finite number, not {value!r}.")
+    return float(value)
+
+
+def fraction(name: str, value: object, *, allow_one: bool = False) -> float:
+    share = number(name, value)
+    if not (0 < share < 1 or (allow_one and share == 1)):
+        hint = f" For {share:g}%, pass {share / 100:g}." if 1 < share < 100 else ""
+        limit = "at most 1" if allow_one else "below 1"
+        raise ValueError(f"{name} must be above 0 and {limit}, not {value!r}.{hint}")
+    return share
+
+
+def flag(name: str, value: object) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise TypeError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
+
+
+def choice(name: str, value: object, choices: Collection[str]) -> str:
+    if not isinstance(value, str) or value not in choices:
+        raise ValueError(f"{name} must be one of {listing(choices)}, not {value!r}.")
+    return value
+
+
+def listing(names: Collection[object]) -> str:
+    return ", ".join(map(repr, names))

@@ -1,0 +1,1 @@
+"""NumPy only: statistic x scale x critical value -> interval or test."""

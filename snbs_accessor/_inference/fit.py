@@ -1,0 +1,116 @@
+"""An estimate and its scale for each row of a matrix, and the pivots of the rows' blocks."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import TypeVar
+
+import numpy as np
+
+from .._types import AnyArray, Floats, Ints
+from . import threads
+
+_A = TypeVar("_A", bound=AnyArray)
+
+BlockMoments = Callable[[Floats, int, int], tuple[Floats, Floats]]
+"""(values, size, step) -> the estimate and scale of each block, both (rows, blocks)."""
+
+BATCH_VALUES = 1 << 18  # values handled at a time: 2 MB, so that a batch stays in cache
+
+
+@dataclass(slots=True)
+class Pivots:
+    values: Floats
+    """(rows, blocks). NaN marks a block that has no estimate."""
+    flat: Ints
+    """Blocks in each row whose scale is zero."""
+    counts: Ints
+    """Blocks in each row that have a pivot."""
+
+    def take(self, rows: Ints) -> "Pivots":
+        return Pivots(take(self.values, rows), take(self.flat, rows), take(self.counts, rows))
+
+
+@dataclass(slots=True)
+class Fit:
+    values: Floats
+    estimate: Floats
+    scale: Floats
+    pivots: Callable[[Ints, int, int], Pivots]
+    """(rows, size, step) -> the pivots of those rows' blocks."""
+
+
+def take(array: _A, rows: Ints) -> _A:
+    """Select ascending rows, without a copy if that is all of them."""
+    return array if len(rows) == len(array) else array[rows]  # type: ignore[return-value]
+
+
+def block_count(length: int, size: int, step: int) -> int:
+    return (length - size) // step + 1
+
+
+def zero_tolerance(estimate: Floats, scale: Floats) -> Floats:
+    """How far rounding alone can put a flat block's estimate from the whole series'."""
+    return 1e-15 * np.abs(estimate) + 1e-13 * scale
+
+
+def studentize(estimates: Floats, scales: Floats, centre: Floats, scale: Floats) -> Pivots:
+    """Pivots of blocks or resamples around their rows' `centre`."""
+    deviations = estimates - centre[:, None]
+    pivots = deviations / scales
+    flat = scales == 0
+    if flat.any():
+        pivots[flat & (np.abs(deviations) <= zero_tolerance(centre, scale)[:, None])] = 0.0
+    return Pivots(pivots, flat.sum(axis=1), (~np.isnan(pivots)).sum(axis=1))
+
+
+def rescale(values: Floats) -> tuple[Floats, Floats]:
+    """Divide rows of extreme size by a power of two, so that fourth powers stay in range."""
+    largest = np.fmax(np.fmax.reduce(values, axis=1), -np.fmin.reduce(values, axis=1))
+    exponent = np.frexp(largest)[1] - 1
+    extreme = np.abs(exponent) > 100
+    if not extreme.any():
+        return values, np.ones(len(values))
+    unit = np.where(extreme, np.ldexp(1.0, exponent), 1.0)
+    return values / unit[:, None], unit
+
+
+def fit_by_blocks(
+    values: Floats, working: Floats, moments: BlockMoments, unit: Floats | float = 1.0
+) -> Fit:
+    """Fit with one formula for the whole row and its blocks.
+
+    `moments` sees `working`, a transformed copy of `values`; `unit` converts its results back.
+    """
+    estimates, scales = moments(working, working.shape[1], 1)
+    estimate, scale = estimates[:, 0], scales[:, 0]
+
+    def pivots(rows: Ints, size: int, step: int) -> Pivots:
+        return studentize(*moments(take(working, rows), size, step), estimate[rows], scale[rows])
+
+    return Fit(values, estimate * unit, scale * unit, pivots)
+
+
+def in_pieces(
+    moments: BlockMoments, *, piece_values: int = 16 * BATCH_VALUES, threaded: bool = True
+) -> BlockMoments:
+    """Cut the blocks of a costly `moments` into runs, for threads and the progress bar."""
+
+    def by_piece(values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
+        blocks = block_count(values.shape[1], size, step)
+        run = max(piece_values // (size * len(values)), 1)
+        if run >= blocks:
+            return moments(values, size, step)
+
+        def work(first: int) -> tuple[Floats, Floats]:
+            part = values[:, first * step : (first + run - 1) * step + size]
+            return moments(np.ascontiguousarray(part), size, step)
+
+        parts = threads.run_all(work, range(0, blocks, run), threaded=threaded)
+        return np.hstack([part[0] for part in parts]), np.hstack([part[1] for part in parts])
+
+    return by_piece
+
+
+def empty_moments(values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
+    shape = len(values), block_count(values.shape[1], size, step)
+    return np.empty(shape), np.empty(shape)

@@ -1,0 +1,59 @@
+"""Zhang, Ho, Wendler and Wu (2013): the spread of shorter sums as the scale."""
+
+from dataclasses import dataclass, replace
+
+import numpy as np
+
+from ... import _checks as checks
+from ..._types import Floats
+from ..fit import Fit, fit_by_blocks, rescale
+from ..moving import moving_moments
+from ..statistics import Statistic
+from .base import Method, whole_part
+
+
+@dataclass(frozen=True)
+class ZHWW:
+    """Options of the method of Zhang, Ho, Wendler and Wu (2013) for the mean.
+
+    Parameters
+    ----------
+    exponent : float, default 0.9
+        The scale of n values comes from sums of ``n ** exponent`` of them. Between 0 and 1.
+
+    Examples
+    --------
+    >>> print(nile.snbs.ci(method=snbs.ZHWW(exponent=0.8))["estimate"])
+    919.35
+    """
+
+    exponent: float = 0.9
+
+    def __post_init__(self) -> None:
+        checks.fraction("exponent", self.exponent)
+
+
+class ZHWWMethod(Method):
+    name = "zhww"
+    statistics = ("mean",)
+
+    def __init__(self, options: ZHWW = ZHWW()) -> None:
+        self.exponent = options.exponent
+
+    def fit(self, statistic: Statistic, values: Floats) -> Fit:
+        working, unit = rescale(values)
+        n = values.shape[1]
+        # Moving the value nearest zero to zero removes an offset and rounds nothing away.
+        working = working - np.clip(0, working.min(axis=1), working.max(axis=1))[:, None]
+
+        def moments(part: Floats, size: int, step: int) -> tuple[Floats, Floats]:
+            width = max(1, size * whole_part(n**self.exponent) // n)
+            means, variances = moving_moments(part, size)
+            centres, spreads = moving_moments(moving_moments(part, width)[0], size - width + 1)
+            squares = spreads + (centres - means) ** 2
+            # In a block that repeats with the sums' width, only rounding is left.
+            squares[squares <= 1e-26 * variances] = 0.0
+            return means[:, ::step], np.sqrt(squares[:, ::step]) * (width / size)
+
+        fit = fit_by_blocks(values, working, moments, unit)
+        return replace(fit, estimate=statistic.fit(values).estimate)

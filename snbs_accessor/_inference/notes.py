@@ -1,0 +1,80 @@
+"""What can go wrong with a single result. Each kind becomes one warning a call."""
+
+import numpy as np
+
+from .._types import AnyArray
+from .._warnings import (
+    ConstantSeriesWarning,
+    NonFiniteWarning,
+    ShortSeriesWarning,
+    SNBSWarning,
+    warn,
+)
+
+MIN_VALUES = 10
+
+SHORT = 1
+BLOCK_MISFIT = 2
+FEW_BLOCKS = 3
+INFINITE_DATA = 4
+CONSTANT = 5
+ZERO_SCALE = 6
+INFINITE_BOUND = 7
+UNDEFINED = 8
+
+_MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
+    SHORT: (
+        ShortSeriesWarning,
+        f"fewer than {MIN_VALUES} values (or lag pairs), so the bounds and p-values are NaN. "
+        "Use longer windows or smaller lags; in rolling windows, min_periods skips the short ones.",
+    ),
+    BLOCK_MISFIT: (
+        ShortSeriesWarning,
+        "too short or too sparse for the block_size, so the bounds and p-values are NaN. "
+        "Choose another block_size, longer windows or smaller lags.",
+    ),
+    FEW_BLOCKS: (
+        ShortSeriesWarning,
+        "the block_size is over half the length, so all blocks resemble the whole and the "
+        "interval is too narrow. Choose a smaller block_size.",
+    ),
+    INFINITE_DATA: (
+        NonFiniteWarning,
+        "the data hold infinite values, so the result is NaN. Replace them with NaN to leave "
+        "them out.",
+    ),
+    CONSTANT: (
+        ConstantSeriesWarning,
+        "the values are constant, so the interval has no width and correlations are NaN.",
+    ),
+    ZERO_SCALE: (
+        ConstantSeriesWarning,
+        "tied values keep the running estimate constant, so the interval has no width and says "
+        "nothing about uncertainty. Use the mean, or aggregate the series first.",
+    ),
+    INFINITE_BOUND: (
+        NonFiniteWarning,
+        "too many blocks are flat, so a bound is infinite (or at the end of its range). "
+        "Choose a larger block_size, or aggregate the series first.",
+    ),
+    UNDEFINED: (
+        NonFiniteWarning,
+        "the statistic or its scale is undefined or overflows on these values, so the result "
+        "is not finite. Check the statistic, or rescale the data.",
+    ),
+}
+
+
+def warn_about(notes: AnyArray, *, where: str = "") -> None:
+    """Issue one warning for each kind of note, with its count."""
+    if not np.count_nonzero(notes):
+        return
+    counts = np.bincount(notes.ravel())
+    for note, (category, message) in _MESSAGES.items():
+        if note < len(counts) and counts[note]:
+            results = "result" if notes.size == 1 else "results"
+            warn(f"{counts[note]:,} of {notes.size:,} {results}{where}: {message}", category)
+
+
+def describe(note: int) -> str:
+    return _MESSAGES[note][1]

@@ -1,0 +1,95 @@
+"""Distributions of the pivot: where critical values and p-values come from."""
+
+from abc import ABC, abstractmethod
+from typing import Protocol
+
+import numpy as np
+
+from .._types import Floats, Ints
+from .fit import Pivots
+
+
+class Reference(ABC):
+    """The pivot's distribution for each of some rows. `fold` asks for that of its size."""
+
+    @abstractmethod
+    def quantile(self, p: float, fold: bool) -> Floats: ...
+
+    @abstractmethod
+    def tails(
+        self, estimate: Floats, scale: Floats, value: float, fold: bool
+    ) -> tuple[Floats, Floats]:
+        """The chances that a lower bound is at most `value`, and an upper bound at least it."""
+
+
+class Law(Protocol):
+    def quantile(self, p: float, absolute: bool) -> Floats: ...
+
+    def cdf(self, t: Floats, absolute: bool) -> Floats: ...
+
+
+class FromLaw(Reference):
+    """A continuous distribution."""
+
+    def __init__(self, law: Law) -> None:
+        self.law = law
+
+    def quantile(self, p: float, fold: bool) -> Floats:
+        return self.law.quantile(p, fold)
+
+    def tails(
+        self, estimate: Floats, scale: Floats, value: float, fold: bool
+    ) -> tuple[Floats, Floats]:
+        pivot = (estimate - value) / scale
+        below = self.law.cdf(np.abs(pivot) if fold else pivot, fold)
+        return 1 - below, 1 - below if fold else below
+
+
+class FromPivots(Reference):
+    """The pivots of blocks or resamples, which it reorders."""
+
+    def __init__(self, pivots: Pivots) -> None:
+        self.pivots = pivots
+
+    def quantile(self, p: float, fold: bool) -> Floats:
+        values, counts = self._values(fold), self.pivots.counts
+        if counts.min() == values.shape[1]:
+            index = int(rank(p, counts[:1])[0])
+            values.partition(index, axis=1)
+            return values[:, index].copy()
+        values.sort(axis=1)
+        return values[np.arange(len(values)), rank(p, counts)]
+
+    def tails(
+        self, estimate: Floats, scale: Floats, value: float, fold: bool
+    ) -> tuple[Floats, Floats]:
+        # Comparing bounds, not pivots, makes the test agree with the interval to the last digit.
+        margins = scale[:, None] * self._values(fold)
+        lower = estimate[:, None] - margins
+        upper = estimate[:, None] + margins if fold else lower
+        at_most, at_least = (lower <= value).sum(axis=1), (upper >= value).sum(axis=1)
+        return tail_shares(at_most, at_least, self.pivots.counts, fold)
+
+    def _values(self, fold: bool) -> Floats:
+        values = self.pivots.values
+        return np.abs(values, out=values) if fold else values
+
+
+def rank(p: float, counts: Ints) -> Ints:
+    """Index of the p-quantile among `counts` sorted pivots: the ceil(p K)-th, counted from 1."""
+    # p K is rounded first, because (1 - 0.95) / 2 * 400 exceeds 10 in floating point.
+    return np.maximum(np.ceil(p * counts - 5e-10).astype(np.int64) - 1, 0)
+
+
+def tail_shares(at_most: Ints, at_least: Ints, counts: Ints, fold: bool) -> tuple[Floats, Floats]:
+    """Turn counts of pivots into p-values.
+
+    A share can equal alpha exactly. The interval then excludes the value, except at the upper
+    bound from signed pivots. A nudge in the 12th digit makes both `pvalue < alpha` and
+    `pvalue <= alpha` say the same.
+    """
+
+    def share(count: Ints, nudge: float) -> Floats:
+        return np.where(count == counts, count / counts, count / counts * (1 + nudge))
+
+    return share(at_most, -1e-12), share(at_least, -1e-12 if fold else 1e-12)

@@ -1,0 +1,55 @@
+"""The statistics, and the register that finds one from what the user passed."""
+
+from collections.abc import Callable
+from typing import Any
+
+from ... import _checks as checks
+from ..._types import Floats
+from .autocovariance import Autocovariance, Variance
+from .autoregression import Autoregression
+from .base import Statistic
+from .function import Function
+from .mean import Mean
+from .quantile import Quantile, SampleQuantile
+from .spectral import SpectralCDF, SpectralDistribution
+
+__all__ = [
+    "Autocovariance",
+    "Autoregression",
+    "Mean",
+    "Quantile",
+    "SpectralCDF",
+    "Statistic",
+    "find_statistic",
+]
+
+StatisticLike = str | Quantile | SpectralCDF | Callable[[Floats], Any]
+
+_BY_NAME: dict[str, Statistic] = {
+    "mean": Mean(),
+    "median": SampleQuantile(Quantile(0.5)),
+    "var": Variance(),
+}
+_BY_OPTIONS: dict[type, Callable[[Any], Statistic]] = {
+    Quantile: SampleQuantile,
+    SpectralCDF: SpectralDistribution,
+}
+
+
+def find_statistic(given: object) -> Statistic:
+    if isinstance(given, str) and given in _BY_NAME:
+        return _BY_NAME[given]
+    if type(given) in _BY_OPTIONS:
+        return _BY_OPTIONS[type(given)](given)
+    if callable(given) and not (isinstance(given, type) and given in _BY_OPTIONS):
+        return Function(given)
+    objects = ", ".join(f"snbs.{kind.__name__}(...)" for kind in _BY_OPTIONS)
+    message = (
+        f"statistic must be {checks.listing(_BY_NAME)}, {objects} or a function of a 1-D array, "
+        f"not {given!r}."
+    )
+    if isinstance(given, float):
+        message += f" For a level, pass confidence_level={given}."
+    elif isinstance(given, str) and given in ("acf", "acv"):
+        message += f" Call .snbs.{given}(lags) for that."
+    raise (ValueError if isinstance(given, str) else TypeError)(message)

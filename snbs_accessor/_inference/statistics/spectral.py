@@ -1,0 +1,78 @@
+"""The spectral distribution function."""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from ... import _checks as checks
+from ... import _kernels as kernels
+from ..._types import Floats
+from ..convolution import causal_filter
+from ..fit import BATCH_VALUES, Fit, fit_by_blocks, in_pieces, rescale
+from .base import Statistic
+
+
+@dataclass(frozen=True)
+class SpectralCDF:
+    """The spectrum's integral from 0 to `frequency`, as the `statistic` of `ci` or `test`.
+
+    This is F(x) of Shao (2010). At pi it equals half the variance.
+
+    Parameters
+    ----------
+    frequency : float
+        In radians per row, above 0 and at most pi. A period of p rows is ``2 * pi / p``.
+    normalize : bool, default False
+        Divide by F(pi), which gives the share of the variance at lower frequencies.
+
+    Examples
+    --------
+    >>> slower_than_a_decade = snbs.SpectralCDF(2 * np.pi / 10, normalize=True)
+    >>> print(nile.snbs.ci(slower_than_a_decade)["estimate"].round(2))
+    0.54
+    """
+
+    frequency: float
+    normalize: bool = False
+
+    def __post_init__(self) -> None:
+        frequency = checks.number("frequency", self.frequency)
+        if not 0 < frequency <= math.pi:
+            raise ValueError(
+                f"frequency must be above 0 and at most pi, not {self.frequency!r}. It is in "
+                "radians: for a period of p rows, pass 2 * pi / p."
+            )
+        if checks.flag("normalize", self.normalize) and frequency == math.pi:
+            raise ValueError("With normalize=True, frequency=pi always gives 1. Pass a lower one.")
+
+
+class SpectralDistribution(Statistic):
+    name = "spectral"
+    keeps_gaps = True
+    cost_per_value = 30.0
+
+    def __init__(self, options: SpectralCDF) -> None:
+        self.frequency = float(options.frequency)
+        self.normalize = bool(options.normalize)
+        self.degree = 0 if self.normalize else 2
+        self.bounds = (0.0, 1.0 if self.normalize else math.inf)
+
+    @property
+    def label(self) -> str:
+        return f"spectral_{'ratio' if self.normalize else 'cdf'}({self.frequency:g})"
+
+    def fit(self, values: Floats) -> Fit:
+        working, unit = rescale(values)
+        moments = in_pieces(self._moments, piece_values=BATCH_VALUES // 2)
+        return fit_by_blocks(values, working, moments, 1.0 if self.normalize else unit**2)
+
+    def _moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
+        blocks = sliding_window_view(values, size, axis=1)[:, ::step]
+        shifted = np.subtract(blocks, blocks[..., :1], order="C").reshape(-1, size)
+        taps = np.sinc(np.arange(size) * self.frequency / np.pi) * self.frequency / (2 * np.pi)
+        estimates, scales = np.empty((2, len(shifted)))
+        filtered = causal_filter(shifted, taps)
+        kernels.spectral.scales(shifted, filtered, taps, self.normalize, estimates, scales)
+        return estimates.reshape(len(values), -1), scales.reshape(len(values), -1)

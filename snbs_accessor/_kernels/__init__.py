@@ -1,0 +1,29 @@
+"""Compiled loops over float64 arrays.
+
+Each module loads on first use, as ``kernels.mean``, so importing the package never imports numba.
+"""
+
+from importlib import import_module
+from types import ModuleType
+from typing import TYPE_CHECKING
+
+__all__ = [
+    "autocovariance",
+    "durations",
+    "lad",
+    "mean",
+    "moments",
+    "pivots",
+    "quantile",
+    "scan",
+    "spectral",
+]
+
+if TYPE_CHECKING:
+    from . import autocovariance, durations, lad, mean, moments, pivots, quantile, scan, spectral
+else:
+
+    def __getattr__(name: str) -> ModuleType:
+        if name not in __all__:
+            raise AttributeError(name)
+        return import_module(f"{__name__}.{name}")

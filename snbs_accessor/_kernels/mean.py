@@ -1,0 +1,199 @@
+"""The mean and its recursive scale: of whole rows, of all their blocks, and of windows.
+
+The scale is the distance of the partial sums from the chord between their ends. Differences of
+running totals would let one spike spoil every later block, so each block is split at a cut and
+summed outward from it, relative to the value before the cut. No outside value enters a block's
+sums, and a constant block gives exactly zero.
+
+Each side keeps the least-squares line through its partial sums and the residual sum of squares.
+The distance from any other line then follows as a sum of positive terms, without cancellation.
+"""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, kernel
+
+# What a side records after each step, as rows of its scratch array.
+_END, _LEVEL, _SLOPE, _RESIDUAL = range(4)
+SCRATCH_ROWS = 11  # two sides and three rows of weights, each one longer than the longest block
+
+
+@helper
+def _fill_weights(weights: OutMatrix) -> None:
+    for j in range(1, weights.shape[1]):
+        k = float(j)
+        weights[0, j] = 1.0 / (k + 1.0)
+        weights[1, j] = 12.0 / (k * (k + 1.0) * (k + 2.0))
+        weights[2, j] = k * (k - 1.0) / ((k + 1.0) * (k + 2.0))
+
+
+@helper
+def _walk(
+    x: Vector,
+    cut: int,
+    steps: int,
+    leftward: bool,
+    factor: float,
+    weights: Matrix,
+    side: OutMatrix,
+) -> None:
+    """Record a side after 0..steps values. A left side is stored backwards, in time order."""
+    origin = x[np.uint64(cut - 1)] * factor
+    direction = -1 if leftward else 1
+    source = cut - 1 if leftward else cut
+    slot = steps if leftward else 0
+    end = total = moment = level = slope = residual = k = 0.0
+    for j in range(steps + 1):
+        if j > 0:
+            k += 1.0
+            end += x[np.uint64(source)] * factor - origin
+            source += direction
+            surprise = end - level - slope * (0.5 * k + 0.5)
+            residual += weights[2, j] * surprise * surprise
+            total += end
+            moment += k * end
+            level = total * weights[0, j]
+            slope = (moment - 0.5 * k * total) * weights[1, j]
+        at = np.uint64(slot)
+        side[_END, at] = end
+        side[_LEVEL, at] = level
+        side[_SLOPE, at] = slope
+        side[_RESIDUAL, at] = residual
+        slot += direction
+
+
+@helper
+def _distance(side: Matrix, at: int, k: float, height: float, slope: float) -> float:
+    """Sum of squares of a side's k + 1 partial sums around the line height + slope * j."""
+    shift = side[_LEVEL, at] - height - 0.5 * k * slope
+    tilt = side[_SLOPE, at] - slope
+    spread = k * (k + 2.0) * (1.0 / 12.0)
+    return float(side[_RESIDUAL, at] + (k + 1.0) * (shift * shift + spread * tilt * tilt))
+
+
+@helper
+def _join(
+    left: Matrix, at: int, before: float, right: Matrix, after: int, inverse: float
+) -> tuple[float, float]:
+    """Total (relative to the cut's origin) and scale of the block made of two sides."""
+    k = float(np.int32(after))  # AVX2 converts only 32-bit integers in a vector
+    total = left[_END, at] + right[_END, after]
+    slope = total * inverse
+    height = right[_END, after] - k * slope
+    squares = _distance(left, at, before, -height, slope)
+    squares += _distance(right, after, k, height, slope) - height * height
+    return total, math.sqrt(squares * inverse) * inverse
+
+
+@kernel
+def whole(values: Matrix, out: OutMatrix) -> None:
+    """Write each row's mean, the mean's rounding error, its scale and a factor.
+
+    The factor is a power of two that keeps squares within range. The first three outputs are
+    multiplied by it.
+    """
+    n = values.shape[1]
+    for row in range(values.shape[0]):
+        factor = 1.0
+        for _ in range(2):
+            first = values[row, 0] * factor
+            total = error = largest = 0.0
+            varies = False
+            for i in range(n):
+                value = values[row, i] * factor
+                updated = total + value
+                kept = updated - total
+                error += (total - (updated - kept)) + (value - kept)
+                total = updated
+                largest = abs(value) if abs(value) > largest else largest
+                varies |= value != first
+            if 1e-60 < largest < 1e60 or factor != 1.0:
+                break
+            factor = math.ldexp(1.0, min(300 - math.frexp(largest)[1], 1000))
+        mean = (total + error) / n if varies else first
+        partial = squares = moment = k = 0.0
+        for i in range(n):
+            k += 1.0
+            partial += values[row, i] * factor - mean
+            squares += partial * partial
+            moment += k * partial
+        tilt = partial / n
+        squares += tilt * (tilt * k * (k + 1.0) * (2.0 * k + 1.0) / 6.0 - 2.0 * moment)
+        # Trust the leftover only where it is no larger than the rounding of the mean itself.
+        out[0, row] = mean
+        out[1, row] = tilt if abs(tilt) <= 2.3e-16 * abs(mean) else 0.0
+        out[2, row] = math.sqrt(abs(squares) / n) / n
+        out[3, row] = factor
+
+
+@kernel
+def block_pivots(
+    values: Matrix,
+    fit: Matrix,
+    tolerance: Vector,
+    size: int,
+    first: int,
+    last: int,
+    scratch: OutMatrix,
+    pivots: OutMatrix,
+    flat: OutIntVector,
+) -> None:
+    """Write the pivots of blocks first..last - 1 of each row, and count the flat ones.
+
+    `fit` comes from `whole`. A flat block within `tolerance` of the mean has the pivot 0.
+    """
+    left, right, weights = scratch[:4], scratch[4:8], scratch[8:]
+    _fill_weights(weights)
+    inverse = 1.0 / size
+    for row in range(values.shape[0]):
+        x = values[row]
+        factor, slack = fit[3, row], tolerance[row]
+        flats = 0
+        for start in range(first, last, size):
+            blocks = min(size, last - start)
+            cut = start + size
+            _walk(x, cut, size, True, factor, weights, left)
+            _walk(x, cut, blocks - 1, False, factor, weights, right)
+            offset = (x[cut - 1] * factor - fit[0, row]) - fit[1, row]
+            for i in range(blocks):
+                total, scale = _join(left, i, float(np.int32(size - i)), right, i, inverse)
+                deviation = offset + total * inverse
+                is_zero = (scale == 0.0) & (abs(deviation) <= slack)
+                pivots[row, np.uint64(start + i)] = 0.0 if is_zero else deviation / scale
+                flats += scale == 0.0
+        flat[row] = flats
+
+
+@kernel
+def window_moments(
+    x: Vector,
+    starts: IntVector,
+    stops: IntVector,
+    scratch: OutMatrix,
+    means: OutVector,
+    scales: OutVector,
+) -> None:
+    """Write the mean and scale of windows of any lengths. Those that span one cut share it."""
+    left, right, weights = scratch[:4], scratch[4:8], scratch[8:]
+    _fill_weights(weights)
+    first = 0
+    while first < len(starts):
+        start, cut = starts[first], stops[first]
+        last, reach = first, cut
+        while last < len(starts) and start <= starts[last] < cut <= stops[last]:
+            reach = max(reach, stops[last])
+            last += 1
+        _walk(x, cut, cut - start, True, 1.0, weights, left)
+        _walk(x, cut, reach - cut, False, 1.0, weights, right)
+        for i in range(first, last):
+            length = stops[i] - starts[i]
+            before = float(cut - starts[i])
+            total, scales[i] = _join(
+                left, starts[i] - start, before, right, stops[i] - cut, 1.0 / length
+            )
+            means[i] = x[cut - 1] + total / length
+        first = last

@@ -1,0 +1,31 @@
+"""One pass that tells what each row holds."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from .jit import Matrix, OutIntVector, kernel
+
+INFINITE = 1
+VARIES = 2
+
+
+@kernel
+def survey(values: Matrix, counts: OutIntVector, traits: OutIntVector) -> None:
+    """Count each row's values that are not NaN, and set its INFINITE and VARIES bits."""
+    for row in range(values.shape[0]):
+        first = np.nan
+        for i in range(values.shape[1]):
+            first = values[row, i]
+            if first == first:
+                break
+        present = 0
+        infinite = 0
+        different = 0
+        for i in range(values.shape[1]):
+            value = values[row, i]
+            present += value == value
+            infinite += abs(value) == np.inf
+            different += (value < first) | (value > first)
+        counts[row] = present
+        traits[row] = INFINITE * (infinite > 0) + VARIES * (different > 0)

@@ -1,0 +1,42 @@
+"""The package's warning classes, and how they are issued."""
+
+import os
+import sys
+import warnings
+from types import FrameType
+
+_PACKAGE = os.path.dirname(__file__) + os.sep
+
+
+class SNBSWarning(UserWarning):
+    """Base class of every warning this package issues."""
+
+
+class ShortSeriesWarning(SNBSWarning):
+    """A series or window has too few values for an interval, or for its block size."""
+
+
+class ConstantSeriesWarning(SNBSWarning):
+    """A series or window never varies, so its interval has no width."""
+
+
+class NonFiniteWarning(SNBSWarning):
+    """The data hold infinite values, or a bound came out infinite or undefined."""
+
+
+class TimeAxisWarning(SNBSWarning):
+    """The time axis has repeats or missing rows, or the rows seem out of time order."""
+
+
+class SkippedDataWarning(SNBSWarning):
+    """A column or variable needs a conversion first, and was left out."""
+
+
+def warn(message: str, category: type[SNBSWarning]) -> None:
+    """Warn at the first line outside this package."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+        frame = frame.f_back
+        level += 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,1 @@
+"""Chunks, groups, rolling and expanding windows, as (start, stop) pairs over time-ordered rows."""
