@@ -1,11 +1,16 @@
-"""The names that docstring examples use."""
+"""The names that docstring examples use, and plots without a screen."""
 
+import sys
+
+import matplotlib
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 
 import snbs_accessor as snbs
+
+matplotlib.use("Agg")
 
 
 @pytest.fixture(scope="session")
@@ -30,3 +35,10 @@ def _docstring_examples(request):
     if isinstance(request.node, pytest.DoctestItem) and request.node.path.suffix == ".py":
         names = request.getfixturevalue("docstring_names")
         request.node.dtest.globs.update(names)
+
+
+@pytest.fixture(autouse=True)
+def _close_figures():
+    yield
+    if "matplotlib.pyplot" in sys.modules:
+        sys.modules["matplotlib.pyplot"].close("all")

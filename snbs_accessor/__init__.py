@@ -8,6 +8,7 @@ from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
 from ._accessors.region import Region
+from ._diagnostics import Diagnosis
 from ._inference.methods import JMP, ZHWW, Bootstrap, McElroyJach
 from ._inference.statistics import Quantile, SpectralCDF
 from ._warnings import (
@@ -26,6 +27,7 @@ __all__ = [
     "ZHWW",
     "Bootstrap",
     "ConstantSeriesWarning",
+    "Diagnosis",
     "Interval",
     "McElroyJach",
     "NonFiniteWarning",

@@ -68,10 +68,11 @@ def test_decimals():
 )
 def test_other_types_name_the_column_and_a_conversion(values, remedy):
     series = pd.Series(values, name="rtt")
-    for data in (series, series.to_frame(), series.to_xarray(), series.to_frame().to_xarray()):
+    containers = [series, series.to_frame()]
+    if series.dtype != "category":  # older xarray turns categories into their values
+        containers += [series.to_xarray(), series.to_frame().to_xarray()]
+    for data in containers:
         with pytest.raises(TypeError, match=f"'rtt' has dtype.*{remedy}"):
-            if series.dtype == "category" and not isinstance(data, pd.Series | pd.DataFrame):
-                data = series  # older xarray turns categories into their values
             data.snbs.ci()
 
 

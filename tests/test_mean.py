@@ -1,5 +1,7 @@
 """The default method for the mean, against its formula."""
 
+from itertools import pairwise
+
 import literal
 import numpy as np
 import pandas as pd
@@ -79,10 +81,7 @@ def test_flat_block_at_the_mean_has_pivot_zero(unit):
 
 def closest_pair(x, sizes):
     pivots = [literal.pivots(x, literal.mean, size) for size in sizes]
-    distances = [
-        stats.ks_2samp(a, b, method="asymp").statistic
-        for a, b in zip(pivots, pivots[1:], strict=False)
-    ]
+    distances = [stats.ks_2samp(a, b, method="asymp").statistic for a, b in pairwise(pivots)]
     return sizes[np.argmin(np.round(distances, 12))], distances
 
 

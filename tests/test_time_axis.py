@@ -121,7 +121,9 @@ def test_unsorted_date_column_warns():
 
 def trading_hours():
     hours = pd.date_range("2021-03-01", periods=2000, freq="30min", tz="America/New_York")
-    return hours[(hours.day_of_week < 5) & (hours.hour >= 10) & (hours.hour < 16) & (hours.day != 17)]
+    return hours[
+        (hours.day_of_week < 5) & (hours.hour >= 10) & (hours.hour < 16) & (hours.day != 17)
+    ]
 
 
 @pytest.mark.parametrize(

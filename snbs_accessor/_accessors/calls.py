@@ -81,8 +81,8 @@ class Calls(ABC, Generic[Result, Table]):
         --------
         >>> nile.snbs.ci().round(1)
         estimate       919.4
-        low            689.0
-        high          1149.7
+        low            525.9
+        high          1312.8
         n              100.0
         block_size      10.0
         Name: volume, dtype: float64

@@ -59,9 +59,8 @@ def region(
     )
     options = "two-sided", "symmetric", "shao", None, None, nan_policy
     request = interval_request([last], confidence_level, *options)
-    request.spans(windows)
-    series = source.only_series(windows.axis, "region")[1]
-    source.check_axis(windows.axis, lags_count=True)
+    series = source.only_series(windows.axis, "region")
+    source.prepare(windows, request)
 
     values, _, note = block_tables.usable_series(request.tasks[0], series, request.nan_policy)
     if not note and values.shape[1] - max(chosen) < joint.fewest_items(len(chosen)):
@@ -91,9 +90,8 @@ def _open_blocks(
             f"{call} shows block sampling, which method {task.method.name!r} does not offer. "
             "Use method='snbs', 'jmp' or 'zhww'."
         )
-    spans = request.spans(windows)
-    series = source.only_series(windows.axis, call)[1]
-    source.check_axis(windows.axis, lags_count=task.statistic.keeps_gaps)
+    series = source.only_series(windows.axis, call)
+    spans = source.prepare(windows, request)
     if request.sizes and (count := np.count_nonzero(~np.isnan(series))):
         request.check_fit(spans, int(count))
     return series, task if spans.sizes is None else request.tasks_for(spans.sizes[0])[0]

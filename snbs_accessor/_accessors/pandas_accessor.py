@@ -10,12 +10,12 @@ from .._windows.layout import Windows
 from .._windows.times import DurationLike
 from .calls import Result
 from .pandas_source import PandasSource
+from .plotting import PlottingCalls
 from .source import Source
-from .whole import WholeSeriesCalls
 from .windowed import Windowed
 
 
-class PandasAccessor(WholeSeriesCalls[Result, pd.DataFrame]):
+class PandasAccessor(PlottingCalls[Result, pd.DataFrame]):
     """Confidence intervals for time series: start with ``.snbs.ci()``."""
 
     def __init__(self, data: pd.Series | pd.DataFrame) -> None:

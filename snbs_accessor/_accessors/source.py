@@ -60,9 +60,13 @@ class Source(ABC):
         return self.add_hint(arrange(self.index))
 
     def compute(self, windows: Windows, request: Request) -> Any:
+        return self.results(windows, self.prepare(windows, request), request)
+
+    def prepare(self, windows: Windows, request: Request) -> Spans:
+        """Refuse what cannot be done, and warn about the axis."""
         spans = request.spans(windows)
         self.check_axis(windows.axis, lags_count=request.tasks[0].statistic.keeps_gaps)
-        return self.results(windows, spans, request)
+        return spans
 
     def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
         regularity.warn_about_repeats(axis)
@@ -71,16 +75,18 @@ class Source(ABC):
         if lags_count:
             regularity.warn_about_missing_rows(axis)
 
-    def only_series(self, axis: TimeAxis, call: str) -> tuple[Hashable, Floats]:
-        """The name and time-ordered values of the one series that `call` takes."""
+    def series_name(self) -> Hashable:
+        return next(self.each_series()[1])[0]
+
+    def only_series(self, axis: TimeAxis, call: str) -> Floats:
+        """The time-ordered values of the one series that `call` takes."""
         count, series = self.each_series()
         if count != 1:
             raise ValueError(
                 f"{call} takes one series at a time, not {count:,}. Select a column, variable or "
                 "cell first, as in df['name'] or da.isel(x=0)."
             )
-        name, values = next(series)
-        return name, np.asarray(in_time_order(values, axis), np.float64)
+        return np.asarray(in_time_order(next(series)[1], axis), np.float64)
 
     def add_hint(self, axis: TimeAxis) -> TimeAxis:
         if not axis.is_time and self.side_times:

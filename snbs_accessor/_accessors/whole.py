@@ -5,6 +5,7 @@ from dataclasses import replace
 from typing import Any, Literal, cast
 
 from .. import _checks as checks
+from .._diagnostics import Diagnosis, diagnose
 from .._inference.methods import MethodLike
 from .._inference.statistics import Autoregression, StatisticLike, find_statistic
 from .._windows.times import DurationLike
@@ -22,7 +23,7 @@ from .request import (
 
 
 class WholeSeriesCalls(Calls[Result, Table]):
-    """Everything `.snbs` offers besides windows."""
+    """What `.snbs` computes besides intervals and tests."""
 
     def ar(
         self,
@@ -56,7 +57,7 @@ class WholeSeriesCalls(Calls[Result, Table]):
         Examples
         --------
         >>> nile.snbs.ar(2)["estimate"].round(2).to_dict()
-        {1: 0.4, 2: 0.2}
+        {1: 0.33, 2: 0.28}
         """
         count = check_dimension(checks.count("order", order, 1))
         model = Autoregression(count, intercept=checks.flag("intercept", intercept))
@@ -169,3 +170,22 @@ class WholeSeriesCalls(Calls[Result, Table]):
         source, windows = self._open(dim)
         table = one_series.block_sensitivity(source, windows, request)
         return cast("Table", source.from_pandas(table, request))
+
+    def diagnose(self, *, dim: Hashable | None = None) -> Diagnosis:
+        """Check whether an interval for the mean of one series can be trusted.
+
+        It estimates memory and tail weight, and looks for a trend, a season, flat stretches and
+        too few values. The result prints as advice, and has the findings as fields.
+
+        Examples
+        --------
+        >>> found = daily.snbs.diagnose()
+        >>> found.trustworthy, found.flags
+        (True, ())
+        >>> daily.cumsum().snbs.diagnose().trend
+        True
+        """
+        source, windows = self._open(dim)
+        series = source.only_series(windows.axis, "diagnose")
+        source.check_axis(windows.axis, lags_count=False)
+        return diagnose(series)

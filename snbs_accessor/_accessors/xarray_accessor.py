@@ -9,13 +9,13 @@ from xarray.groupers import Grouper, Resampler, UniqueGrouper
 from .._windows import groups, ranges
 from .._windows.layout import Windows
 from .._windows.times import DurationLike
+from .plotting import PlottingCalls
 from .source import Source
-from .whole import WholeSeriesCalls
 from .windowed import Windowed
 from .xarray_source import XarraySource, find_time
 
 
-class XarrayAccessor(WholeSeriesCalls[xr.Dataset, xr.Dataset]):
+class XarrayAccessor(PlottingCalls[xr.Dataset, xr.Dataset]):
     """Confidence intervals along time, for every cell: start with ``.snbs.ci()``."""
 
     def __init__(self, data: xr.DataArray | xr.Dataset) -> None:

@@ -65,8 +65,9 @@ def run_all(work: Callable[[_T], _R], pieces: Sequence[_T], *, threaded: bool = 
 
 def _with_progress(results: Iterable[_R], total: int) -> Iterator[_R]:
     results = iter(results)
-    began = time.monotonic()
+    began = 0.0
     for done, result in enumerate(results, 1):
+        began = began or time.monotonic()  # the first piece may include compilation
         yield result
         if done < total and time.monotonic() - began > PROGRESS_DELAY:
             yield from _with_bar(results, done, total)

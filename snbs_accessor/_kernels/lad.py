@@ -77,12 +77,12 @@ def extend_path(
                 for i in range(k + 1):
                     pull[a] += np.sign(residuals[i]) * design[i, a]
 
-            leaving, descent, direction = -1, _TOLERANCE, 0.0
+            leaving, descent, direction = -1, 0.0, 0.0
             for j in range(p):
                 gain = 0.0
                 for a in range(p):
                     gain += pull[a] * inverse[a, j]
-                if abs(gain) - (basis[j] >= 0) > descent:
+                if abs(gain) - (basis[j] >= 0) > descent + _TOLERANCE:
                     leaving, descent, direction = j, abs(gain) - (basis[j] >= 0), np.sign(gain)
             entering = -1
             if leaving >= 0:

@@ -27,6 +27,8 @@ def from_pandas_keys(
     all_bins = None
     if isinstance(by, pd.Grouper) and by.freq is not None:
         all_bins = _bins(data, by, used)[1]
+    elif isinstance(by, pd.Grouper):
+        options = {**options, "sort": by.sort, "dropna": by.dropna}
     if not isinstance(by, list):
         by = _resolve_key(data, by, used)
     elif len(by) != len(data) or any(_is_key(data, key) for key in by[:10]):

@@ -12,6 +12,8 @@ from .._types import AnyArray
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
 _ISO_START = re.compile(r"\s*(\d{4}-\d{2}(-\d|\s*$)|\d{8}(T|$))")
 _HAS_OFFSET = re.compile(r".*:\d\d(\.\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)\s*$")
+# pandas would read "25" as nanoseconds, and the month start "1MS" as a millisecond.
+_MISREAD = re.compile(r"[-+\d.\s]*(MS|M)?")
 _NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
 
 DurationLike = str | datetime.timedelta | np.timedelta64 | pd.offsets.BaseOffset
@@ -65,8 +67,8 @@ def nanoseconds(name: str, value: object) -> int:
     try:
         if isinstance(value, pd.offsets.BaseOffset):
             length = value.nanos
-        elif isinstance(value, str) and not re.search("[a-zA-Zµ:]", value):
-            raise ValueError(value)  # pandas would read "25" as 25 nanoseconds
+        elif isinstance(value, str) and _MISREAD.fullmatch(value):
+            raise ValueError(value)
         else:
             length = _timedelta_nanoseconds(value)
     except (ValueError, OverflowError):

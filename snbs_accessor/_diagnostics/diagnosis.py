@@ -1,0 +1,157 @@
+"""What `diagnose` returns, and its advice in plain words."""
+
+import math
+import textwrap
+from dataclasses import dataclass
+
+FEW_VALUES = 50
+
+
+@dataclass(frozen=True, repr=False, kw_only=True)
+class Diagnosis:
+    """What `diagnose` found. Print it for advice, or read its fields.
+
+    The estimates are rough guides, and are NaN where the series is too short or constant.
+
+    Attributes
+    ----------
+    n : int
+        Finite values.
+    n_infinite : int
+        Infinite values, which were left out here but make `ci` NaN.
+    memory, memory_error : float
+        The memory parameter d and its standard error, after any trend and season are removed.
+        0 is short memory, up to 0.5 is long memory, and more is not stationary.
+    tail_index : float
+        Moments of this order and above are infinite. It means little unless `heavy_tails`.
+    season_period : float
+        Rows in the strongest cycle; NaN if there is none.
+    flat_share : float
+        The share of default-sized blocks that are constant.
+    longest_flat : int
+        The longest run of equal values.
+    long_memory, heavy_tails, trend, season, flat_stretches, too_few_values : bool
+        The findings. `trend` covers a level that wanders as well as a slope.
+    """
+
+    n: int
+    n_infinite: int = 0
+    memory: float = math.nan
+    memory_error: float = math.nan
+    tail_index: float = math.nan
+    season_period: float = math.nan
+    flat_share: float = math.nan
+    longest_flat: int = 0
+    long_memory: bool = False
+    heavy_tails: bool = False
+    trend: bool = False
+    season: bool = False
+    flat_stretches: bool = False
+    too_few_values: bool = False
+
+    @property
+    def hurst(self) -> float:
+        """The Hurst index, `memory` + 0.5."""
+        return self.memory + 0.5
+
+    @property
+    def flags(self) -> tuple[str, ...]:
+        """The names of the findings that are true; empty if there is nothing to report."""
+        names = "too_few_values", "trend", "season", "flat_stretches", "long_memory", "heavy_tails"
+        return tuple(name for name in names if getattr(self, name))
+
+    @property
+    def trustworthy(self) -> bool:
+        """Whether an interval for the mean, by `method`, can be taken as it stands."""
+        has_fault = self.too_few_values or self.trend or self.season or self.n_infinite > 0
+        return not (has_fault or self._is_mostly_flat or self._may_lack_mean)
+
+    @property
+    def method(self) -> str:
+        """The `method` to pass to `ci` for the mean."""
+        return "calibrated" if self.long_memory or self.heavy_tails else "snbs"
+
+    @property
+    def advice(self) -> tuple[str, ...]:
+        """The verdict, then a paragraph for each finding."""
+        if not self.trustworthy:
+            verdict = "Do not rely on an interval for the mean of this series as it stands."
+        elif self.method == "calibrated":
+            verdict = "An interval is meaningful here. Use ci(method='calibrated') for the mean."
+        else:
+            verdict = "No obstacle found: the default interval, ci(), can be trusted."
+            if self.memory + 2 * self.memory_error > 0.3:
+                verdict += (
+                    " Still, this many values cannot rule out persistence; "
+                    "ci(method='calibrated') is the cautious choice."
+                )
+        return verdict, *self._findings()
+
+    def __repr__(self) -> str:
+        verdict, *findings = self.advice
+        bullets = [textwrap.fill(f"- {text}", 88, subsequent_indent="  ") for text in findings]
+        figures = f"{self.n:,} values"
+        if not math.isnan(self.memory):
+            figures += f"; memory d = {self.memory:.2f} +/- {self.memory_error:.2f}"
+        if not math.isnan(self.tail_index):
+            figures += f"; tail index {self.tail_index:.1f}"
+        return "\n".join([textwrap.fill(verdict, 88), *bullets, f"({figures})"])
+
+    @property
+    def _is_mostly_flat(self) -> bool:
+        return self.flat_stretches and 2 * self.longest_flat > self.n
+
+    @property
+    def _may_lack_mean(self) -> bool:
+        return self.heavy_tails and self.tail_index < 1
+
+    def _findings(self) -> list[str]:
+        findings = [
+            (
+                self.n_infinite > 0,
+                f"Infinite values: {self.n_infinite:,}. Replace them with NaN to leave them out.",
+            ),
+            (
+                self.too_few_values,
+                f"Too few values: below {FEW_VALUES}, intervals cover less often than they claim, "
+                "and below 10 there are none. Collect more, or use longer windows.",
+            ),
+            (
+                self.trend,
+                "Trend: the level drifts or wanders, so there is no single mean to estimate. "
+                "First subtract a fitted curve, or study the changes with diff().",
+            ),
+            (
+                self.season,
+                f"Season: a cycle repeats about every {self.season_period:,.1f} rows, which "
+                "distorts the blocks. First subtract the average cycle, or average over whole "
+                "cycles.",
+            ),
+            (
+                self.flat_share == 1,
+                "Constant: the values never change, so nothing can be inferred.",
+            ),
+            (
+                self.flat_stretches and self.flat_share < 1,
+                f"Flat stretches: {self.flat_share:.0%} of the blocks are constant (the longest "
+                f"run is {self.longest_flat:,} values). ci() enlarges its blocks to cope. If a "
+                "sensor was stuck or gaps were filled, set those values to NaN; if events are "
+                "rare, aggregate first.",
+            ),
+            (
+                self.long_memory,
+                "Long memory: distant values are still related, so the usual intervals are far "
+                "too narrow, and the default one can be somewhat too narrow.",
+            ),
+            (
+                self.heavy_tails,
+                "Heavy tails: a few extreme values dominate, and "
+                + (
+                    "the mean may not exist. Use ci('median')."
+                    if self._may_lack_mean
+                    else "the variance may be infinite. Keep the interval symmetric, or use "
+                    "ci('median') for a typical value."
+                ),
+            ),
+        ]
+        return [text for applies, text in findings if applies]

@@ -1,0 +1,109 @@
+"""Estimates of memory, tail weight, trend, season and flat stretches."""
+
+import math
+
+import numpy as np
+
+from .._types import Floats
+
+_NEIGHBOURS = 20  # frequencies on each side that make a peak's background
+_FEWEST_CYCLES = 3
+_FALSE_PEAK_RATE = 0.005
+
+
+def periodogram(x: Floats) -> Floats:
+    return np.asarray(np.abs(np.fft.rfft(x)) ** 2 / len(x))
+
+
+def memory(x: Floats) -> tuple[float, float, float]:
+    """Local Whittle estimate of d, its standard error, and the spectrum's level at that d.
+
+    The level is for d kept within [0, 0.5], the range of a stationary series that persists.
+    """
+    count = max(int(len(x) ** 0.55), 4)
+    power = periodogram(x)[1 : count + 1]
+    logs = np.log(2 * np.pi * np.arange(1, count + 1) / len(x))
+    centred = logs - logs.mean()
+    grid = np.arange(-50, 151) / 100
+    d = float(grid[np.argmin([np.mean(power * np.exp(2 * d * centred)) for d in grid])])
+    level = np.mean(power * np.exp(2 * min(max(d, 0), 0.5) * logs))
+    return d, 0.5 / math.sqrt(centred @ centred), float(level)
+
+
+def trend_score(slope: float, n: int, d: float, level: float) -> float:
+    """A least-squares slope over its standard error under stationary noise of this memory."""
+    u = np.linspace(0.01, 200, 20_000)
+    window = (np.sin(u) / u**2 - np.cos(u) / u) ** 2  # the slope's response to frequency 2u / n
+    spectrum = level * (2 * u / n) ** (-2 * min(max(d, 0), 0.5))
+    variance = 12 / n**3 * (window @ spectrum) / window.sum()
+    return slope / math.sqrt(variance) if variance > 0 else math.inf
+
+
+def strongest_cycle(x: Floats) -> float | None:
+    """Frequency (cycles a row) of the tallest periodogram peak that its neighbours rule out."""
+    from scipy import optimize
+
+    n, time = len(x), np.arange(len(x))
+    power = periodogram(x)
+    surprise = _peak_surprise(power, power)
+    is_clear = bool(surprise.max() > 0)
+    peak = int(np.argmax(power * (surprise > 0) if is_clear else surprise))
+    best = optimize.minimize_scalar(
+        lambda cycles: -abs(x @ np.exp(2j * np.pi * cycles / n * time)),
+        bounds=(peak - 0.6, min(peak + 0.6, n / 2)),
+        options={"xatol": 1e-5},
+    )
+    if not is_clear:
+        # A cycle between two frequencies leaks into its own background, so judge it without that.
+        wave = np.exp(2j * np.pi * best.x / n * time)
+        rest = periodogram(x - (2 / n * (x @ wave) * wave.conj()).real)
+        rest[peak] = power[peak] = best.fun**2 / n
+        is_clear = _peak_surprise(power, rest)[peak] > 2  # the search raises chance peaks too
+    return float(best.x) / n if is_clear else None
+
+
+def _peak_surprise(power: Floats, others: Floats) -> Floats:
+    """Positive where `power` stands too far above the local median of `others` for chance."""
+    from scipy import ndimage
+
+    bins = np.arange(len(power))
+    reach = np.minimum(bins - 1, min(_NEIGHBOURS, len(power) // 2 - 1))
+    background = ndimage.median_filter(others, 2 * reach[-1] + 1, mode="mirror")
+    for j in range(_FEWEST_CYCLES, reach[-1] + 1):  # a symmetric window is fair to a steep spectrum
+        background[j] = np.median(others[1 : 2 * j])
+    ratio = power / np.maximum(background, 1e-20 * power.max())
+    # Low frequencies are few and get a larger share of the false alarms: yearly cycles lie there.
+    surprise = np.log(_FALSE_PEAK_RATE / (np.maximum(bins, 1) * math.log(len(power))))
+    # Less the log chance that an exponential exceeds this multiple of the median of 2 * reach.
+    for i in range(reach[-1]):
+        surprise += (i < reach) * np.log1p(ratio / np.maximum(2 * reach - i, 1))
+    return np.where(bins < _FEWEST_CYCLES, -np.inf, surprise)
+
+
+def outgrows_exponential(deviations: Floats) -> bool:
+    """Whether the largest deviations spread more than an exponential tail's (Greenwood's test).
+
+    In short series, Hill's estimate alone mistakes skew for a heavy tail.
+    """
+    count = min(3 * math.isqrt(len(deviations)), len(deviations) // 2)
+    largest = np.partition(np.abs(deviations), -count - 1)[-count - 1 :]
+    excess = largest[1:] - largest[0]
+    return bool(excess.var() > excess.mean() ** 2 * (1 + 3 / math.sqrt(count)))
+
+
+def tail_index(deviations: Floats) -> tuple[float, float]:
+    """Hill's estimate from the largest sqrt(n) deviations, and its relative standard error."""
+    count = max(math.isqrt(len(deviations)), 10)
+    sizes = np.abs(deviations[deviations != 0])
+    if len(sizes) <= count:
+        return math.nan, math.nan
+    largest = np.partition(sizes, -count - 1)[-count - 1 :]
+    excess = float(np.mean(np.log(largest[1:] / largest[0])))
+    return 1 / excess if excess > 0 else math.inf, count**-0.5
+
+
+def flat_runs(x: Floats) -> tuple[float, int]:
+    """The share of default-sized blocks that are constant, and the longest constant run."""
+    runs = np.diff(np.flatnonzero(np.r_[True, x[1:] != x[:-1], True]))
+    size = max(math.isqrt(len(x)), 2)
+    return float(np.maximum(runs - size + 1, 0).sum() / max(len(x) - size + 1, 1)), int(runs.max())

@@ -1,0 +1,1 @@
+"""Figures drawn from results. matplotlib loads on first use."""

@@ -1,0 +1,80 @@
+"""Plots of one series' autocorrelations, pivots and block sizes."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .._inference.limit_law import ShortMemoryLaw
+from .._inference.reference import rank
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def acf(ax: Axes, table: pd.DataFrame, name: Hashable) -> Axes:
+    from matplotlib.ticker import MaxNLocator
+
+    ax.axhline(0, color="0.3", linewidth=0.8)
+    ((low, high),) = canvas.visible_bounds(ax, [table])
+    # A bar through each point: a shaded band would be read as the usual one around zero.
+    bars = ax.vlines(table.index, low, high, color="C0", alpha=0.45, linewidth=4)
+    (points,) = ax.plot(table.index, table["estimate"], "o", color="C0", markersize=5)
+    ax.xaxis.set_major_locator(MaxNLocator(integer=True))
+    entries = [
+        (points, "estimate"),
+        (bars, f"{canvas.interval_name(table.attrs)} around each estimate"),
+    ]
+    return canvas.finish(ax, "lag", _of("autocorrelation", name), entries)
+
+
+def distribution(ax: Axes, pivots: pd.Series, name: Hashable, level: float) -> Axes:
+    values = pivots.dropna().to_numpy()
+    law = ShortMemoryLaw()
+    short = float(law.quantile(level, True)[0])
+    sizes = np.sort(np.abs(values))
+    critical = sizes[rank(level, np.array([len(sizes)]))[0]] if len(sizes) else np.nan
+    reach = 1.6 * (max(critical, short) if np.isfinite(critical) else 3 * short)
+
+    edges = np.linspace(-reach, reach, int(np.clip(2 * len(values) ** 0.5, 15, 80)) + 1)
+    # Dividing by all the pivots keeps the heights right when some lie beyond the edges.
+    heights = np.histogram(values, edges)[0] / max(len(values), 1) / (edges[1] - edges[0])
+    histogram = ax.stairs(heights, edges, fill=True, color="C0", alpha=0.45)
+    grid = np.linspace(-reach, reach, 1000)
+    (curve,) = ax.plot(grid, np.gradient(law.cdf(grid, False), grid), color="C1")
+    entries = [
+        (histogram, f"{len(values):,} blocks of {pivots.attrs['block_size']:g}"),
+        (curve, "limit under short memory"),
+    ]
+    for point, colour, source in (critical, "C0", "blocks"), (short, "C1", "limit"):
+        lines = [ax.axvline(at, color=colour, linestyle="--") for at in (-point, point)]
+        entries.append((lines[0], f"{100 * level:g}% of the {source} within ±{point:.1f}"))
+    canvas.leave_room_for_legend(ax)
+    return canvas.finish(
+        ax, _of(f"pivot for the {pivots.attrs['statistic']}", name), "density", entries
+    )
+
+
+def block_sensitivity(ax: Axes, table: pd.DataFrame, name: Hashable) -> Axes:
+    distances = table["ks_distance"].dropna()
+    table = table.sort_index()
+    ((low, high),) = canvas.visible_bounds(ax, [table])
+    bars = ax.vlines(table.index, low, high, color="C0", alpha=0.45, linewidth=4)
+    (line,) = ax.plot(table.index, table["estimate"], "o-", color="C0", markersize=5)
+    entries = [((bars, line), f"estimate with {canvas.interval_name(table.attrs)}")]
+    if len(distances):
+        chosen = distances.index[int(distances.argmin())]
+        marker = ax.axvline(chosen, color="C1", linestyle="--", zorder=0)
+        entries.append(((marker,), f"steadiest size: {chosen:g}"))  # type: ignore[arg-type]
+    ax.set_xscale("log")
+    ax.set_xticks(table.index, [str(size) for size in table.index])
+    ax.set_xticks([], minor=True)
+    return canvas.finish(ax, "block size", _of(table.attrs["statistic"], name), entries)
+
+
+def _of(quantity: str, name: Hashable) -> str:
+    return quantity if name is None else f"{quantity} of {name}"

@@ -1,0 +1,108 @@
+"""`diagnose` finds what is there, and stays quiet about what is not."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import real_data
+import xarray as xr
+from samples import dated, normal, sparse
+from statsmodels.datasets import co2, elnino
+
+from snbs_accessor import simulate
+
+
+def diagnose(values):
+    return pd.Series(values).snbs.diagnose()
+
+
+def test_mauna_loa_has_a_trend_and_a_yearly_cycle():
+    found = co2.load().data["co2"].snbs.diagnose()
+    assert found.trend
+    assert found.season_period == pytest.approx(52.18, abs=0.1)
+    assert not found.trustworthy
+    assert "subtract" in str(found)
+
+
+def test_monthly_temperatures_have_a_season():
+    found = diagnose(elnino.load().data.drop(columns="YEAR").to_numpy().ravel())
+    assert found.season
+    assert found.season_period == pytest.approx(12, abs=0.05)
+    assert not found.trend
+
+
+@real_data.needs_real_data
+def test_nile_minima_have_long_memory():
+    found = real_data.nile().snbs.diagnose()
+    assert found.flags == ("long_memory",)
+    assert found.trustworthy
+    assert found.method == "calibrated"
+
+
+@pytest.mark.parametrize("n", [100, 500, 2000])
+@pytest.mark.parametrize("ar", [0.0, 0.5])
+def test_quiet_on_short_memory(ar, n):
+    series = simulate.ARMA(ar=[ar]).sample(n, 100, rng=n)
+    assert sum(not diagnose(x).flags for x in series) >= 90
+
+
+@pytest.mark.parametrize("hurst", [0.3, 0.5, 0.85])
+def test_memory_estimate_is_centred(hurst):
+    series = simulate.FractionalGaussianNoise(hurst).sample(4000, 20, rng=0)
+    assert np.mean([diagnose(x).hurst for x in series]) == pytest.approx(hurst, abs=0.06)
+
+
+def test_tail_index_and_a_mean_that_may_not_exist():
+    rng = np.random.default_rng(0)
+    heavy = diagnose(rng.standard_t(1.5, 20_000))
+    assert heavy.flags == ("heavy_tails",)
+    assert heavy.tail_index == pytest.approx(1.5, abs=0.25)
+    wild = diagnose(rng.standard_t(0.7, 20_000))
+    assert not wild.trustworthy
+    assert "median" in str(wild)
+
+
+def test_a_random_walk_counts_as_a_trend():
+    assert diagnose(normal(2000).cumsum()).trend
+
+
+def test_flat_stretches():
+    x = normal(900)
+    x[100:220] = 0.0
+    found = diagnose(x)
+    assert found.flat_stretches
+    assert found.longest_flat == 120
+    assert found.flat_share == pytest.approx(91 / 871)
+    assert diagnose(sparse(900)).flat_stretches
+
+
+@pytest.mark.parametrize(
+    ("values", "words"),
+    [
+        (np.array([]), "Too few"),
+        (np.full(80, np.nan), "Too few"),
+        (normal(30), "Too few"),
+        (np.ones(100), "Constant"),
+        (np.arange(100.0), "Trend"),
+        (np.tile([0.0, 1.0, 5.0], 50), "Season"),
+        (np.r_[normal(100), np.inf], "Infinite"),
+    ],
+)
+def test_degenerate_series_are_not_trusted(values, words):
+    found = diagnose(values)
+    assert not found.trustworthy
+    assert words in str(found)
+
+
+def test_units_order_and_container_do_not_matter():
+    series = dated(simulate.FractionalGaussianNoise(0.9).sample(1500, rng=1))
+    expected = series.snbs.diagnose()
+    shuffled = (series * 1e-9 + 1).sample(frac=1, random_state=0)
+    for other in shuffled, series.to_frame(), xr.DataArray(series):
+        found = other.snbs.diagnose()
+        assert found.flags == expected.flags == ("long_memory",)
+        assert found.memory == pytest.approx(expected.memory)
+
+
+def test_several_series_are_refused():
+    with pytest.raises(ValueError, match="one series at a time"):
+        pd.DataFrame(normal((100, 2))).snbs.diagnose()

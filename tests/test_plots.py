@@ -1,0 +1,98 @@
+"""Plots draw the numbers that the calls return, on the data's own axis."""
+
+import sys
+
+import matplotlib.dates as mdates
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from samples import assert_close, dated, heavy, normal
+
+SERIES = dated(heavy(300))
+
+PLOTS = {
+    "acf": lambda data, **ax: data.snbs.plot_acf(5, **ax),
+    "distribution": lambda data, **ax: data.snbs.plot_distribution(**ax),
+    "sensitivity": lambda data, **ax: data.snbs.plot_block_sensitivity(**ax),
+    "chunks": lambda data, **ax: data.snbs.chunks(100).plot(**ax),
+    "resample": lambda data, **ax: data.snbs.resample("QS").plot("var", **ax),
+    "rolling": lambda data, **ax: data.snbs.rolling(50).plot(alternative="less", **ax),
+    "expanding": lambda data, **ax: data.snbs.expanding().plot(**ax),
+}
+
+
+def bar_ends(ax):
+    return np.array(ax.collections[0].get_segments())[:, :, 1]
+
+
+@pytest.mark.parametrize("convert", [pd.Series, pd.DataFrame, xr.DataArray])
+@pytest.mark.parametrize("name", PLOTS)
+def test_names_stay_plain_text_on_the_given_axes(name, convert):
+    broken_math = r"$\undefined_$"
+    ax = plt.subplots()[1]
+    assert PLOTS[name](convert(SERIES.rename(broken_math)), ax=ax) is ax
+    ax.figure.canvas.draw()
+    assert broken_math in ax.get_xlabel() + ax.get_ylabel()
+
+
+def test_group_and_column_names_stay_plain_text():
+    frame = pd.DataFrame(normal((100, 2)), columns=[r"$\x_$", "_hidden"])
+    ax = frame.snbs.groupby(np.repeat([r"$\a^$", "b"], 50)).plot()
+    ax.figure.canvas.draw()
+    assert [text.get_text() for text in ax.get_legend().get_texts()] == list(frame.columns)
+    assert [text.get_text() for text in ax.get_xticklabels()] == [r"$\a^$", "b"]
+
+
+def test_acf_bars_surround_the_estimates():
+    ax = SERIES.snbs.plot_acf(5, confidence_level=0.8)
+    assert_close(bar_ends(ax), SERIES.snbs.acf(5, confidence_level=0.8)[["low", "high"]])
+    assert "80% interval around each estimate" in [t.get_text() for t in ax.get_legend().texts]
+
+
+def test_chunks_stand_on_the_real_time_axis():
+    expected = SERIES.snbs.chunks(100).ci()
+    ax = SERIES.sample(frac=1, random_state=0).snbs.chunks(100).plot()
+    assert_close(ax.lines[0].get_ydata(), SERIES)
+    boxes = [path.vertices for path in ax.collections[0].get_paths()]
+    assert_close([box[:, 0].min() for box in boxes], mdates.date2num(expected.index))
+    heights = [(box[:, 1].min(), box[:, 1].max()) for box in boxes]
+    assert_close(heights, expected[["low", "high"]])
+
+
+def test_rolling_band_follows_the_bounds():
+    expected = SERIES.snbs.rolling(50, step=7).ci().dropna()
+    (band,) = SERIES.snbs.rolling(50, step=7).plot().collections[0].get_paths()
+    assert set(band.vertices[:, 1]) == {*expected["low"], *expected["high"]}
+
+
+def test_distribution_marks_the_critical_values():
+    snbs, shao = SERIES.snbs.ci(), SERIES.snbs.ci(method="shao")
+    marks = [line.get_xdata()[0] for line in SERIES.snbs.plot_distribution().lines[1:]]
+    assert marks[3] == pytest.approx(45.526086**0.5)
+    ratio = (snbs["high"] - snbs["low"]) / (shao["high"] - shao["low"])
+    assert marks[1] / marks[3] == pytest.approx(ratio)
+
+
+def test_sensitivity_marks_the_adaptive_choice():
+    marker = SERIES.snbs.plot_block_sensitivity().lines[-1]
+    assert marker.get_xdata()[0] == SERIES.snbs.ci(block_size="adaptive")["block_size"]
+
+
+def test_model_calendars_are_drawn_in_years():
+    time = xr.date_range("1900", periods=720, calendar="360_day", use_cftime=True)
+    ax = xr.DataArray(normal(720), {"time": time}).snbs.resample(time="YS").plot()
+    assert_close(ax.lines[0].get_xdata()[[0, 180, 360]], [1900, 1900.5, 1901])
+
+
+def test_a_grid_is_refused():
+    with pytest.raises(ValueError, match="Select some first"):
+        xr.DataArray(normal((50, 20)), dims=["time", "x"]).snbs.chunks(25).plot()
+
+
+@pytest.mark.parametrize("name", PLOTS)
+def test_without_matplotlib_the_error_says_what_to_install(name, monkeypatch):
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    with pytest.raises(ImportError, match="pip install matplotlib"):
+        PLOTS[name](SERIES)
