@@ -1,0 +1,88 @@
+"""The examples run as a user would run them, and save their figures."""
+
+import gzip
+import runpy
+import sys
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from samples import assert_close, normal
+
+EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
+
+# Raised on importing netCDF4 wheels built against another NumPy; NumPy itself silences it.
+pytestmark = pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")
+
+
+@pytest.fixture
+def run(monkeypatch, tmp_path, capsys):
+    monkeypatch.chdir(tmp_path)
+    monkeypatch.syspath_prepend(EXAMPLES)
+
+    def run(name, *arguments):
+        monkeypatch.setattr(sys, "argv", [name, *arguments, "--figure", "figure.png"])
+        runpy.run_path(str(EXAMPLES / f"{name}.py"), run_name="__main__")
+        assert Path("figure.png").read_bytes().startswith(b"\x89PNG")
+        return capsys.readouterr().out
+
+    return run
+
+
+def test_quickstart(run):
+    assert "all years 919.4 525.9 1312.8 885.8 952.9 11.7" in " ".join(run("quickstart").split())
+
+
+def test_packet_counts_says_when_it_simulates(run):
+    assert "simulated traffic" in run("packet_counts")
+
+
+def test_packet_counts_reads_both_layouts_alike(run):
+    times = np.sort(np.random.default_rng(0).uniform(0, 100, 5000))
+    Path("trace.TL.gz").write_bytes(
+        gzip.compress("".join(f" {t:.6f}  64\n" for t in times).encode())
+    )
+    Path("trace.csv").write_text("time,bytes\n" + "".join(f"{t:.6f},64\n" for t in times))
+    output = run("packet_counts", "trace.csv", "--chunk", "50")
+    assert output == run("packet_counts", "trace.TL.gz", "--chunk", "50")
+    assert "simulated" not in output
+    assert f"0.0 {np.sum(times < 25) / 50:.1f} " in " ".join(output.split())
+
+
+def test_packet_counts_names_a_bad_time(run, capsys):
+    Path("trace.csv").write_text("time\n0.1\nnoon\n")
+    with pytest.raises(SystemExit):
+        run("packet_counts", "trace.csv")
+    assert "'noon'" in capsys.readouterr().err
+
+
+def test_volatility_acf_on_the_shipped_index(run):
+    assert "Bartlett: 3 of 3" in run("volatility_acf", "--lags", "3")
+
+
+def test_volatility_acf_sorts_a_csv_of_prices(run):
+    days = pd.bdate_range("2020", periods=400, name="Date")
+    prices = pd.Series(np.exp(normal(400).cumsum() / 100), days, name="Close")
+    prices.to_csv("oldest.csv")
+    prices[::-1].to_csv("newest.csv")
+    assert run("volatility_acf", "oldest.csv") == run("volatility_acf", "newest.csv")
+
+
+@pytest.mark.filterwarnings("ignore:acf currently returns")
+def test_bartlett_intervals_equal_statsmodels(monkeypatch):
+    from statsmodels.tsa.stattools import acf
+
+    monkeypatch.syspath_prepend(EXAMPLES)
+    bartlett = runpy.run_path(str(EXAMPLES / "volatility_acf.py"))["bartlett"]
+    estimates, bounds = acf(normal(200).cumsum(), nlags=5, alpha=0.05)
+    assert_close(bartlett(pd.Series(estimates[1:]), 200), bounds[1:], rtol=1e-7)
+
+
+def test_climate_grid_writes_netcdf(run):
+    run("climate_grid", "--output", "out.nc")
+    result = xr.load_dataset("out.nc")
+    assert dict(result["low"].sizes) == {"time": 6, "latitude": 37, "longitude": 49}
+    assert result["baseline_high"].attrs["units"] == "K"
+    assert (result["low"] < result["high"]).all()
