@@ -11,14 +11,14 @@ import argparse
 
 import numpy as np
 import pandas as pd
-from reading import read_table
+from reading import read_table, time_column
 
 import snbs_accessor as snbs
 
 
 def read_arrivals(path, column):
     table = read_table(path)
-    name = table.columns[0] if column is None else column
+    name = time_column(table) if column is None else column
     if name not in table:
         raise ValueError(f"{path} has no column {name!r}, only {list(table.columns)}.")
     seconds = pd.to_numeric(table[name], errors="coerce")
@@ -54,7 +54,7 @@ def count_packets(arrivals, interval):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trace", nargs="?")
-    parser.add_argument("--column", help="the CSV column of arrival times (default: the first)")
+    parser.add_argument("--column", help="the CSV column of arrival times")
     parser.add_argument("--interval", type=float, default=0.5, help="seconds a count")
     parser.add_argument("--chunk", type=int, help="counts a chunk (default: up to 500)")
     parser.add_argument("--figure", default="packet_counts.png")

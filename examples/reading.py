@@ -4,6 +4,7 @@ import codecs
 import gzip
 import io
 import re
+from itertools import dropwhile
 from pathlib import Path
 
 import pandas as pd
@@ -16,7 +17,8 @@ def read_table(path):
         content = gzip.decompress(content)
     is_wide = content.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
     text = content.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
-    lines = [line for line in text.splitlines() if line.strip(' \t,;"') and line[0] != "#"]
+    lines = [line for line in text.splitlines() if line.strip(' \t,;"')]
+    lines = list(dropwhile(lambda line: line.startswith("#"), lines))  # notes above the table
     if not lines:
         raise ValueError(f"{path} is empty.")
     separator = next((mark for mark in "\t;|," if mark in lines[0]), r"\s+")
@@ -39,3 +41,8 @@ def read_table(path):
     if table.empty or not table.columns.is_unique:
         raise ValueError(f"{path} needs rows of data, under at most one line of distinct names.")
     return table.dropna(axis=1, how="all").rename(columns=str)
+
+
+def time_column(table):
+    """The first column whose name mentions a time or a date, else the first of all."""
+    return next((name for name in table if re.search("(?i)time|date", name)), table.columns[0])

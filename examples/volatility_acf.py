@@ -2,7 +2,7 @@
 
 Run: python examples/volatility_acf.py [PRICES.csv] [--column NAME] [--lags 20]
 
-The CSV has dates such as 2020-01-31 in its first column, and prices in another. Without one,
+The CSV has dates such as 2020-01-31 in one column, and prices in another. Without one,
 it uses the S&P 500 from 1999 to 2018, as the arch package ships it.
 """
 
@@ -11,19 +11,20 @@ import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from reading import read_table
+from reading import read_table, time_column
 
 import snbs_accessor as snbs
 
 
 def read_prices(path, column):
     table = read_table(path)
-    dates = pd.to_datetime(table.iloc[:, 0], format="ISO8601", errors="coerce", utc=True)
+    written = table.pop(time_column(table))
+    dates = pd.to_datetime(written, format="ISO8601", errors="coerce", utc=True)
     if dates.isna().any():
-        bad = table.iloc[:, 0][dates.isna()].iloc[0]
-        raise ValueError(f"{path}: {bad!r} in the first column is not a date such as 2020-01-31.")
-    names = {name.lower().replace("_", " "): name for name in table.columns[1:]}
-    only = table.columns[1] if len(names) == 1 else None
+        bad = written[dates.isna()].iloc[0]
+        raise ValueError(f"{path}: {bad!r} in {written.name!r} is not a date such as 2020-01-31.")
+    names = {name.lower().replace("_", " "): name for name in table}
+    only = table.columns[0] if len(names) == 1 else None
     column = column or names.get("adj close") or names.get("close") or only
     if column not in names.values():
         raise ValueError(f"Choose the prices with --column, from {list(names.values())}.")

@@ -44,7 +44,7 @@ def test_packet_counts_reads_both_layouts_alike(run):
     Path("trace.TL.gz").write_bytes(
         gzip.compress("".join(f" {t:.6f}  64\n" for t in times).encode())
     )
-    Path("trace.csv").write_text("time,bytes\n" + "".join(f"{t:.6f},64\n" for t in times))
+    Path("trace.csv").write_text("bytes,time\n" + "".join(f"64,{t:.6f}\n" for t in times))
     output = run("packet_counts", "trace.csv", "--chunk", "50")
     assert output == run("packet_counts", "trace.TL.gz", "--chunk", "50")
     assert "simulated" not in output
