@@ -4,6 +4,7 @@ from ... import _checks as checks
 from ..statistics import Statistic
 from .base import Method
 from .bootstrap import Bootstrap, BootstrapMethod
+from .calibrated import Calibrated
 from .jmp import JMP, JMPMethod
 from .mcelroy_jach import McElroyJach, McElroyJachMethod
 from .shao import Shao
@@ -16,6 +17,7 @@ MethodLike = str | Bootstrap | JMP | ZHWW | McElroyJach
 # Each method, with the public class that holds its options.
 _REGISTER: dict[type[Method], type | None] = {
     Method: None,
+    Calibrated: None,
     Shao: None,
     BootstrapMethod: Bootstrap,
     JMPMethod: JMP,

@@ -1,0 +1,1 @@
+"""How often each interval covers the truth, on models whose truth is known."""
