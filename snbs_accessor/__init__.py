@@ -3,7 +3,9 @@
 Importing this package adds `.snbs` to Series, DataFrame, DataArray and Dataset.
 """
 
-from . import simulate
+from importlib import import_module as _import_module
+from typing import TYPE_CHECKING as _TYPE_CHECKING
+
 from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
@@ -19,6 +21,16 @@ from ._warnings import (
     SNBSWarning,
     TimeAxisWarning,
 )
+
+if _TYPE_CHECKING:
+    from . import simulate
+else:
+
+    def __getattr__(name: str) -> object:
+        if name != "simulate":  # loaded on first use, since few programs need it
+            raise AttributeError(f"module {__name__!r} has no attribute {name!r}")
+        return _import_module(f"{__name__}.simulate")
+
 
 __version__ = "0.1.0"
 

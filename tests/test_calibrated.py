@@ -1,4 +1,4 @@
-"""The calibrated rule: its coverage, and the invariances that its fit cannot be trusted to learn."""
+"""The calibrated rule: its coverage, and the invariances that no fit can be trusted to learn."""
 
 import numpy as np
 import pandas as pd

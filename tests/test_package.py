@@ -82,7 +82,7 @@ def public(thing):
 
 
 def test_only_the_documented_names_are_public():
-    assert public(snbs) == set(snbs.__all__)
+    assert public(snbs) | {"simulate"} == set(snbs.__all__)
     shared = {"ci", "test", "acf", "acv", "test_uncorrelated"}
     whole = {"ar", "region", "distribution", "block_sensitivity", "diagnose"}
     windows = {"chunks", "resample", "groupby", "rolling", "expanding"}

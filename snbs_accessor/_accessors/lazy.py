@@ -97,7 +97,7 @@ class _ChunkCall:
     def __call__(self, chunk: AnyArray) -> Floats:
         values = chunk.reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
         if self.order is not None:
-            values = values[:, self.order]
+            values = values.take(self.order, axis=1)
         with threads.in_worker():
             out, found = batch.run(values, self.spans, self.tasks, self.nan_policy)
         self._warn_once(found)

@@ -24,7 +24,7 @@ def as_numbers(data: Any) -> AnyArray | None:
     """A pandas or NumPy array as real NumPy numbers, without a copy if it already is that."""
     dtype = data.dtype
     if isinstance(dtype, np.dtype) and dtype.kind in "fiub":
-        return np.asarray(data)
+        return data.to_numpy() if isinstance(data, pd.Series) else np.asarray(data)
     if isinstance(dtype, pd.CategoricalDtype):
         return None
     if pd.api.types.is_numeric_dtype(dtype) or pd.api.types.is_bool_dtype(dtype):

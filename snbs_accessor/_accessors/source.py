@@ -95,7 +95,7 @@ class Source(ABC):
 
 
 def in_time_order(values: AnyArray, axis: TimeAxis) -> AnyArray:
-    return values if axis.order is None else values[..., axis.order]
+    return values if axis.order is None else values.take(axis.order, axis=-1)
 
 
 def run_now(

@@ -62,6 +62,8 @@ def check_work(spans: Spans, tasks: Sequence[Task]) -> None:
     if not len(spans):
         return
     task = tasks[-1]
+    if can_sweep(task) and len(spans) * int(spans.stops[-1]) <= WORK_LIMIT:
+        return
     lengths = (spans.stops - spans.starts).astype(np.float64)
     if lengths.max() > task.statistic.longest:
         raise ValueError(

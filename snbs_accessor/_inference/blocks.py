@@ -9,7 +9,7 @@ import numpy as np
 
 from .. import _kernels as kernels
 from .._types import AnyArray, Bools, Floats, Ints
-from .fit import Fit, Pivots
+from .fit import Fit, Pivots, take
 
 Sizes = None | int | Literal["adaptive"] | tuple[int, ...]
 
@@ -92,8 +92,12 @@ def ks_distances(first: Pivots, second: Pivots) -> Floats:
 def _by_default_rule(
     fit: Fit, rows: Ints, counts: Ints, rule: BlockRule
 ) -> Iterator[tuple[Ints, int, Pivots]]:
-    sizes = rule.default_sizes(counts[rows])
-    pending = [(rows[sizes == size], size) for size in set(sizes.tolist())]
+    present = take(counts, rows)
+    if np.count_nonzero(present != present[0]):
+        sizes = rule.default_sizes(present)
+        pending = [(rows[sizes == size], size) for size in set(sizes.tolist())]
+    else:
+        pending = [(rows, math.isqrt(present[0]) + rule.lag)]
     while pending:
         group, size = pending.pop()
         if size >= fit.values.shape[1]:

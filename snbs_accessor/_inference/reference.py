@@ -1,5 +1,6 @@
 """Distributions of the pivot: where critical values and p-values come from."""
 
+import math
 from abc import ABC, abstractmethod
 from typing import Protocol
 
@@ -7,6 +8,10 @@ import numpy as np
 
 from .._types import Floats, Ints
 from .fit import Pivots
+from .selection import select
+
+# p K is rounded first, because (1 - 0.95) / 2 * 400 exceeds 10 in floating point.
+_ROUNDING = 5e-10
 
 
 class Reference(ABC):
@@ -52,11 +57,10 @@ class FromPivots(Reference):
         self.pivots = pivots
 
     def quantile(self, p: float, fold: bool) -> Floats:
-        values, counts = self._values(fold), self.pivots.counts
-        if counts.min() == values.shape[1]:
-            index = int(rank(p, counts[:1])[0])
-            values.partition(index, axis=1)
-            return values[:, index].copy()
+        counts, blocks = self.pivots.counts, self.pivots.values.shape[1]
+        if not np.count_nonzero(counts != blocks):
+            return select(self.pivots.values, rank_among(p, blocks), fold)
+        values = self._values(fold)
         values.sort(axis=1)
         return values[np.arange(len(values)), rank(p, counts)]
 
@@ -75,10 +79,14 @@ class FromPivots(Reference):
         return np.abs(values, out=values) if fold else values
 
 
+def rank_among(p: float, count: int) -> int:
+    """Index of the p-quantile among `count` sorted pivots: the ceil(p K)-th, counted from 1."""
+    return max(math.ceil(p * count - _ROUNDING) - 1, 0)
+
+
 def rank(p: float, counts: Ints) -> Ints:
-    """Index of the p-quantile among `counts` sorted pivots: the ceil(p K)-th, counted from 1."""
-    # p K is rounded first, because (1 - 0.95) / 2 * 400 exceeds 10 in floating point.
-    return np.maximum(np.ceil(p * counts - 5e-10).astype(np.int64) - 1, 0)
+    """`rank_among` for many counts."""
+    return np.maximum(np.ceil(p * counts - _ROUNDING).astype(np.int64) - 1, 0)
 
 
 def tail_shares(at_most: Ints, at_least: Ints, counts: Ints, fold: bool) -> tuple[Floats, Floats]:

@@ -62,7 +62,8 @@ class PivotTask(Task):
         return self.method.cost(self.statistic, lengths, self.rule)
 
     def evaluate(self, values: Floats, counts: Ints, constant: Bools) -> tuple[Floats, Ints]:
-        out = np.full((5, len(values)), np.nan)
+        out = np.empty((5, len(values)))
+        out.fill(np.nan)
         out[3] = counts
         note = np.zeros(len(values), np.int64)
         if values.shape[1] <= self.statistic.lag:
@@ -80,7 +81,8 @@ class PivotTask(Task):
             self._settle_irregular(values.shape[1], out, note, scale, enough, constant, regular)
         if len(rows):
             note[rows] = notes.BLOCK_MISFIT
-            for group, size, reference in self.method.references(fit, rows, counts, self.rule):
+            for found, size, reference in self.method.references(fit, rows, counts, self.rule):
+                group = slice(None) if len(found) == len(values) else found  # slices are faster
                 conclusions = self.conclude(estimate[group], scale[group], reference)
                 out[1, group], out[2, group], note[group] = conclusions
                 out[4, group] = size
@@ -153,7 +155,9 @@ class IntervalTask(PivotTask):
             lower = 0.0 if self.side == "greater" else reference.quantile(alpha, False)
             low, high = estimate - scale * upper, estimate - scale * lower
             size = np.abs(upper) + np.abs(lower)
-        note = notes.INFINITE_BOUND * np.isinf(size) + notes.BLOCK_MISFIT * np.isnan(size)
+        note = np.zeros(len(size), np.int64)
+        if np.count_nonzero(np.isfinite(size)) < len(size):
+            note += notes.INFINITE_BOUND * np.isinf(size) + notes.BLOCK_MISFIT * np.isnan(size)
         return *self._clip(low, high), note
 
     def conclude_exactly(self, estimate: Floats) -> tuple[Floats, Floats]:

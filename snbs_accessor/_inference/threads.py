@@ -8,10 +8,11 @@ import os
 import sys
 import threading
 import time
-from collections.abc import Callable, Iterable, Iterator, Sequence
+from collections import deque
+from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
-from contextlib import contextmanager
-from typing import TypeVar
+from contextlib import closing, contextmanager
+from typing import Any, TypeVar
 
 import numpy as np
 
@@ -48,38 +49,64 @@ def run_all(work: Callable[[_T], _R], pieces: Sequence[_T], *, threaded: bool = 
     """Apply `work` to each piece."""
     if len(pieces) < 2 or getattr(_local, "is_worker", False):
         return [work(piece) for piece in pieces]
-    workers = min(thread_count(), len(pieces)) if threaded else 1
+    helpers = min(thread_count(), len(pieces)) - 1 if threaded else 0
+    waiting, results = deque(range(len(pieces))), {}
 
-    def run(piece: _T) -> _R:
-        with in_worker(), np.errstate(all="ignore"):
-            return work(piece)
+    def drain(report: Callable[[int], None] | None = None) -> None:
+        try:
+            with in_worker(), np.errstate(all="ignore"):
+                while (index := _take(waiting)) is not None:
+                    results[index] = work(pieces[index])
+                    if report:
+                        report(len(results))
+        finally:
+            waiting.clear()  # an error or an interrupt stops the other threads too
 
-    if workers == 1:
-        return list(_with_progress(map(run, pieces), len(pieces)))
-    pool = ThreadPoolExecutor(workers, thread_name_prefix="snbs")
+    with closing(_Progress(len(pieces))) as progress:
+        if helpers:
+            # The caller works too: waking it for each result would cost more than small pieces do.
+            with ThreadPoolExecutor(helpers, thread_name_prefix="snbs") as pool:
+                futures = [pool.submit(drain) for _ in range(helpers)]
+                drain(progress.report)
+            for future in futures:
+                future.result()
+        else:
+            drain(progress.report)
+    return [results[index] for index in range(len(pieces))]
+
+
+def _take(waiting: deque[int]) -> int | None:
     try:
-        return list(_with_progress(pool.map(run, pieces), len(pieces)))
-    finally:
-        pool.shutdown(cancel_futures=True)
+        return waiting.popleft()
+    except IndexError:
+        return None
 
 
-def _with_progress(results: Iterable[_R], total: int) -> Iterator[_R]:
-    results = iter(results)
-    began = 0.0
-    for done, result in enumerate(results, 1):
-        began = began or time.monotonic()  # the first piece may include compilation
-        yield result
-        if done < total and time.monotonic() - began > PROGRESS_DELAY:
-            yield from _with_bar(results, done, total)
+class _Progress:
+    """Silent at first; then a tqdm bar, or without tqdm a line for each tenth."""
 
+    def __init__(self, total: int) -> None:
+        self.total, self.began, self.tenths = total, 0.0, 0
+        self.bar: Any = None
 
-def _with_bar(results: Iterator[_R], done: int, total: int) -> Iterator[_R]:
-    try:
-        from tqdm import tqdm
-    except ImportError:
-        for number, result in enumerate(results, done + 1):
-            if 10 * number // total > 10 * (number - 1) // total:
-                print(f"snbs: {100 * number // total}% done", file=sys.stderr)
-            yield result
-    else:
-        yield from tqdm(results, desc="snbs", initial=done, total=total, leave=False)
+    def report(self, done: int) -> None:
+        self.began = self.began or time.monotonic()  # the first piece may include compilation
+        if done == self.total or time.monotonic() - self.began <= PROGRESS_DELAY:
+            return
+        try:
+            from tqdm import tqdm
+        except ImportError:
+            if 10 * done // self.total > self.tenths:
+                self.tenths = 10 * done // self.total
+                print(f"snbs: {100 * done // self.total}% done", file=sys.stderr)
+            return
+        if self.bar is None:
+            interval = 0.1 if sys.stderr and sys.stderr.isatty() else 2.0  # logs keep every update
+            self.bar = tqdm(
+                desc="snbs", initial=done, total=self.total, leave=False, mininterval=interval
+            )
+        self.bar.update(done - self.bar.n)
+
+    def close(self) -> None:
+        if self.bar is not None:
+            self.bar.close()

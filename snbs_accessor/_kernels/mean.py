@@ -20,6 +20,8 @@ from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, 
 # What a side records after each step, as rows of its scratch array.
 _END, _LEVEL, _SLOPE, _RESIDUAL = range(4)
 SCRATCH_ROWS = 11  # two sides and three rows of weights, each one longer than the longest block
+_LANES = 64
+WHOLE_SCRATCH = 3 * _LANES
 
 
 @helper
@@ -89,8 +91,56 @@ def _join(
     return total, math.sqrt(squares * inverse) * inverse
 
 
+@helper
+def _add(total: float, error: float, value: float) -> tuple[float, float]:
+    """Add to a sum whose rounding errors are kept apart (Knuth's two-sum)."""
+    updated = total + value
+    kept = updated - total
+    return updated, error + ((total - (updated - kept)) + (value - kept))
+
+
+@helper
+def _mean_and_size(x: Vector, factor: float, lanes: OutVector) -> tuple[float, float]:
+    """The mean and the largest size of x * factor. Separate sums let vector units add them."""
+    first = x[0] * factor
+    for j in range(_LANES):
+        lanes[j] = lanes[_LANES + j] = lanes[2 * _LANES + j] = 0.0
+    changes = 0
+    for start in range(0, len(x), _LANES):
+        for j in range(min(_LANES, len(x) - start)):
+            value = x[np.uint64(start + j)] * factor
+            lanes[j], lanes[_LANES + j] = _add(lanes[j], lanes[_LANES + j], value)
+            size = lanes[2 * _LANES + j]
+            lanes[2 * _LANES + j] = abs(value) if abs(value) > size else size
+            changes += value != first
+    total = error = largest = 0.0
+    for j in range(min(_LANES, len(x))):
+        total, error = _add(total, error + lanes[_LANES + j], lanes[j])
+        largest = lanes[2 * _LANES + j] if lanes[2 * _LANES + j] > largest else largest
+    return (total + error) / len(x) if changes else first, largest
+
+
+@helper
+def _partial_sums(x: Vector, factor: float, mean: float) -> tuple[float, float, float]:
+    """The last partial sum P of x * factor - mean, and the sums of P^2 and of k P."""
+    odd = len(x) % 2
+    partial = odd * (x[0] * factor - mean)
+    squares, moment, k = partial * partial, partial, float(odd)
+    other_squares = other_moment = 0.0
+    for i in range(odd, len(x), 2):  # two at a time, since each addition waits for the last
+        step = x[np.uint64(i)] * factor - mean
+        halfway = partial + step
+        partial += step + (x[np.uint64(i + 1)] * factor - mean)
+        other_squares += halfway * halfway
+        other_moment += (k + 1.0) * halfway
+        k += 2.0
+        squares += partial * partial
+        moment += k * partial
+    return partial, squares + other_squares, moment + other_moment
+
+
 @kernel
-def whole(values: Matrix, out: OutMatrix) -> None:
+def whole(values: Matrix, scratch: OutVector, out: OutMatrix) -> None:
     """Write each row's mean, the mean's rounding error, its scale and a factor.
 
     The factor is a power of two that keeps squares within range. The first three outputs are
@@ -100,27 +150,12 @@ def whole(values: Matrix, out: OutMatrix) -> None:
     for row in range(values.shape[0]):
         factor = 1.0
         for _ in range(2):
-            first = values[row, 0] * factor
-            total = error = largest = 0.0
-            varies = False
-            for i in range(n):
-                value = values[row, i] * factor
-                updated = total + value
-                kept = updated - total
-                error += (total - (updated - kept)) + (value - kept)
-                total = updated
-                largest = abs(value) if abs(value) > largest else largest
-                varies |= value != first
+            mean, largest = _mean_and_size(values[row], factor, scratch)
             if 1e-60 < largest < 1e60 or factor != 1.0:
                 break
             factor = math.ldexp(1.0, min(300 - math.frexp(largest)[1], 1000))
-        mean = (total + error) / n if varies else first
-        partial = squares = moment = k = 0.0
-        for i in range(n):
-            k += 1.0
-            partial += values[row, i] * factor - mean
-            squares += partial * partial
-            moment += k * partial
+        partial, squares, moment = _partial_sums(values[row], factor, mean)
+        k = float(n)
         tilt = partial / n
         squares += tilt * (tilt * k * (k + 1.0) * (2.0 * k + 1.0) / 6.0 - 2.0 * moment)
         # Trust the leftover only where it is no larger than the rounding of the mean itself.

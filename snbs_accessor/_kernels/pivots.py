@@ -6,6 +6,8 @@ import numpy as np
 
 from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, kernel
 
+_RUN = 32
+
 
 @helper
 def _fill_pivots(
@@ -42,6 +44,36 @@ def _select(values: OutVector, count: int, rank: int) -> float:
     return float(values[rank])
 
 
+@helper
+def _gather(
+    values: Vector, count: int, low: float, high: float, fold: bool, band: OutVector
+) -> tuple[int, int]:
+    below = kept = 0
+    for first in range(0, count, _RUN):
+        # Counting is done in vectors. Copying is not, but most runs have nothing to copy.
+        length = min(_RUN, count - first)
+        under = within = 0
+        for i in range(length):
+            value = abs(values[np.uint64(first + i)]) if fold else values[np.uint64(first + i)]
+            under += value < low
+            within += value <= high
+        below += under
+        if within > under:
+            for i in range(first, first + length):
+                value = abs(values[np.uint64(i)]) if fold else values[np.uint64(i)]
+                band[np.uint64(kept)] = value
+                kept += (value >= low) & (value <= high)
+    return below, kept
+
+
+@kernel
+def between(
+    values: Vector, low: float, high: float, fold: bool, band: OutVector
+) -> tuple[int, int]:
+    """Count the values (or sizes) below `low`, and those up to `high`, which go into `band`."""
+    return _gather(values, len(values), low, high, fold, band)
+
+
 @kernel
 def window_quantiles(
     blocks: Matrix,
@@ -70,15 +102,8 @@ def window_quantiles(
         width = reach
         for _ in range(4 if abs(previous) < np.inf else 0):
             low, high = previous - width, previous + width
-            below = within = 0
-            for i in range(count):
-                below += pivots[i] < low
-                within += pivots[i] <= high
-            if below <= ranks[w] < within:
-                kept = 0
-                for i in range(count):
-                    band[np.uint64(kept)] = pivots[i]
-                    kept += (pivots[i] >= low) & (pivots[i] <= high)
+            below, kept = _gather(pivots, count, low, high, False, band)
+            if below <= ranks[w] < below + kept:
                 found = _select(band, kept, ranks[w] - below)
                 break
             width = 4.0 * width + 0.01 * abs(previous)

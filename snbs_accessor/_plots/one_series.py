@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.limit_law import ShortMemoryLaw
-from .._inference.reference import rank
+from .._inference.reference import rank_among
 from . import canvas
 
 if TYPE_CHECKING:
@@ -37,7 +37,7 @@ def distribution(ax: Axes, pivots: pd.Series, name: Hashable, level: float) -> A
     law = ShortMemoryLaw()
     short = float(law.quantile(level, True)[0])
     sizes = np.sort(np.abs(values))
-    critical = sizes[rank(level, np.array([len(sizes)]))[0]] if len(sizes) else np.nan
+    critical = sizes[rank_among(level, len(sizes))] if len(sizes) else np.nan
     reach = 1.6 * (max(critical, short) if np.isfinite(critical) else 3 * short)
 
     edges = np.linspace(-reach, reach, int(np.clip(2 * len(values) ** 0.5, 15, 80)) + 1)

@@ -16,7 +16,7 @@ class Mean(Statistic):
 
     def fit(self, values: Floats) -> Fit:
         whole = np.empty((4, len(values)))
-        kernels.mean.whole(values, whole)
+        kernels.mean.whole(values, np.empty(kernels.mean.WHOLE_SCRATCH), whole)
 
         def pivots(rows: Ints, size: int, step: int) -> Pivots:
             fitted = whole if len(rows) == len(values) else whole.take(rows, axis=1)
@@ -29,7 +29,8 @@ def _block_pivots(values: Floats, whole: Floats, size: int, step: int) -> Pivots
     rows, blocks = len(values), values.shape[1] - size + 1
     pivots = np.empty((rows, blocks))
     tolerance = zero_tolerance(whole[0], whole[2])
-    run = size * max(BATCH_VALUES // size, 1)
+    counts = np.empty(rows, np.int64)
+    run = size * max(BATCH_VALUES // 2 // size, 1)
 
     def work(first: int) -> Ints:
         flat = np.empty(rows, np.int64)
@@ -47,4 +48,5 @@ def _block_pivots(values: Floats, whole: Floats, size: int, step: int) -> Pivots
         if flat.any():
             changes = np.cumsum(np.diff(values, prepend=values[:, :1]) != 0, axis=1)
             flat = (changes[:, size - 1 :: step] == changes[:, :blocks:step]).sum(axis=1)
-    return Pivots(pivots, flat, np.full(rows, pivots.shape[1]))
+    counts.fill(pivots.shape[1])
+    return Pivots(pivots, flat, counts)
