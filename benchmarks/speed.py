@@ -25,6 +25,8 @@ from statsmodels.tsa.stattools import acf
 
 import snbs_accessor as snbs
 
+TURN = 0.3  # seconds: longer than BLAS threads keep a core busy after the turn before
+
 
 def series(n):
     """Heavy-tailed, dependent values on a time index."""
@@ -38,9 +40,10 @@ def best_times(*calls, budget=3.0):
     best, began, rounds = [np.inf] * len(calls), time.perf_counter(), 0
     while rounds < 2 or time.perf_counter() - began < budget:
         for index, call in enumerate(calls):
-            start = time.perf_counter()
-            call()
-            best[index] = min(best[index], time.perf_counter() - start)
+            turn = time.perf_counter()
+            while (start := time.perf_counter()) - turn < TURN:
+                call()
+                best[index] = min(best[index], time.perf_counter() - start)
         rounds += 1
     return best
 
@@ -203,14 +206,16 @@ print(imported - start, time.perf_counter() - imported)
 
 def startup():
     def run(cache):
-        environment = {**os.environ, "NUMBA_CACHE_DIR": str(cache)}
+        # pip writes bytecode on installing, so it is kept here too, outside the checkout.
+        bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": str(cache.parent)}
+        environment = {**os.environ, **bytecode, "NUMBA_CACHE_DIR": str(cache)}
         output = subprocess.check_output([sys.executable, "-c", STARTUP], env=environment)
         return [float(seconds) for seconds in output.split()]
 
     with tempfile.TemporaryDirectory() as folder:
         cache = Path(folder, "cache")
         cold = []
-        for _ in range(3):
+        for _ in range(4):
             shutil.rmtree(cache, ignore_errors=True)
             cold.append(run(cache))
         warm = np.min([run(cache) for _ in range(5)], axis=0)

@@ -1,5 +1,6 @@
 """The calibrated rule: its coverage, and the invariances that no fit can be trusted to learn."""
 
+import literal
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,6 +9,7 @@ from samples import BOUNDS, SIDES, assert_close, heavy, normal, quiet, sparse, s
 
 import snbs_accessor as snbs
 from benchmarks.coverage_study import models, study
+from snbs_accessor._inference.calibration import network
 from snbs_accessor._inference.calibration.features import mirror, summarize
 from snbs_accessor._inference.statistics import Mean
 
@@ -80,6 +82,29 @@ def test_intervals_nest_and_agree_with_the_test(side):
         for bound in filter(np.isfinite, before := bounds):
             pvalue = series.snbs.test(bound, method="calibrated", **SIDES[side])["pvalue"]
             assert pvalue == pytest.approx(1 - level)
+
+
+@pytest.mark.parametrize("n", [10, 11, 193, 1000, 4097, 10_001])
+def test_summaries_and_network_match_their_formulas(n):
+    x = heavy(n + 12).round(1)  # with ties
+    windows = np.lib.stride_tricks.sliding_window_view(x, n)
+    rows = np.concatenate([windows, windows[:5], windows[::3]])  # rows that slide, and that do not
+    fit = Mean().fit(rows)
+    features = summarize(rows, fit.estimate, fit.scale)
+    assert_close(features, [literal.calibration_summaries(row) for row in rows], atol=1e-9)
+
+    fitted = network.fitted_network()
+    signal = np.concatenate([features, mirror(features)]).clip(fitted.lowest, fitted.highest)
+    (first, a), (second, b), (third, c) = fitted.layers
+    outputs = np.tanh(np.tanh(signal @ first + a) @ second + b) @ third + c
+    expected = network.log_quantiles(network.pair_outputs(outputs))
+    assert_close(fitted.predict(features), expected, atol=1e-9)
+
+
+@pytest.mark.parametrize("values", [heavy(150).round(), sparse(150) + np.arange(150) % 7])
+def test_every_rolling_window_equals_its_slice(values):
+    rolling = pd.Series(values).snbs.rolling(40).ci(method="calibrated")
+    assert_close(rolling[BOUNDS][39:], [ci(values[end - 40 : end]) for end in range(40, 151)])
 
 
 def test_windows_and_cells_equal_their_slices():

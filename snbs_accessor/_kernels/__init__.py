@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING
 
 __all__ = [
     "autocovariance",
+    "calibration",
     "durations",
     "lad",
     "mean",
@@ -20,7 +21,18 @@ __all__ = [
 ]
 
 if TYPE_CHECKING:
-    from . import autocovariance, durations, lad, mean, moments, pivots, quantile, scan, spectral
+    from . import (
+        autocovariance,
+        calibration,
+        durations,
+        lad,
+        mean,
+        moments,
+        pivots,
+        quantile,
+        scan,
+        spectral,
+    )
 else:
 
     def __getattr__(name: str) -> ModuleType:

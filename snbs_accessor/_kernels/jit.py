@@ -43,8 +43,12 @@ _compiling = threading.Lock()
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a function that kernels call. It may fuse a multiplication and an addition."""
-    options = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Callable[_P, _R], numba.njit(fastmath={"contract"}, **options)(function))
+    return _inlined(function, {"contract"})
+
+
+def summing(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Mark a helper that may also add in any order, so that its sums run in vectors."""
+    return _inlined(function, {"contract", "reassoc"})
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
@@ -60,6 +64,11 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
         return compiled(*args, **kwargs)
 
     return call
+
+
+def _inlined(function: Callable[_P, _R], liberties: set[str]) -> Callable[_P, _R]:
+    options = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+    return cast(Callable[_P, _R], numba.njit(fastmath=liberties, **options)(function))
 
 
 def _compile(function: Callable[_P, _R]) -> Callable[_P, _R]:

@@ -20,6 +20,8 @@ from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, 
 # What a side records after each step, as rows of its scratch array.
 _END, _LEVEL, _SLOPE, _RESIDUAL = range(4)
 SCRATCH_ROWS = 11  # two sides and three rows of weights, each one longer than the longest block
+# As Python's True and False, each would make numba compile a walk of its own.
+_LEFTWARD, _RIGHTWARD = np.True_, np.False_
 _LANES = 64
 WHOLE_SCRATCH = 3 * _LANES
 
@@ -38,7 +40,7 @@ def _walk(
     x: Vector,
     cut: int,
     steps: int,
-    leftward: bool,
+    leftward: np.bool_,
     factor: float,
     weights: Matrix,
     side: OutMatrix,
@@ -191,8 +193,8 @@ def block_pivots(
         for start in range(first, last, size):
             blocks = min(size, last - start)
             cut = start + size
-            _walk(x, cut, size, True, factor, weights, left)
-            _walk(x, cut, blocks - 1, False, factor, weights, right)
+            _walk(x, cut, size, _LEFTWARD, factor, weights, left)
+            _walk(x, cut, blocks - 1, _RIGHTWARD, factor, weights, right)
             offset = (x[cut - 1] * factor - fit[0, row]) - fit[1, row]
             for i in range(blocks):
                 total, scale = _join(left, i, float(np.int32(size - i)), right, i, inverse)
@@ -222,8 +224,8 @@ def window_moments(
         while last < len(starts) and start <= starts[last] < cut <= stops[last]:
             reach = max(reach, stops[last])
             last += 1
-        _walk(x, cut, cut - start, True, 1.0, weights, left)
-        _walk(x, cut, reach - cut, False, 1.0, weights, right)
+        _walk(x, cut, cut - start, _LEFTWARD, 1.0, weights, left)
+        _walk(x, cut, reach - cut, _RIGHTWARD, 1.0, weights, right)
         for i in range(first, last):
             length = stops[i] - starts[i]
             before = float(cut - starts[i])

@@ -75,14 +75,24 @@ def bin_counts(times: pd.Index, rule: Any, options: dict[str, Any]) -> pd.Series
 
 def _from_codes(index: pd.Index, codes: AnyArray, labels: pd.Index) -> Windows:
     """`codes` holds each row's place in `labels`, or -1; in layers if rows are in several."""
-    shifted = (codes.T.ravel() + 1).astype(np.min_scalar_type(len(labels)))  # small types sort fast
+    shifted = codes.T.ravel() + 1
     counts = np.bincount(shifted, minlength=len(labels) + 1)
-    members: Ints = np.argsort(shifted, kind="stable")[counts[0] :]
+    members = _stable_order(shifted)[counts[0] :]
     if codes.size > len(index):
         members //= len(codes)
     stops = np.cumsum(counts[1:])
     starts = stops - counts[1:]
     return Windows("groupby", arrange(index, members, starts), Spans(starts, stops), labels)
+
+
+def _stable_order(codes: Ints) -> Ints:
+    """A stable argsort. Sorting codes packed with their positions is several times faster."""
+    bits = len(codes).bit_length()
+    if bits + int(codes.max(initial=0)).bit_length() > 63:
+        return np.argsort(codes, kind="stable")
+    packed = (codes.astype(np.int64) << bits) | np.arange(len(codes))
+    packed.sort()
+    return packed & ((1 << bits) - 1)
 
 
 def _is_key(data: pd.Series | pd.DataFrame, item: object) -> bool:

@@ -9,6 +9,7 @@ from functools import lru_cache
 
 import numpy as np
 
+from ... import _kernels as kernels
 from ..._types import Floats
 
 MAX_LENGTH = 4096
@@ -21,24 +22,39 @@ _TAIL_BANDS = 5
 # Sizes are in units of the recursive scale. Anything far below this floor counts as zero, so
 # ties and rounding noise cannot move a logarithm.
 _FLOOR = 0.05
-_VALUES_PER_BATCH = 1 << 16  # keeps the temporaries in the processor's cache
 
-N_FEATURES = 2 + 2 * (_FREQUENCY_BANDS + 2) + 2 * _TAIL_BANDS
+_POWERS = _FREQUENCY_BANDS + 2
+_FLOORS = np.repeat([0, _FLOOR**2, _FLOOR**4, 0, _FLOOR], [1, _POWERS, _POWERS, 1, 2 * _TAIL_BANDS])
+N_FEATURES = len(_FLOORS)
 _SKEW = -2 * _TAIL_BANDS - 1
 _UPPER = slice(-2 * _TAIL_BANDS, -_TAIL_BANDS)
 _LOWER = slice(-_TAIL_BANDS, None)
 
 
 def summarize(values: Floats, estimate: Floats, scale: Floats) -> Floats:
-    """The (m, N_FEATURES) summaries of m series, given their means and recursive scales."""
+    """The (m, N_FEATURES) summaries of m series, given their means and recursive scales.
+
+    They are, in logs and for the standardized series: its length; the mean squares of its slowest
+    cosine components by band, of its values and of its steps; the same once outliers are squashed,
+    which uncovers memory that a few huge values would hide; the distance from the median to the
+    mean; and the reach of the upper and the lower tail, by band of ranks.
+    """
+    if values.shape[1] > MAX_LENGTH:
+        width = math.ceil(values.shape[1] / MAX_LENGTH)
+        coarse = np.empty((len(values), values.shape[1] // width))
+        kernels.calibration.coarsen(values, estimate, width, coarse)
+        values, estimate = coarse, np.zeros(len(values))
     m, n = values.shape
-    features = np.empty((m, N_FEATURES))
-    rows = max(1, _VALUES_PER_BATCH // max(n, N_FEATURES))
-    for start in range(0, m, rows):
-        batch = slice(start, start + rows)
-        series = _coarsen(values[batch] - estimate[batch, None], math.ceil(n / MAX_LENGTH))
-        series /= scale[batch, None]
-        features[batch] = _summarize_standardized(series)
+    width = max(n // _BINS, 1)
+    cosines = _cosines(n // width)
+    weights = _tail_weights(n // 2), width, cosines, _bands(len(cosines), _FREQUENCY_BANDS)
+    found = np.empty((m, N_FEATURES - 1))
+    kernels.calibration.summarize(values, _sorted(values), estimate, scale, *weights, _FLOOR, found)
+
+    features: Floats = np.column_stack([np.full(m, n), found]) + _FLOORS
+    features[:, _SKEW] = 1.0
+    np.log(features, out=features)
+    features[:, _SKEW] = np.arcsinh(-found[:, _SKEW])
     return features
 
 
@@ -50,67 +66,36 @@ def mirror(features: Floats) -> Floats:
     return mirrored
 
 
-def _coarsen(series: Floats, width: int) -> Floats:
-    """Sums of `width` consecutive values, over `width`. The last sum takes in the remainder."""
-    if width <= 1:
-        return series
-    m, n = series.shape
-    whole = n - n % width
-    coarse: Floats = series[:, :whole].reshape(m, -1, width) @ np.full(width, 1 / width)
-    if whole < n:
-        coarse[:, -1] += series[:, whole:].sum(axis=1) / width
-    return coarse
-
-
-def _summarize_standardized(series: Floats) -> Floats:
-    m, n = series.shape
-    half = n // 2
-    ordered = np.sort(series, axis=1)
-    median = (ordered[:, half, None] + ordered[:, -half - 1, None]) / 2
-    by_rank = _bands(half, _TAIL_BANDS)
-    upper = ordered[:, -half:] @ by_rank[::-1].copy() - median
-    lower = median - ordered[:, :half] @ by_rank
-
-    # Squashing the outliers uncovers memory that a few huge values would hide.
-    squashed = series - median
-    squashed /= np.abs(squashed) + (upper[:, -1:] + lower[:, -1:] + _FLOOR)
-    squashed -= squashed.mean(axis=1, keepdims=True)
-
-    return np.concatenate(
-        [
-            np.full((m, 1), math.log(n)),
-            np.log(_powers(series) + _FLOOR**2),
-            np.log(_powers(squashed) + _FLOOR**4),
-            np.arcsinh(-median),
-            np.log(upper + _FLOOR),
-            np.log(lower + _FLOOR),
-        ],
-        axis=1,
-    )
-
-
-def _powers(centred: Floats) -> Floats:
-    """Mean squares of the slowest cosine components by band, of the values and of their steps."""
-    n = centred.shape[1]
-    binned = _coarsen(centred, n // _BINS)
-    cosines = _cosines(binned.shape[1])
-    slow = (binned @ cosines) ** 2 @ _bands(cosines.shape[1], _FREQUENCY_BANDS)
-    steps = centred[:, 1:] - centred[:, :-1]
-    total = np.einsum("ij,ij->i", centred, centred)
-    fast = np.einsum("ij,ij->i", steps, steps)
-    return np.concatenate([slow * n, total[:, None] / n, fast[:, None] / n], axis=1)
+def _sorted(values: Floats) -> Floats:
+    """Each row in order. Rolling windows reuse the order of the window before."""
+    ordered, done = np.empty_like(values), 0
+    while done < len(values):
+        ordered[done] = np.sort(values[done])
+        slid = kernels.calibration.sort_sliding(values[done:], ordered[done:])
+        done += slid
+        if slid == 1:
+            ordered[done:] = values[done:]
+            ordered[done:].sort(axis=1)
+            break
+    return ordered
 
 
 @lru_cache(maxsize=64)
 def _cosines(length: int) -> Floats:
     half_cycles = np.arange(1, min(length - 1, _COSINES) + 1)
     times = (np.arange(length) + 0.5) / length
-    return np.asarray(math.sqrt(2) / length * np.cos(np.pi * np.outer(times, half_cycles)))
+    return np.asarray(math.sqrt(2) / length * np.cos(np.pi * np.outer(half_cycles, times)))
+
+
+@lru_cache(maxsize=64)
+def _tail_weights(half: int) -> Floats:
+    by_rank = _bands(half, _TAIL_BANDS)
+    return np.concatenate([by_rank, by_rank[:, ::-1]])
 
 
 @lru_cache(maxsize=64)
 def _bands(length: int, count: int) -> Floats:
     """Weights that average positions 1..length in overlapping bands, evenly spaced in log."""
     position = np.log(np.arange(1, length + 1)) * (count - 1) / math.log(length)
-    weights = np.exp(-2 * (position[:, None] - np.arange(count)) ** 2)
-    return np.asarray(weights / weights.sum(axis=0))
+    weights = np.exp(-2 * (position - np.arange(count)[:, None]) ** 2)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))

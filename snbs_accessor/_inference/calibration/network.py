@@ -7,6 +7,7 @@ from importlib import resources
 
 import numpy as np
 
+from ... import _kernels as kernels
 from ..._types import Floats
 from .features import mirror
 from .law import ABSOLUTE_KNOTS, SIGNED_KNOTS
@@ -34,10 +35,11 @@ class Network:
 
     def _outputs(self, features: Floats) -> Floats:
         signal = np.concatenate([features, mirror(features)]).clip(self.lowest, self.highest)
-        for weights, offsets in self.layers[:-1]:
-            signal = np.tanh(signal @ weights + offsets)
-        weights, offsets = self.layers[-1]
-        return pair_outputs(signal @ weights + offsets)
+        for depth, (weights, offsets) in enumerate(self.layers):
+            inputs = np.tanh(signal) if depth else np.ascontiguousarray(signal, np.float64)
+            signal = np.empty((len(inputs), len(offsets)))
+            kernels.calibration.layer(inputs, weights.T.copy(), offsets, signal)
+        return pair_outputs(signal)
 
 
 def pair_outputs(outputs: Floats) -> Floats:
