@@ -78,13 +78,13 @@ class Diagnosis:
             verdict = "Do not rely on an interval for the mean of this series as it stands."
         elif self.method == "calibrated":
             verdict = "An interval is meaningful here. Use ci(method='calibrated') for the mean."
+        elif self.memory + 2 * self.memory_error > 0.3:
+            verdict = (
+                "No obstacle found, but these values cannot rule out persistence. For the mean, "
+                "ci(method='calibrated') is the cautious choice."
+            )
         else:
             verdict = "No obstacle found: the default interval, ci(), can be trusted."
-            if self.memory + 2 * self.memory_error > 0.3:
-                verdict += (
-                    " Still, this many values cannot rule out persistence; "
-                    "ci(method='calibrated') is the cautious choice."
-                )
         return verdict, *self._findings()
 
     def __repr__(self) -> str:
