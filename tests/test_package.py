@@ -11,8 +11,10 @@ from pathlib import Path
 import pandas as pd
 import pytest
 import xarray as xr
+from samples import assert_close, heavy
 
 import snbs_accessor as snbs
+from snbs_accessor._inference import statistics
 
 PACKAGE = Path(snbs.__file__).parent
 BASE = {"_checks", "_types", "_warnings"}
@@ -107,3 +109,12 @@ def test_pickles_name_no_private_module(thing):
     stored = pickle.dumps(thing)
     assert b"snbs_accessor._" not in stored
     assert pickle.loads(stored) == thing
+
+
+def test_the_manual_shows_how_to_add_a_statistic(monkeypatch):
+    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    module = {"__name__": f"{statistics.__name__}.rms", "__package__": statistics.__name__}
+    exec(page.split("```python")[1].split("```")[0], module)
+    monkeypatch.setitem(statistics._BY_NAME, "rms", module["RootMeanSquare"]())
+    chunks = pd.Series(heavy(200)).snbs.chunks(100)
+    assert_close(chunks.ci("rms"), chunks.ci(lambda x: (x @ x / len(x)) ** 0.5).clip(lower=0))
