@@ -66,15 +66,15 @@ class TimeAxis:
 def arrange(index: pd.Index, members: Ints | None = None, firsts: Ints = _ONE_SERIES) -> TimeAxis:
     """Put each series in time order.
 
-    `members` lists the rows of each series in turn, from `firsts` on; by default all rows
-    form one series.
+    `members` lists the rows of each series in turn, ascending from `firsts` on; by default all
+    rows form one series.
     """
     labels = _time_level(index, members, firsts) if isinstance(index, pd.MultiIndex) else index
     times = None if isinstance(labels, pd.RangeIndex) else as_times(labels)
     is_named_number = labels.name is not None and labels.dtype.kind in "iuf"
     key = times if times is not None else labels if is_named_number else None
     axis = TimeAxis(index, key, times is not None, members, firsts)
-    if key is None or (members is None and key.is_monotonic_increasing and key.is_unique):
+    if key is None or (key.is_monotonic_increasing and key.is_unique):
         return axis
     if key.hasnans:
         count, kind = int(np.count_nonzero(key.isna())), "NaT" if axis.is_time else "NaN"

@@ -11,8 +11,9 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import Grouper
 
+from .. import _kernels as kernels
 from .._inference.batch import Spans
-from .._types import AnyArray, Ints
+from .._types import AnyArray
 from .axis import arrange
 from .layout import Windows
 
@@ -75,24 +76,15 @@ def bin_counts(times: pd.Index, rule: Any, options: dict[str, Any]) -> pd.Series
 
 def _from_codes(index: pd.Index, codes: AnyArray, labels: pd.Index) -> Windows:
     """`codes` holds each row's place in `labels`, or -1; in layers if rows are in several."""
-    shifted = codes.T.ravel() + 1
-    counts = np.bincount(shifted, minlength=len(labels) + 1)
-    members = _stable_order(shifted)[counts[0] :]
+    flat = np.ascontiguousarray(codes.T.ravel(), np.int64)
+    counts = np.bincount(flat + 1, minlength=len(labels) + 1)[1:]
+    stops = np.cumsum(counts)
+    starts = stops - counts
+    members = np.empty(counts.sum(), np.int64)
+    kernels.grouping.gather(flat, starts.copy(), members)
     if codes.size > len(index):
         members //= len(codes)
-    stops = np.cumsum(counts[1:])
-    starts = stops - counts[1:]
     return Windows("groupby", arrange(index, members, starts), Spans(starts, stops), labels)
-
-
-def _stable_order(codes: Ints) -> Ints:
-    """A stable argsort. Sorting codes packed with their positions is several times faster."""
-    bits = len(codes).bit_length()
-    if bits + int(codes.max(initial=0)).bit_length() > 63:
-        return np.argsort(codes, kind="stable")
-    packed = (codes.astype(np.int64) << bits) | np.arange(len(codes))
-    packed.sort()
-    return packed & ((1 << bits) - 1)
 
 
 def _is_key(data: pd.Series | pd.DataFrame, item: object) -> bool:
