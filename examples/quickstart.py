@@ -39,6 +39,10 @@ def main():
     table["times_wider"] = (table["high"] - table["low"]) / (table["iid_high"] - table["iid_low"])
     print("Mean yearly flow of the Nile at Aswan (1e8 cubic metres), with 95% intervals\n")
     print(table.round(1).to_string())
+    print(
+        "\niid_low and iid_high bound the textbook interval, which takes years to be independent."
+    )
+    print("times_wider is the width of ours over that one's.")
 
     ax = chunks.plot()
     middles = flow.index[::YEARS] + (YEARS - 1) / 2

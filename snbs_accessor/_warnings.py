@@ -13,11 +13,11 @@ class SNBSWarning(UserWarning):
 
 
 class ShortSeriesWarning(SNBSWarning):
-    """A series or window has too few values for an interval, or for its block size."""
+    """A series or window has too few values for an interval, or for the options given."""
 
 
 class ConstantSeriesWarning(SNBSWarning):
-    """A series or window never varies, so its interval has no width."""
+    """A series or window is constant or heavily tied, so its interval has no width."""
 
 
 class NonFiniteWarning(SNBSWarning):

@@ -106,3 +106,13 @@ def test_units_order_and_container_do_not_matter():
 def test_several_series_are_refused():
     with pytest.raises(ValueError, match="one series at a time"):
         pd.DataFrame(normal((100, 2))).snbs.diagnose()
+
+
+def test_quiet_stretches_that_make_the_default_interval_useless():
+    rng = np.random.default_rng(0)
+    bursts = 60 + rng.standard_normal(3000) + 1e6 * (rng.random(3000) < 0.01)
+    assert pd.Series(bursts).snbs.ci()["high"] > 10 * bursts.max()
+    found = diagnose(bursts)
+    assert found.quiet_stretches
+    assert found.method == "calibrated"
+    assert "wider than the range" in " ".join(found.advice)

@@ -48,7 +48,7 @@ def test_bounds(side, level):
 
 @pytest.mark.parametrize(("size", "step"), [(2, 1), (7, 3), (30, 45)])
 def test_given_size_and_step(size, step):
-    x = heavy(200)
+    x = heavy(900)
     result = pd.Series(x).snbs.ci(block_size=size, block_step=step)
     assert_close(result[BOUNDS], literal.interval(x, literal.mean, size, step))
 

@@ -22,7 +22,7 @@ MAY_IMPORT = {
     "_kernels": set(),
     "_inference": {"_kernels"},
     "_windows": {"_kernels", "_inference"},
-    "_diagnostics": set(),
+    "_diagnostics": {"_inference"},
     "_plots": {"_inference"},
     "_accessors": {"_inference", "_windows", "_diagnostics", "_plots"},
     "simulate": set(),

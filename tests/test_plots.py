@@ -96,3 +96,26 @@ def test_without_matplotlib_the_error_says_what_to_install(name, monkeypatch):
     monkeypatch.setitem(sys.modules, "matplotlib", None)
     with pytest.raises(ImportError, match="pip install matplotlib"):
         PLOTS[name](SERIES)
+
+
+@pytest.mark.parametrize("zone", [None, "Asia/Tokyo"])
+@pytest.mark.parametrize("options", [{}, {"x_compat": True}])
+@pytest.mark.parametrize("freq", ["h", "D", "MS"])
+def test_over_a_plot_by_pandas(freq, options, zone):
+    series = SERIES.set_axis(pd.date_range("1990", periods=300, freq=freq, tz=zone))
+    ax = series.plot(**options)
+    formatter = ax.xaxis.get_major_formatter()
+    series.snbs.chunks(100).plot(ax=ax)
+    assert ax.xaxis.get_major_formatter() is formatter
+    assert_close(ax.lines[1].get_xydata(), ax.lines[0].get_xydata())
+
+
+def test_two_plots_on_one_axes_can_be_told_apart():
+    ax = SERIES.snbs.chunks(100).plot(alternative="less")
+    (1000 * SERIES).snbs.chunks(100).plot(method="calibrated", ax=ax)
+    first, second = (tuple(band.get_facecolor()[0]) for band in ax.collections)
+    assert first != second
+    texts = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert texts == ["mean with 95% upper bound", "mean with 95% interval (calibrated)"]
+    tops = [path.vertices[:, 1].max() for path in ax.collections[1].get_paths()]
+    assert_close(tops, (1000 * SERIES).snbs.chunks(100).ci(method="calibrated")["high"])

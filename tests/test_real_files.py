@@ -35,6 +35,10 @@ def test_plain_read(name):
         with pytest.warns(snbs.TimeAxisWarning, match="'Datetime' are not sorted"):
             frame.snbs.ci()
         return
+    if "5abac7" in name:
+        with pytest.warns(snbs.TimeAxisWarning, match="11 of 4,730 rows repeat a time in"):
+            frame.snbs.ci()
+        frame = numeric
     assert_close(frame.snbs.ci()["estimate"], numeric.mean())
     expected = [acf(numeric[column], nlags=1, missing="conservative")[1] for column in numeric]
     assert_close(frame.snbs.acf(1)["estimate"], expected)

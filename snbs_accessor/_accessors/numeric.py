@@ -1,7 +1,7 @@
 """Which values count as numbers, and what to tell users about the rest."""
 
 import decimal
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Mapping
 from numbers import Real
 from typing import Any
 
@@ -10,7 +10,9 @@ import pandas as pd
 
 from .._types import AnyArray
 from .._warnings import SkippedDataWarning, warn
+from .._windows.times import as_times
 
+_SAMPLE = 100  # values that show what a column of text holds
 _CONVERSIONS = {
     "m": "Convert durations to numbers first, as in data / np.timedelta64(1, 's') for seconds.",
     "M": "If these are the times, make them the index with set_index(); to study the waits "
@@ -50,16 +52,31 @@ def not_numeric(name: Hashable, dtype: Any) -> str:
     return f"{subject} has dtype {dtype}, and intervals need real numbers. {remedy}"
 
 
-def report_skipped(skipped: Iterable[tuple[Hashable, Any]], *, any_left: bool, noun: str) -> None:
+def report_skipped(skipped: Mapping[Hashable, Any], *, any_left: bool, noun: str) -> None:
     """Raise if nothing is left, and warn about measurements that only lack a conversion."""
-    skipped = list(skipped)
     if not any_left:
-        reasons = " ".join(not_numeric(name, dtype) for name, dtype in skipped[:3])
+        reasons = " ".join(not_numeric(name, skipped[name].dtype) for name in list(skipped)[:3])
         raise TypeError(f"There is no numeric {noun} to work on. {reasons}".strip())
-    measured = [(name, dtype) for name, dtype in skipped if dtype.kind in "mc"]
+    measured = [name for name, data in skipped.items() if _is_measured(data)]
     if measured:
         message = f"{len(measured)} {noun}{'s' * (len(measured) > 1)} left out. "
-        warn(message + not_numeric(*measured[0]), SkippedDataWarning)
+        warn(message + not_numeric(measured[0], skipped[measured[0]].dtype), SkippedDataWarning)
+
+
+def _is_measured(data: Any) -> bool:
+    """Whether it holds durations, complex numbers, or numbers that a few words turned to text."""
+    if data.dtype.kind not in "OU" or isinstance(data.dtype, pd.CategoricalDtype):
+        return data.dtype.kind in "mc"
+    if isinstance(data, pd.Series):
+        sample = data.iloc[:: len(data) // _SAMPLE + 1]
+    elif isinstance(data, np.ndarray):
+        sample = pd.Series(data.flat[:: data.size // _SAMPLE + 1])
+    else:  # lazy
+        return False
+    text = sample.dropna().astype(str)
+    if as_times(pd.Index(text)) is not None:  # such as "20240131"
+        return False
+    return bool(2 * pd.to_numeric(text, errors="coerce").notna().sum() > len(text))
 
 
 def _is_number(item: object) -> bool:

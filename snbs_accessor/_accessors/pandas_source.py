@@ -11,7 +11,7 @@ from .._types import AnyArray
 from .._windows.layout import Windows
 from .numeric import as_numbers, not_numeric, report_skipped
 from .request import Request
-from .source import Source, run_now
+from .source import Source, check_selection, run_now
 
 _FIELD_INDEXES: dict[tuple[str, ...], pd.Index] = {}  # building one costs as much as the interval
 
@@ -25,6 +25,7 @@ class PandasSource(Source):
         keys: Collection[Hashable] = (),
     ) -> None:
         """`index` replaces the data's own, and the columns in `keys` are not measurements."""
+        self.data = data
         self.name = data.name if isinstance(data, pd.Series) else None
         self.index = data.index if index is None else index
         self.columns: pd.Index | None = None
@@ -48,9 +49,7 @@ class PandasSource(Source):
                 self._others[name] = column
             else:
                 numeric[position] = values
-        skipped = [
-            (name, column.dtype) for name, column in self._others.items() if name not in keys
-        ]
+        skipped = {name: column for name, column in self._others.items() if name not in keys}
         report_skipped(skipped, any_left=bool(numeric), noun="column")
         self.columns = frame.columns[list(numeric)]
         return np.stack(list(numeric.values()), dtype=np.float64)
@@ -81,6 +80,12 @@ class PandasSource(Source):
     def from_pandas(self, table: pd.Series | pd.DataFrame, request: Request) -> Any:
         table.attrs = request.attrs  # type: ignore[assignment]
         return table
+
+    def select(self, key: Any) -> Source:
+        check_selection(key, () if self.columns is None else self.data.columns, "column")
+        selected = PandasSource(self.data[key], index=self.index)
+        selected._others = self._others
+        return selected
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim is not None:

@@ -1,6 +1,5 @@
 """Check the options of a call, and turn them into tasks."""
 
-import datetime
 import math
 from collections.abc import Callable, Iterable, Sequence
 from dataclasses import dataclass, replace
@@ -32,9 +31,10 @@ Lags = int | Iterable[int] | None
 @dataclass(frozen=True)
 class Duration:
     nanoseconds: int
+    as_given: str
 
     def __str__(self) -> str:
-        return str(datetime.timedelta(microseconds=self.nanoseconds / 1000))
+        return self.as_given
 
 
 @dataclass(slots=True)
@@ -213,7 +213,7 @@ def _parse_block_size(given: object) -> tuple[Sizes, tuple[int | Duration, ...]]
 
 def _parse_one_size(size: object) -> int | Duration:
     if is_duration(size):
-        return Duration(nanoseconds("block_size (if not 'adaptive')", size))
+        return Duration(nanoseconds("block_size (if not 'adaptive')", size), str(size))
     return checks.count("block_size (if not a duration or 'adaptive')", size, 2)
 
 

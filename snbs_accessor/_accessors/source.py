@@ -1,20 +1,21 @@
 """What the calls need from a container, and the steps that all containers share."""
 
 from abc import ABC, abstractmethod
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Collection, Hashable, Iterator, Mapping
 from functools import cached_property
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .. import _checks as checks
 from .._inference import batch, notes
 from .._inference.batch import Spans
 from .._types import AnyArray, Floats
 from .._windows import regularity
-from .._windows.axis import TimeAxis, arrange
+from .._windows.axis import PARSE_INDEX, TimeAxis, arrange
 from .._windows.layout import Windows
-from .._windows.times import as_times
+from .._windows.times import as_times, possible_times
 from .request import Request
 
 
@@ -44,17 +45,29 @@ class Source(ABC):
         """Code that makes a side column the time axis."""
 
     @abstractmethod
+    def select(self, key: Any) -> "Source":
+        """One column or variable, or a list of them, on the same axis."""
+
+    @abstractmethod
     def check_dim(self, dim: Hashable | None) -> None:
         """Refuse a `dim` argument that is not this axis."""
 
     @cached_property
-    def side_times(self) -> dict[Hashable, pd.Index]:
-        found = {name: as_times(pd.Index(column)) for name, column in self.side_columns().items()}
-        return {
-            name: times
-            for name, times in found.items()
-            if times is not None and not isinstance(times, pd.TimedeltaIndex)
-        }
+    def side_times(self) -> dict[Hashable, list[pd.Index]]:
+        """Dates that do not order the rows, each in every reading that it allows."""
+        found = {}
+        if readings := possible_times(self.index):
+            found[self._index_name] = readings
+        for name, column in self.side_columns().items():
+            times = as_times(labels := pd.Index(column))
+            readings = possible_times(labels) if times is None else [times]
+            if readings and not isinstance(times, pd.TimedeltaIndex):
+                found[name] = readings
+        return found
+
+    @property
+    def _index_name(self) -> Hashable:
+        return "the index" if self.index.name is None else self.index.name
 
     def axis(self) -> TimeAxis:
         return self.add_hint(arrange(self.index))
@@ -70,7 +83,7 @@ class Source(ABC):
 
     def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
         regularity.warn_about_repeats(axis)
-        if axis.key is None and self.side_times:
+        if not axis.is_time and self.side_times:
             regularity.warn_about_unused_times(axis, self.side_times)
         if lags_count:
             regularity.warn_about_missing_rows(axis)
@@ -90,8 +103,16 @@ class Source(ABC):
 
     def add_hint(self, axis: TimeAxis) -> TimeAxis:
         if not axis.is_time and self.side_times:
-            axis.hint = self.index_hint(next(iter(self.side_times)))
+            name = next(iter(self.side_times))
+            axis.hint = self.index_hint(name) if name in self.side_columns() else PARSE_INDEX
         return axis
+
+
+def check_selection(key: Any, names: Collection[Hashable], noun: str) -> None:
+    for name in key if isinstance(key, list) else [key]:
+        if not isinstance(name, Hashable) or name not in names:
+            remedy = f"Pass one of {checks.listing(names)}" if len(names) else "Leave out the []"
+            raise ValueError(f"There is no {noun} {name!r} to select. {remedy}.")
 
 
 def in_time_order(values: AnyArray, axis: TimeAxis) -> AnyArray:

@@ -1,7 +1,7 @@
 """The object that chunks, resample, groupby, rolling and expanding return."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 from .._inference.methods import MethodLike
 from .._inference.statistics import StatisticLike, find_statistic
@@ -23,6 +23,12 @@ class Windowed(Calls[Table, Table]):
 
     def __repr__(self) -> str:
         return f"<snbs {self._windows.kind}: {len(self._windows.spans):,} windows>"
+
+    def __getitem__(self, key: Hashable | list[Any]) -> "Windowed[Table]":
+        """The same windows over one column or variable, or a list of them."""
+        return Windowed(self._source.select(key), self._windows)
+
+    __iter__ = None  # or Python would iterate through __getitem__
 
     def plot(
         self,

@@ -17,7 +17,7 @@ from .._windows.times import as_times
 from .lazy import LazyRun
 from .numeric import as_numbers, not_numeric, report_skipped
 from .request import Request
-from .source import Source, run_now
+from .source import Source, check_selection, run_now
 
 _HAS_UNITS = ("estimate", "low", "high")
 
@@ -26,6 +26,11 @@ def find_time(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable
     """The name of the dimension, or of a coordinate along one, that holds time."""
     dims = list(data.dims)
     if dim is not None:
+        if not isinstance(dim, Hashable):
+            raise TypeError(
+                f"dim takes the name of one dimension, not {dim!r}. Pass one of "
+                f"{checks.listing(dims)}; the others are kept, or can be averaged first."
+            )
         if dim in dims or (dim in data.coords and data[dim].ndim == 1):
             return dim
         raise ValueError(f"There is no dimension {dim!r}. Pass one of {checks.listing(dims)}.")
@@ -74,7 +79,7 @@ class XarraySource(Source):
         }
         found = {name: _numeric(variable) for name, variable in along.items()}
         numeric = {name: variable for name, variable in found.items() if variable is not None}
-        skipped = [(name, along[name].dtype) for name in along if name not in numeric]
+        skipped = {name: along[name].data for name in along if name not in numeric}
         report_skipped(skipped, any_left=bool(numeric), noun=f"variable along {self.dim!r}")
         return numeric
 
@@ -169,6 +174,10 @@ class XarraySource(Source):
             for field, column in table.drop(columns="block_size").items()
         }
         return xr.Dataset(fields, {"block_size": table.index.to_numpy()}, dict(request.attrs))
+
+    def select(self, key: Any) -> Source:
+        check_selection(key, getattr(self.data, "data_vars", ()), "variable")
+        return XarraySource(self.data[key], self.time)
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim not in (None, self.dim, self.time):

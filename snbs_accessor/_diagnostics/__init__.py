@@ -31,6 +31,7 @@ def diagnose(series: Floats) -> Diagnosis:
 
     x = x - np.median(x)
     x /= np.abs(x).max()
+    is_too_wide = bool(np.ptp(x) < estimators.default_margin(x) < np.inf)
     # A lone spike would hide every other feature, so the most extreme values are pulled in.
     tamed = np.clip(x, *np.quantile(x, [0.005, 0.995], method="nearest"))
     tamed = tamed if np.ptp(tamed) > 0 else x
@@ -61,6 +62,7 @@ def diagnose(series: Floats) -> Diagnosis:
         memory_error=error,
         tail_index=tail,
         trend=has_slope or wanders,
+        quiet_stretches=is_too_wide and not (has_slope or wanders),
         # The margin absorbs the bias from short memory.
         long_memory=d > 2.33 * error + 0.03 and not wanders,
         heavy_tails=tail * (1 + 2 * tail_error) < 3 and estimators.outgrows_exponential(x),

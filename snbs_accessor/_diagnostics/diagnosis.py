@@ -5,6 +5,15 @@ import textwrap
 from dataclasses import dataclass
 
 FEW_VALUES = 50
+_FLAGS = (
+    "too_few_values",
+    "trend",
+    "season",
+    "flat_stretches",
+    "quiet_stretches",
+    "long_memory",
+    "heavy_tails",
+)
 
 
 @dataclass(frozen=True, repr=False, kw_only=True)
@@ -30,8 +39,9 @@ class Diagnosis:
         The share of default-sized blocks that are constant.
     longest_flat : int
         The longest run of equal values.
-    long_memory, heavy_tails, trend, season, flat_stretches, too_few_values : bool
-        The findings. `trend` covers a level that wanders as well as a slope.
+    long_memory, heavy_tails, trend, season, flat_stretches, quiet_stretches, too_few_values : bool
+        The findings. `trend` covers a level that wanders as well as a slope. `quiet_stretches`
+        are blocks so nearly flat that the default interval is wider than the data.
     """
 
     n: int
@@ -47,6 +57,7 @@ class Diagnosis:
     trend: bool = False
     season: bool = False
     flat_stretches: bool = False
+    quiet_stretches: bool = False
     too_few_values: bool = False
 
     @property
@@ -57,8 +68,7 @@ class Diagnosis:
     @property
     def flags(self) -> tuple[str, ...]:
         """The names of the findings that are true; empty if there is nothing to report."""
-        names = "too_few_values", "trend", "season", "flat_stretches", "long_memory", "heavy_tails"
-        return tuple(name for name in names if getattr(self, name))
+        return tuple(name for name in _FLAGS if getattr(self, name))
 
     @property
     def trustworthy(self) -> bool:
@@ -69,7 +79,8 @@ class Diagnosis:
     @property
     def method(self) -> str:
         """The `method` to pass to `ci` for the mean."""
-        return "calibrated" if self.long_memory or self.heavy_tails else "snbs"
+        is_hard = self.long_memory or self.heavy_tails or self.quiet_stretches
+        return "calibrated" if is_hard else "snbs"
 
     @property
     def advice(self) -> tuple[str, ...]:
@@ -81,10 +92,10 @@ class Diagnosis:
         elif self.memory + 2 * self.memory_error > 0.3:
             verdict = (
                 "No obstacle found, but these values cannot rule out persistence. For the mean, "
-                "ci(method='calibrated') is the cautious choice."
+                "ci(method='calibrated') keeps closer to its level than the default."
             )
         else:
-            verdict = "No obstacle found: the default interval, ci(), can be trusted."
+            verdict = "No obstacle found: ci() can be trusted to come close to its stated level."
         return verdict, *self._findings()
 
     def __repr__(self) -> str:
@@ -139,9 +150,15 @@ class Diagnosis:
                 "rare, aggregate first.",
             ),
             (
+                self.quiet_stretches,
+                "Quiet stretches: some blocks barely vary beside the rest, which makes the default "
+                "interval wider than the range of the data. Use method='calibrated', or aggregate "
+                "until bursts and lulls mix.",
+            ),
+            (
                 self.long_memory,
                 "Long memory: distant values are still related, so the usual intervals are far "
-                "too narrow, and the default one can be somewhat too narrow.",
+                "too narrow. On such series the default one also misses more often than it states.",
             ),
             (
                 self.heavy_tails,

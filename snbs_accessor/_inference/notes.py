@@ -21,6 +21,8 @@ CONSTANT = 5
 ZERO_SCALE = 6
 INFINITE_BOUND = 7
 UNDEFINED = 8
+TIED_BLOCKS = 9
+TOO_FEW_PIVOTS = 10
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -51,6 +53,18 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         ConstantSeriesWarning,
         "tied values keep the running estimate constant, so the interval has no width and says "
         "nothing about uncertainty. Use the mean, or aggregate the series first.",
+    ),
+    TIED_BLOCKS: (
+        ConstantSeriesWarning,
+        "most blocks have exactly the whole's estimate, as the quantiles of counts often do, so a "
+        "bound equals the estimate and says nothing about uncertainty. Use the mean, or aggregate "
+        "the series first.",
+    ),
+    TOO_FEW_PIVOTS: (
+        ShortSeriesWarning,
+        "there are too few blocks (or resamples) to reach this far into the tail, so the interval "
+        "is too narrow and the p-value too coarse. Lower confidence_level or block_step, use a "
+        "longer series, or raise n_resamples.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,

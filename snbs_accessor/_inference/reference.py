@@ -17,6 +17,9 @@ _ROUNDING = 5e-10
 class Reference(ABC):
     """The pivot's distribution for each of some rows. `fold` asks for that of its size."""
 
+    counts: Ints | None = None
+    """The number of pivots behind each row's distribution; None if it is continuous."""
+
     @abstractmethod
     def quantile(self, p: float, fold: bool) -> Floats: ...
 
@@ -54,7 +57,7 @@ class FromPivots(Reference):
     """The pivots of blocks or resamples, which it reorders."""
 
     def __init__(self, pivots: Pivots) -> None:
-        self.pivots = pivots
+        self.pivots, self.counts = pivots, pivots.counts
 
     def quantile(self, p: float, fold: bool) -> Floats:
         counts, blocks = self.pivots.counts, self.pivots.values.shape[1]

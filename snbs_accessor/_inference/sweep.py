@@ -4,7 +4,7 @@ Windows with one block size share their blocks' means and scales, so an overlapp
 costs only a pass over its pivots.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 
@@ -77,7 +77,7 @@ def sweep(
         if len(group):
             estimate = out[0, group]
             tolerance = zero_tolerance(estimate, scale[group])
-            reference = _FromSharedBlocks(blocks, firsts, totals, estimate, tolerance)
+            reference = _FromSharedBlocks(blocks, firsts, estimate, tolerance, totals)
             conclusions = task.conclude(estimate, scale[group], reference)
             out[1, group], out[2, group], note[group] = conclusions
             out[4, group] = size
@@ -107,9 +107,9 @@ def _shared_blocks(x: Floats, starts: Ints, stops: Ints, size: int) -> tuple[Flo
 class _FromSharedBlocks(Reference):
     blocks: Floats
     firsts: Ints
-    counts: Ints
     centres: Floats
     tolerances: Floats
+    counts: Ints = field()
 
     def quantile(self, p: float, fold: bool) -> Floats:
         out, scratch = np.empty(len(self.firsts)), np.empty(2 * self.counts.max())

@@ -14,6 +14,8 @@ from .methods import Method
 from .reference import Reference
 from .statistics import Statistic
 
+_USUAL_LEVEL = 0.95
+
 
 class Task(ABC):
     """Something computed for every row of a matrix of series of one length."""
@@ -103,6 +105,18 @@ class PivotTask(Task):
         present = ~np.isnan(values)
         return np.asarray((present[:, lag:] & present[:, : length - lag]).sum(axis=1))
 
+    def _note_few_pivots(self, note: Ints, reference: Reference, level: float) -> None:
+        """Note rows that expect less than one pivot in the tail.
+
+        Short windows are spared this under the default options, which users did not choose.
+        """
+        if reference.counts is not None and (level > _USUAL_LEVEL or (self.rule.step or 1) > 1):
+            beyond = self._tail(level) * reference.counts
+            note[(note == 0) & (beyond < 1 - 1e-9)] = notes.TOO_FEW_PIVOTS
+
+    def _tail(self, level: float) -> float:
+        return (1 - level) / (2 if self.side == "equal-tailed" else 1)
+
     def _settle_irregular(
         self,
         length: int,
@@ -150,7 +164,7 @@ class IntervalTask(PivotTask):
             margin = scale * size
             low, high = estimate - margin, estimate + margin
         else:
-            alpha = (1 - self.level) / (2 if self.side == "equal-tailed" else 1)
+            alpha = self._tail(self.level)
             upper = 0.0 if self.side == "less" else reference.quantile(1 - alpha, False)
             lower = 0.0 if self.side == "greater" else reference.quantile(alpha, False)
             low, high = estimate - scale * upper, estimate - scale * lower
@@ -158,6 +172,9 @@ class IntervalTask(PivotTask):
         note = np.zeros(len(size), np.int64)
         if np.count_nonzero(np.isfinite(size)) < len(size):
             note += notes.INFINITE_BOUND * np.isinf(size) + notes.BLOCK_MISFIT * np.isnan(size)
+        if reference.counts is not None and np.count_nonzero(size) < len(size):
+            note[size == 0] = notes.TIED_BLOCKS
+        self._note_few_pivots(note, reference, self.level)
         return *self._clip(low, high), note
 
     def conclude_exactly(self, estimate: Floats) -> tuple[Floats, Floats]:
@@ -187,7 +204,9 @@ class HypothesisTask(PivotTask):
     ) -> tuple[Floats, Floats, Ints]:
         tails = reference.tails(estimate, scale, self.value, self.side == "symmetric")
         pvalue = self._pvalue(*tails)
-        return (estimate - self.value) / scale, pvalue, notes.BLOCK_MISFIT * np.isnan(pvalue)
+        note = notes.BLOCK_MISFIT * np.isnan(pvalue)
+        self._note_few_pivots(note, reference, _USUAL_LEVEL)
+        return (estimate - self.value) / scale, pvalue, note
 
     def conclude_exactly(self, estimate: Floats) -> tuple[Floats, Floats]:
         pivot = np.where(estimate == self.value, 0.0, np.copysign(np.inf, estimate - self.value))

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Mapping, Sequence
+from datetime import tzinfo
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -30,9 +31,20 @@ def open_axes(ax: Axes | None) -> Axes:
     return pyplot.subplots(figsize=(8, 4), layout="constrained")[1]
 
 
+def next_colours(ax: Axes, count: int) -> list[Any]:
+    """Colours from the axes' cycle, so that plots on the same axes differ."""
+    lines = [ax.plot([], [])[0] for _ in range(count)]
+    for line in lines:
+        line.remove()
+    return [line.get_color() for line in lines]
+
+
 def finish(ax: Axes, xlabel: object, ylabel: object, entries: Sequence[tuple[Any, str]]) -> Axes:
     ax.set_xlabel(str(xlabel), **PLAIN)
     ax.set_ylabel(str(ylabel), **PLAIN)
+    if earlier := ax.get_legend():
+        texts = [text.get_text() for text in earlier.get_texts()]
+        entries = [*zip(earlier.legend_handles, texts, strict=True), *entries]
     # Texts are set afterwards, since matplotlib hides labels that begin with an underscore.
     handles = [handle for handle, _ in entries]
     legend = ax.legend(handles, ["-"] * len(entries), loc="upper right", fontsize="small")
@@ -47,7 +59,9 @@ def leave_room_for_legend(ax: Axes) -> None:
 
 
 def interval_name(attrs: Mapping[Any, Any]) -> str:
-    return f"{100 * attrs['confidence_level']:g}% interval"
+    kind = {"less": "upper bound", "greater": "lower bound"}.get(attrs["alternative"], "interval")
+    method = "" if attrs["method"] == "snbs" else f" ({attrs['method']})"
+    return f"{100 * attrs['confidence_level']:g}% {kind}{method}"
 
 
 def visible_bounds(ax: Axes, tables: Sequence[pd.DataFrame]) -> list[tuple[AnyArray, AnyArray]]:
@@ -56,7 +70,7 @@ def visible_bounds(ax: Axes, tables: Sequence[pd.DataFrame]) -> list[tuple[AnyAr
     finite = numbers[np.isfinite(numbers)]
     if len(finite):
         ax.update_datalim([(0, finite.min()), (0, finite.max())], updatex=False)
-        ax.autoscale_view(scalex=False)
+        ax.autoscale(axis="y")  # an earlier plot on these axes has fixed the range
     leave_room_for_legend(ax)
     edges = ax.get_ylim()
     return [
@@ -65,12 +79,15 @@ def visible_bounds(ax: Axes, tables: Sequence[pd.DataFrame]) -> list[tuple[AnyAr
     ]
 
 
-def positions(labels: pd.Index) -> tuple[AnyArray, str]:
+def positions(ax: Axes, labels: pd.Index) -> tuple[AnyArray, str]:
     """Where to draw each label on a time axis, and the axis' name."""
     name = "time" if labels.name is None else str(labels.name)
     if isinstance(labels, pd.PeriodIndex):
         return labels.asfreq("s", how="S").asi8.astype("datetime64[s]"), name
     if isinstance(labels, pd.DatetimeIndex):
+        shown = ax.xaxis.get_units()  # type: ignore[no-untyped-call]
+        if labels.tz and isinstance(shown, tzinfo):  # such axes count in UTC
+            return labels.tz_convert(None).to_numpy(), f"{name} ({shown})"
         zone = f" ({labels.tz})" if labels.tz else ""
         return labels.tz_localize(None).to_numpy(), name + zone
     if isinstance(labels, pd.TimedeltaIndex):

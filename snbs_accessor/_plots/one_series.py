@@ -22,8 +22,8 @@ def acf(ax: Axes, table: pd.DataFrame, name: Hashable) -> Axes:
     ax.axhline(0, color="0.3", linewidth=0.8)
     ((low, high),) = canvas.visible_bounds(ax, [table])
     # A bar through each point: a shaded band would be read as the usual one around zero.
-    bars = ax.vlines(table.index, low, high, color="C0", alpha=0.45, linewidth=4)
-    (points,) = ax.plot(table.index, table["estimate"], "o", color="C0", markersize=5)
+    (points,) = ax.plot(table.index, table["estimate"], "o", markersize=5, zorder=3)
+    bars = ax.vlines(table.index, low, high, color=points.get_color(), alpha=0.45, linewidth=4)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     entries = [
         (points, "estimate"),

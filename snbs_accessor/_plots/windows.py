@@ -30,21 +30,23 @@ def over_time(
     ax: Axes, traces: Sequence[Trace], times: pd.Index, extents: tuple[Ints, Ints] | slice
 ) -> Axes:
     """`extents` holds each window's (starts, stops) for boxes, or the rows that label a band."""
-    x, xlabel = canvas.positions(times)
-    for number, trace in enumerate(traces):
+    x, xlabel = canvas.positions(ax, times)
+    if ax.xaxis.have_units():  # keep the scale of an earlier plot: pandas counts in periods
+        x = np.asarray(ax.convert_xunits(x))  # type: ignore[no-untyped-call]
+    colours = canvas.next_colours(ax, len(traces))
+    for trace, colour in zip(traces, colours, strict=True):
         if trace.values is not None:
-            colour = "0.55" if len(traces) == 1 else f"C{number}"
-            ax.plot(x, trace.values, color=colour, linewidth=0.5, alpha=0.6, zorder=1)
+            shade = "0.55" if len(traces) == 1 else colour
+            ax.plot(x, trace.values, color=shade, linewidth=0.5, alpha=0.6, zorder=1)
     bounds = canvas.visible_bounds(ax, [trace.table for trace in traces])
 
     handles = []
-    for number, (trace, (low, high)) in enumerate(zip(traces, bounds, strict=True)):
+    for trace, (low, high), colour in zip(traces, bounds, colours, strict=True):
         curves = [trace.table["estimate"].to_numpy(), low, high]
         if isinstance(extents, slice):
             at = x[extents]
         else:
             at, curves = _steps(x, *extents, curves)
-        colour = f"C{number}"
         band = ax.fill_between(
             at, curves[1], curves[2], color=colour, alpha=0.35, linewidth=0, zorder=2
         )
@@ -58,11 +60,11 @@ def over_time(
 
 def by_group(ax: Axes, traces: Sequence[Trace], labels: pd.Index) -> Axes:
     bounds = canvas.visible_bounds(ax, [trace.table for trace in traces])
-    handles = []
+    handles, colours = [], canvas.next_colours(ax, len(traces))
     for number, (trace, (low, high)) in enumerate(zip(traces, bounds, strict=True)):
         at = np.arange(len(labels)) + 0.6 * ((number + 0.5) / len(traces) - 0.5)
-        bars = ax.vlines(at, low, high, color=f"C{number}", alpha=0.45, linewidth=4)
-        handles.append((bars, *ax.plot(at, trace.table["estimate"], "o", color=f"C{number}")))
+        bars = ax.vlines(at, low, high, color=colours[number], alpha=0.45, linewidth=4)
+        handles.append((bars, *ax.plot(at, trace.table["estimate"], "o", color=colours[number])))
     ticks = range(0, len(labels), max(-(-len(labels) // _MOST_TICKS), 1))
     names = [_plain_name(labels[tick]) for tick in ticks]
     slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 60 else {}

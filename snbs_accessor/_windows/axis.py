@@ -9,6 +9,7 @@ import pandas as pd
 from .._types import AnyArray, Bools, Ints
 from .times import as_times, tick_length, ticks_of
 
+PARSE_INDEX = "data.index = pd.to_datetime(data.index, format=...)"
 _ONE_SERIES = np.zeros(1, np.int64)
 
 
@@ -47,7 +48,7 @@ class TimeAxis:
     def times(self, purpose: str) -> pd.Index:
         """The arranged times, or an error that says how to get some."""
         if self.key is None or not self.is_time:
-            hint = self.hint or "data.index = pd.to_datetime(data.index, format=...)"
+            hint = self.hint or f"{PARSE_INDEX}, where format='%Y' reads years"
             raise TypeError(
                 f"{purpose} needs a time axis, but the labels here are {self.index.dtype} values "
                 f"that are not dates. Convert them with pd.to_datetime, as in {hint}; or count "
@@ -127,6 +128,7 @@ def _time_level(index: pd.MultiIndex, members: Ints | None, firsts: Ints) -> pd.
         raise ValueError(
             f"The MultiIndex stacks several series (levels {stacking} change along with time), and "
             f"they cannot be read as one. Use .snbs.groupby(level={stacking}) or add those levels "
-            "to your keys, select one series, or drop the levels if they only describe the time."
+            "to your keys, or select one series. If the levels together are the time, such as year "
+            "and month, use sort_index().reset_index(drop=True)."
         )
     return index.get_level_values(time)

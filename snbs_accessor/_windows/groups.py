@@ -11,6 +11,7 @@ import pandas as pd
 import xarray as xr
 from xarray.groupers import Grouper
 
+from .. import _checks as checks
 from .. import _kernels as kernels
 from .._inference.batch import Spans
 from .._types import AnyArray
@@ -36,7 +37,14 @@ def from_pandas_keys(
         by = [_resolve_key(data, key, used) for key in by]
 
     positions = pd.Series(np.arange(len(data)), index=data.index)
-    grouped = positions.groupby(by, level=level, **options)
+    try:
+        grouped = positions.groupby(by, level=level, **options)
+    except KeyError as error:
+        names = [*getattr(data, "columns", ()), *filter(None, data.index.names)]
+        known = f"one of {checks.listing(names)}, or " if names else ""
+        raise ValueError(
+            f"There is no column or index level {error}. Pass {known}a label for each row."
+        ) from None
     # ngroup() and the labels need not be in one order, so each label is matched by a member.
     member = grouped.min() if all_bins is None else grouped.min().reindex(all_bins)
     numbers = grouped.ngroup().fillna(-1).to_numpy(np.int64)

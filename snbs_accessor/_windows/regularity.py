@@ -5,7 +5,7 @@ from collections.abc import Hashable, Mapping
 import numpy as np
 import pandas as pd
 
-from .._types import AnyArray, Bools
+from .._types import AnyArray, Bools, Ints
 from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis, arrange
 from .times import ticks_of
@@ -16,28 +16,44 @@ _LONGEST_HOLIDAY = 11  # days; exchanges in China close for up to ten
 
 def warn_about_repeats(axis: TimeAxis) -> None:
     if axis.repeats is not None:
-        first = axis.times("")[axis.repeats[0]]
-        warn(
-            f"{len(axis.repeats):,} of {len(axis):,} rows repeat a timestamp (the first is "
-            f"{first}) and are kept in their order. If the data stack several series, use "
-            ".snbs.groupby(key).",
-            TimeAxisWarning,
-        )
+        _warn_about_repeats(axis.repeats, axis.times(""), "a timestamp")
 
 
-def warn_about_unused_times(axis: TimeAxis, columns: Mapping[Hashable, pd.Index]) -> None:
-    """Warn if row order is kept although no column of dates is in that order."""
+def warn_about_unused_times(axis: TimeAxis, columns: Mapping[Hashable, list[pd.Index]]) -> None:
+    """On an axis without times, warn unless some column of dates rises along it.
+
+    `columns` holds the possible readings of each.
+    """
     continues = axis.continues()
-    for times in columns.values():
-        ticks, known = ticks_of(axis.arranged(times)), axis.arranged(times).notna()
-        if not ((ticks[1:] < ticks[:-1]) & continues & known[1:]).any():
-            return
-    if columns:
+    repeated = None
+    for name, readings in columns.items():
+        for times in map(axis.arranged, readings):
+            ticks, known = ticks_of(times), times.notna()
+            compared = continues & known[1:]
+            if ((ticks[1:] < ticks[:-1]) & compared).any():
+                continue
+            repeats = np.flatnonzero((ticks[1:] == ticks[:-1]) & compared) + 1
+            if not len(repeats):
+                return
+            repeated = repeated or (repeats, times, f"a time in {name!r}")
+    if repeated:
+        _warn_about_repeats(*repeated)
+    elif columns:
+        order = "their order" if axis.key is None else f"the order of {axis.key.name!r}"
         warn(
-            f"The rows are used in their order, but the times in {next(iter(columns))!r} are not "
-            f"sorted. To put them in time order, make that the index: {axis.hint}.",
+            f"The rows are used in {order}, but the times in {next(iter(columns))!r} are not "
+            f"sorted. To put them in time order, make those the index, as dates: {axis.hint}.",
             TimeAxisWarning,
         )
+
+
+def _warn_about_repeats(repeats: Ints, times: pd.Index, what: str) -> None:
+    warn(
+        f"{len(repeats):,} of {len(times):,} rows repeat {what} (the first is {times[repeats[0]]}) "
+        "and are kept in their order. If the data stack several series, use .snbs.groupby(key). "
+        "If they are one series, average the repeats with groupby(times).mean().",
+        TimeAxisWarning,
+    )
 
 
 def warn_about_missing_rows(axis: TimeAxis) -> None:
@@ -49,6 +65,7 @@ def warn_about_missing_rows(axis: TimeAxis) -> None:
     gaps = np.flatnonzero(_gaps(axis))
     if len(gaps):
         remedy = "asfreq()" if axis.is_time else "reindex() (or asfreq() on dates)"
+        remedy += ", once no time repeats," * (axis.repeats is not None)
         warn(
             f"The time axis is regular but for {len(gaps):,} gap{'s' * (len(gaps) > 1)} (the first "
             f"after {axis.labels[gaps[0]]}), and lags count rows. Insert the missing rows as NaN "

@@ -2,6 +2,8 @@
 
 import datetime
 import re
+import warnings
+from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,6 +13,7 @@ from .._types import AnyArray
 
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
 _ISO_START = re.compile(r"\s*(\d{4}-\d{2}(-\d|\s*$)|\d{8}(T|$))")
+_LOCAL_DATE = re.compile(r"\s*(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[/.]\d\d?[/.]\d\d?)(\s|$)")
 _HAS_OFFSET = re.compile(r".*:\d\d(\.\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)\s*$")
 # pandas would read "25" as nanoseconds, and the month start "1MS" as a millisecond.
 _MISREAD = re.compile(r"[-+\d.\s]*(MS|M)?")
@@ -30,7 +33,7 @@ def as_times(labels: pd.Index) -> pd.Index | None:
     if labels.dtype.kind in "Mm":  # Arrow times
         kind = pd.DatetimeIndex if labels.dtype.kind == "M" else pd.TimedeltaIndex
         return kind(labels)
-    first = next((label for label in labels[:1000] if pd.notna(label) is True), None)
+    first = _first_label(labels)
     try:
         if isinstance(first, str) and _ISO_START.match(first):
             has_offset = bool(_HAS_OFFSET.match(first))
@@ -46,6 +49,23 @@ def as_times(labels: pd.Index) -> pd.Index | None:
     except (ValueError, TypeError):
         return None
     return None
+
+
+def possible_times(labels: pd.Index) -> list[pd.Index]:
+    """Each way to read labels such as "03/04/2024", which are too ambiguous to sort by."""
+    first = _first_label(labels) if labels.dtype.kind in "OU" else None
+    if not isinstance(first, str) or not _LOCAL_DATE.match(first):
+        return []
+    readings: list[pd.Index] = []
+    for dayfirst in False, True:
+        with warnings.catch_warnings(), suppress(ValueError, TypeError):
+            warnings.simplefilter("ignore", UserWarning)  # pandas objects to the wrong guess
+            readings.append(pd.to_datetime(labels, dayfirst=dayfirst, utc=True))
+    return readings
+
+
+def _first_label(labels: pd.Index) -> object:
+    return next((label for label in labels[:1000] if pd.notna(label) is True), None)
 
 
 def ticks_of(times: pd.Index) -> AnyArray:
@@ -72,10 +92,14 @@ def nanoseconds(name: str, value: object) -> int:
         else:
             length = _timedelta_nanoseconds(value)
     except (ValueError, OverflowError):
-        raise ValueError(
-            f"{name} must be a count or a fixed duration such as '7D' or '12h', not {value!r}. "
-            "Months and years vary in length: pass days, or a number of rows."
-        ) from None
+        message = (
+            f"{name} must be a count or a fixed duration such as '7D' or '12h', not {value!r}."
+        )
+        if not isinstance(value, str) or re.match(r"[\d.\s]*B?([MQY]|mo|year)", value):
+            message += " Months and years vary in length: pass days, or a number of rows."
+        elif value.strip().isdecimal():
+            message += " Pass a count without the quotes."
+        raise ValueError(message) from None
     if length <= 0:
         raise ValueError(f"{name} must be a positive duration, not {value!r}.")
     return int(length)

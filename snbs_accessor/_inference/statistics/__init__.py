@@ -52,4 +52,6 @@ def find_statistic(given: object) -> Statistic:
         message += f" For a level, pass confidence_level={given}."
     elif isinstance(given, str) and given in ("acf", "acv"):
         message += f" Call .snbs.{given}(lags) for that."
+    elif isinstance(given, str) and given == "time":
+        message += " To name a dimension, pass dim='time'."
     raise (ValueError if isinstance(given, str) else TypeError)(message)

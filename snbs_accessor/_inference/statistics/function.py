@@ -59,9 +59,13 @@ class Function(Statistic):
     def _call(self, prefix: Floats) -> float:
         try:
             result = self.function(prefix.copy())  # the function may sort in place
-        except Exception:
+        except Exception as error:
             if len(prefix) < MIN_VALUES:
                 return np.nan
+            error.add_note(
+                f"The statistic {self.label} was called with a NumPy array of {len(prefix)} "
+                "values. If it needs a Series, pass lambda values: function(pd.Series(values))."
+            )
             raise
         if isinstance(result, float):
             return result
