@@ -5,17 +5,19 @@ A member pairs a random kind of dependence with a random marginal law and a rand
 
 import math
 from collections.abc import Callable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy import signal, special
 
 from snbs_accessor import simulate
 from snbs_accessor._inference.calibration.features import MAX_LENGTH
+from snbs_accessor.simulate._long_memory import _draw_gaussian
 
 MAX_HURST = 0.93
 MIN_TAIL_INDEX = 1.15
 # One-sided tails are much harder: most samples lack the rare values that hold up the mean.
-MIN_ONE_SIDED_TAIL_INDEX = 1.35
+MIN_ONE_SIDED_TAIL_INDEX = 1.25
 
 Shape = tuple[int, int]
 Rng = np.random.Generator
@@ -66,10 +68,38 @@ def short_memory(n: int, rng: Rng) -> simulate.ARMA:
             return simulate.ARMA(ar=[2 * radius * math.cos(angle), -(radius**2)])
 
 
+@dataclass(frozen=True)
+class CauchyCovariance(simulate.Process):
+    """Gaussian, with autocovariance (1 + (lag / reach) ** smoothness) ** -power.
+
+    It wanders like a non-stationary series over short spans and has long memory beyond. Without
+    it, the rule takes every smooth series for an autoregression and is far too narrow.
+    """
+
+    reach: float
+    smoothness: float
+    power: float
+
+    def _autocovariance(self, lags: np.ndarray) -> np.ndarray:
+        return (1 + (lags / self.reach) ** self.smoothness) ** -self.power
+
+    def _draw(self, count: int, n: int, rng: Rng) -> np.ndarray:
+        return _draw_gaussian(self._autocovariance, count, n, rng)
+
+
+def smooth_long_memory(n: int, hurst: float, rng: Rng) -> CauchyCovariance:
+    """With the given Hurst index at the scale of the whole series."""
+    reach, smoothness = log_uniform(0.5, max(n / 10, 1), rng), rng.uniform(0.2, 1)
+    power = (2 - 2 * hurst) / smoothness * (1 + (reach / n) ** smoothness)
+    return CauchyCovariance(reach, smoothness, power)
+
+
 def long_memory(n: int, rng: Rng) -> simulate.Process:
     # Worst cases sit at the edge of the family, so the edge gets extra members.
     hurst = rng.uniform(*pick({(0.1, 0.5): 3, (0.5, 0.85): 10, (0.85, MAX_HURST): 7}, rng))
-    match pick({"fgn": 2, "fractional": 1, "arfima": 1}, rng):
+    match pick({"fgn": 2, "fractional": 1, "arfima": 1, "smooth": 1.5 * (hurst > 0.7)}, rng):
+        case "smooth":
+            return smooth_long_memory(n, hurst, rng)
         case "fgn":
             return simulate.FractionalGaussianNoise(hurst)
         case "fractional":

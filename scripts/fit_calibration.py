@@ -31,7 +31,7 @@ WEIGHT_DECAY = 0.01
 # A member's price for a miss is (its miss rate / the nominal one) ** PRICE_POWER, within limits.
 # The upper limit keeps hopeless members from widening every interval.
 PRICE_POWER = 3
-PRICE_LIMITS = (0.5, 4)
+PRICE_LIMITS = (0.25, 4)
 
 # Arrays over quantiles are (3, series or members, levels), for |T|, T and -T.
 MISS_RATES = 1 - np.float32([law.ABSOLUTE_LEVELS, law.SIGNED_LEVELS, law.SIGNED_LEVELS])[:, None]

@@ -33,6 +33,12 @@ def test_covers_on_the_suite(name):
     assert study.score(bounds, model.mean)["coverage"] >= 88  # 90, less two standard errors
 
 
+def test_smooth_long_memory_is_not_taken_for_an_autoregression():
+    model = models.HELD_OUT["log-factor weights d=0.25"]
+    bounds = study.ours(model.sample(500, 1000, rng=11), method="calibrated")
+    assert study.score(bounds, model.mean)["coverage"] >= 88
+
+
 def test_width_stays_near_the_oracle():
     ratios = []
     for model in models.SUITE.values():

@@ -144,6 +144,7 @@ HELD_OUT = {
 
 BEYOND_REACH = {
     "fGn H=0.98": FGN(0.98),
+    "log-factor weights d=0.4": sim.PowerLawLinear(0.4, terms=100_000, log_offset=math.e),
     "AR(1) 0.998": sim.ARMA(ar=[0.998]),
     "durations tail=1.1 H=0.5": sim.Durations(FGN(0.5), alpha=1.1),
     "one spike in 1,000": Recipe(0.2, rare_spikes),
