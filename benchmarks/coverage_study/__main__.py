@@ -9,6 +9,7 @@ import warnings
 from functools import partial
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
@@ -62,7 +63,7 @@ def main(argv=None):
         for name in GROUPS[group]
         for n in (study.OTHER_LENGTHS if group == "lengths" else study.LENGTHS)
     ]
-    with warnings.catch_warnings():
+    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
         warnings.simplefilter("ignore", snbs.SNBSWarning)  # flat series score as they fall
         found = [
             {"group": group, "model": name, "n": n, **record}
