@@ -83,13 +83,20 @@ def _sums_by_fft(y: Floats, size: int, taper: Floats, level: Floats | None) -> F
     run, lags = y.shape[1] - size + 1, len(taper)
     weights = np.r_[0.0, taper / (size - np.arange(1, lags + 1))]
     length = fft.next_fast_len(y.shape[1] + lags, real=True)
-    spectrum, response = fft.rfft(y, length), fft.rfft(weights, length)
+    spectrum, response = threads.run_all(
+        lambda signal: fft.rfft(signal, length), [y, weights], threaded=length > BATCH_VALUES
+    )
 
-    # The next block gains its last value's products with the past, and loses its first value's.
-    gained = y * fft.irfft(spectrum * response, length)[:, : y.shape[1]]
     sums = np.empty((len(y), run))
-    sums[:, 0] = gained[:, :size].sum(axis=1)
-    if run > 1:
+    if run == 1:
+        # Parseval's identity spares a lone block the transform back. Inner frequencies count twice.
+        terms = (spectrum.real**2 + spectrum.imag**2) * response.real
+        terms[:, 1 : (length + 1) // 2] *= 2
+        sums[:, 0] = terms.sum(axis=1) / length
+    else:
+        # The next block gains its last value's products with the past, and loses its first value's.
+        gained = y * fft.irfft(spectrum * response, length)[:, : y.shape[1]]
+        sums[:, 0] = gained[:, :size].sum(axis=1)
         lost = y[:, : run - 1] * fft.irfft(spectrum * response.conj(), length)[:, : run - 1]
         sums[:, 1:] = sums[:, :1] + np.cumsum(gained[:, size:] - lost, axis=1)
     if level is None:
