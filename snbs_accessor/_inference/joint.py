@@ -35,9 +35,15 @@ def from_bridges(estimate: Floats, bridges: Floats, unit: Floats | float = 1.0) 
 
 
 def from_paths(paths: Floats, unit: Floats | float = 1.0) -> JointFit:
-    """`paths` (rows, q, N) holds the estimates from the first k items; NaN where there is none."""
-    bridges = (paths - paths[..., -1:]) * np.arange(1, paths.shape[2] + 1)
-    return from_bridges(paths[..., -1], np.nan_to_num(bridges, copy=False), unit)
+    """`paths` (rows, q, N) holds the estimates from the first k items; NaN where there is none.
+
+    It is overwritten, since copies of a long series' paths cost more than the arithmetic.
+    """
+    estimate = paths[..., -1].copy()
+    paths -= estimate[..., None]
+    paths *= np.arange(1.0, paths.shape[2] + 1)
+    paths[np.isnan(paths)] = 0.0
+    return from_bridges(estimate, paths, unit)
 
 
 def fit_autocovariances(values: Floats, lags: list[int], *, normalize: bool) -> JointFit:
