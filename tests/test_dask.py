@@ -60,8 +60,8 @@ def test_rechunking_keeps_chunks_bounded(name, monkeypatch):
     sizes = []
     rechunk = dask.array.Array.rechunk
 
-    def record(array, chunks):
-        result = rechunk(array, chunks)
+    def record(array, chunks, **options):
+        result = rechunk(array, chunks, **options)
         sizes.append(np.prod(result.chunksize) * 8)
         return result
 
@@ -69,6 +69,15 @@ def test_rechunking_keeps_chunks_bounded(name, monkeypatch):
     huge = dask.array.zeros((2000, 500, 1000), chunks=(100, 500, 1000))
     CALLS[name](xr.DataArray(huge, dims=["time", "y", "x"]).snbs)
     assert 0 < max(sizes) <= lazy.CHUNK_BYTES
+
+
+def test_a_cluster_merges_no_large_chunks_on_the_way():
+    shape, chunks = (4000, 500, 500), (20, -1, -1)  # 40 MB each
+    with dask.config.set({"array.rechunk.method": "p2p"}):
+        huge = xr.DataArray(dask.array.zeros(shape, chunks=chunks), dims=["time", "y", "x"])
+        layers = huge.snbs.ci()["low"].data.dask.layers
+    assert any("p2p" in name for name in layers)
+    assert not any("merge" in name for name in layers)
 
 
 def test_warnings_come_once_when_computed(grid):

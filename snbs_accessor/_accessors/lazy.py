@@ -65,7 +65,8 @@ class LazyRun:
             data = data[..., start:stop]
         result_bytes = 8 * len(spans) * math.prod(self.window_shape)
         cells = max(CHUNK_BYTES // max(data.shape[-1] * data.dtype.itemsize, result_bytes), 1)
-        data = data.rechunk((*_shrink(data.chunks[:-1], cells), -1))
+        # Without the limit, dask merges chunks on the way up to its own, larger, chunk size.
+        data = data.rechunk((*_shrink(data.chunks[:-1], cells), -1), block_size_limit=CHUNK_BYTES)
         return data.map_blocks(
             _ChunkCall(order, spans, self.request.tasks, self.request.nan_policy, self.call),
             name=f"snbs-{uuid.uuid4().hex}",
