@@ -11,7 +11,6 @@ import resource
 import sys
 import time
 
-import dask
 import dask.array as da
 import pandas as pd
 import xarray as xr
@@ -20,8 +19,6 @@ from distributed import Client, LocalCluster
 import snbs_accessor  # noqa: F401  (adds .snbs)
 
 LIMIT = 1.5e9
-# By default dask lets 1 GiB wait to be sent in a rechunk, however small the worker.
-SETTINGS = {"distributed.p2p.comm.buffer": "100 MiB"}
 CALLS = {
     "`ci()`": lambda grid: grid.snbs.ci(),
     '`resample(time="YS").ci()`': lambda grid: grid.snbs.resample(time="YS").ci(),
@@ -51,7 +48,6 @@ def main():
     options = {"host": "127.0.0.1", "dashboard_address": None, "memory_limit": LIMIT}
     for name, call in CALLS.items():
         with (
-            dask.config.set(SETTINGS),
             LocalCluster(n_workers=2, threads_per_worker=1, **options) as cluster,
             Client(cluster) as client,
         ):
