@@ -55,19 +55,15 @@ class Source(ABC):
     @cached_property
     def side_times(self) -> dict[Hashable, list[pd.Index]]:
         """Dates that do not order the rows, each in every reading that it allows."""
-        found = {}
+        found: dict[Hashable, list[pd.Index]] = {}
         if readings := possible_times(self.index):
-            found[self._index_name] = readings
+            found["the index" if self.index.name is None else self.index.name] = readings
         for name, column in self.side_columns().items():
             times = as_times(labels := pd.Index(column))
             readings = possible_times(labels) if times is None else [times]
             if readings and not isinstance(times, pd.TimedeltaIndex):
                 found[name] = readings
         return found
-
-    @property
-    def _index_name(self) -> Hashable:
-        return "the index" if self.index.name is None else self.index.name
 
     def axis(self) -> TimeAxis:
         return self.add_hint(arrange(self.index))

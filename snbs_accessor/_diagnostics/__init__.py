@@ -56,13 +56,14 @@ def diagnose(series: Floats) -> Diagnosis:
     x = x - np.median(x)
     tail, tail_error = estimators.tail_index(x)
     wanders = d - 2 * error > 0.5
+    trend = has_slope or wanders
     return replace(
         found,
         memory=d,
         memory_error=error,
         tail_index=tail,
-        trend=has_slope or wanders,
-        quiet_stretches=is_too_wide and not (has_slope or wanders),
+        trend=trend,
+        quiet_stretches=is_too_wide and not trend,
         # The margin absorbs the bias from short memory.
         long_memory=d > 2.33 * error + 0.03 and not wanders,
         heavy_tails=tail * (1 + 2 * tail_error) < 3 and estimators.outgrows_exponential(x),

@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._inference import missing
+from .._inference import batch
 from .._inference.blocks import BlockRule
 from .._inference.methods import Method
 from .._inference.statistics import Mean
@@ -117,6 +117,6 @@ def flat_runs(x: Floats) -> tuple[float, int]:
 def default_margin(x: Floats) -> float:
     """Half the width of the default 95% interval for the mean."""
     task = IntervalTask(Mean(), Method(), BlockRule(None, None, 0, True), "symmetric", 0.95)
-    with np.errstate(all="ignore"):
-        estimate, _, high, *_ = missing.evaluate(task, x[None], "omit", 1)[0][:, 0]
+    whole = batch.Spans(np.array([0]), np.array([len(x)]))
+    estimate, _, high, *_ = batch.run(x[None], whole, [task], "omit")[0].ravel()
     return float(high - estimate)

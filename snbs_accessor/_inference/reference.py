@@ -56,16 +56,18 @@ class FromLaw(Reference):
 class FromPivots(Reference):
     """The pivots of blocks or resamples, which it reorders."""
 
+    counts: Ints
+
     def __init__(self, pivots: Pivots) -> None:
-        self.pivots, self.counts = pivots, pivots.counts
+        self.values, self.counts = pivots.values, pivots.counts
 
     def quantile(self, p: float, fold: bool) -> Floats:
-        counts, blocks = self.pivots.counts, self.pivots.values.shape[1]
-        if not np.count_nonzero(counts != blocks):
-            return select(self.pivots.values, rank_among(p, blocks), fold)
+        blocks = self.values.shape[1]
+        if not np.count_nonzero(self.counts != blocks):
+            return select(self.values, rank_among(p, blocks), fold)
         values = self._values(fold)
         values.sort(axis=1)
-        return values[np.arange(len(values)), rank(p, counts)]
+        return values[np.arange(len(values)), rank(p, self.counts)]
 
     def tails(
         self, estimate: Floats, scale: Floats, value: float, fold: bool
@@ -75,11 +77,10 @@ class FromPivots(Reference):
         lower = estimate[:, None] - margins
         upper = estimate[:, None] + margins if fold else lower
         at_most, at_least = (lower <= value).sum(axis=1), (upper >= value).sum(axis=1)
-        return tail_shares(at_most, at_least, self.pivots.counts, fold)
+        return tail_shares(at_most, at_least, self.counts, fold)
 
     def _values(self, fold: bool) -> Floats:
-        values = self.pivots.values
-        return np.abs(values, out=values) if fold else values
+        return np.abs(self.values, out=self.values) if fold else self.values
 
 
 def rank_among(p: float, count: int) -> int:

@@ -109,7 +109,7 @@ class _FromSharedBlocks(Reference):
     firsts: Ints
     centres: Floats
     tolerances: Floats
-    counts: Ints = field()
+    counts: Ints = field()  # required: a bare annotation would inherit the default of None
 
     def quantile(self, p: float, fold: bool) -> Floats:
         out, scratch = np.empty(len(self.firsts)), np.empty(2 * self.counts.max())

@@ -89,10 +89,10 @@ def arrange(index: pd.Index, members: Ints | None = None, firsts: Ints = _ONE_SE
     continues = axis.continues()
     series = np.r_[0, np.cumsum(~continues)][: len(rows)]
     moves = None
-    if ((ticks[1:] < ticks[:-1]) & continues).any():
+    if ever_falls(ticks, continues):
         moves = np.lexsort((ticks, series))
         ticks = ticks[moves]
-    repeats = np.flatnonzero((ticks[1:] == ticks[:-1]) & continues) + 1
+    repeats = find_repeats(ticks, continues)
     if len(repeats) and axis.is_time:
         axis.repeats = repeats
     elif len(repeats):  # numbers with repeats are not times, so those series keep their order
@@ -108,6 +108,16 @@ def _continues(length: int, firsts: Ints) -> Bools:
     begins = np.zeros(length + 1, bool)
     begins[firsts] = True
     return ~begins[1:length]
+
+
+def ever_falls(ticks: AnyArray, compared: Bools) -> bool:
+    """Whether a tick is below the one before. `compared` picks the pairs of neighbours."""
+    return bool(((ticks[1:] < ticks[:-1]) & compared).any())
+
+
+def find_repeats(ticks: AnyArray, compared: Bools) -> Ints:
+    """The positions of ticks that equal the one before, among the `compared` pairs."""
+    return np.flatnonzero((ticks[1:] == ticks[:-1]) & compared) + 1
 
 
 def _time_level(index: pd.MultiIndex, members: Ints | None, firsts: Ints) -> pd.Index:

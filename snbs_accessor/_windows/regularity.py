@@ -7,7 +7,7 @@ import pandas as pd
 
 from .._types import AnyArray, Bools, Ints
 from .._warnings import TimeAxisWarning, warn
-from .axis import TimeAxis, arrange
+from .axis import TimeAxis, arrange, ever_falls, find_repeats
 from .times import ticks_of
 
 _DAY = 86_400 * 10**9
@@ -30,9 +30,9 @@ def warn_about_unused_times(axis: TimeAxis, columns: Mapping[Hashable, list[pd.I
         for times in map(axis.arranged, readings):
             ticks, known = ticks_of(times), times.notna()
             compared = continues & known[1:]
-            if ((ticks[1:] < ticks[:-1]) & compared).any():
+            if ever_falls(ticks, compared):
                 continue
-            repeats = np.flatnonzero((ticks[1:] == ticks[:-1]) & compared) + 1
+            repeats = find_repeats(ticks, compared)
             if not len(repeats):
                 return
             repeated = repeated or (repeats, times, f"a time in {name!r}")
