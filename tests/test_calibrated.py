@@ -136,3 +136,13 @@ def test_windows_and_cells_equal_their_slices():
 def test_refuses_what_it_was_not_fitted_for(options, words):
     with pytest.raises(ValueError, match=words):
         ci(normal(100), **options)
+
+
+def test_quantiles_do_not_depend_on_where_arrays_lie_in_memory():
+    rng = np.random.default_rng(0)
+    for rows in 3, 40, 352:
+        outputs, neighbours = rng.standard_normal((3, rows, 4)), [None] * 30
+        expected = network.log_quantiles(outputs)
+        for _ in range(1000):
+            neighbours[rng.integers(30)] = np.empty(rng.integers(1, 8000))  # stirs the heap
+            assert np.array_equal(network.log_quantiles(outputs.copy()), expected)

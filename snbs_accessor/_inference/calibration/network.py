@@ -52,7 +52,8 @@ def log_quantiles(outputs: Floats) -> Floats:
     """The first output is the lowest log quantile; each other one sets the slope to the next."""
     heights = outputs.copy()
     for level in range(1, heights.shape[-1]):
-        slope = MIN_SLOPE + np.log1p(np.exp(outputs[..., level]))
+        # On a strided view, NumPy 1.26 rounds exp differently depending on where arrays lie.
+        slope = MIN_SLOPE + np.log1p(np.exp(outputs[..., level].copy()))
         heights[..., level] = heights[..., level - 1] + slope * KNOT_GAPS[:, level - 1, None]
     return heights
 
