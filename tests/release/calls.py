@@ -1,0 +1,166 @@
+"""A broad set of calls on every container. Add to it; never change a recorded one."""
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+import snbs_accessor as snbs
+
+N = 240
+_noise = np.random.default_rng(0).standard_t(3, (6, N + 1))
+VALUES = 10 + _noise[:, 1:] + 0.5 * _noise[:, :-1]
+DAYS = pd.date_range("2020-01-01", periods=N, name="time")
+
+series = pd.Series(VALUES[0], DAYS, name="x")
+frame = pd.DataFrame({"a": VALUES[0], "text": "t", "b": VALUES[1].round().astype(int)}, DAYS)
+grid = xr.DataArray(
+    VALUES[:4].reshape(2, 2, N).transpose(0, 2, 1).astype(np.float32),
+    {"y": [1.5, 2.5], "time": DAYS, "height": 2.0},
+    ["y", "time", "x"],
+    "air",
+    {"units": "K"},
+)
+NOLEAP = xr.date_range("2020", periods=N, calendar="noleap", use_cftime=True)
+DATA = {
+    "series": series,
+    "holed": series.mask(np.arange(N) % 17 < 2),
+    "shuffled": series.iloc[np.random.default_rng(1).permutation(N)],
+    "rows": pd.Series(VALUES[1]),
+    "years": pd.Series(VALUES[2], pd.Index(np.arange(1700, 1700 + N), name="year")),
+    "zoned": series.tz_localize("Europe/Oslo"),
+    "periods": series.to_period("D"),
+    "counts": pd.Series(np.random.default_rng(2).poisson(0.1, N), DAYS),
+    "bursts": series.where(np.arange(N) % 80 < 40, series / 1000),
+    "constant": 0 * series + 3,
+    "short": series[:6],
+    "infinite": series.mask(np.arange(N) == 100, np.inf),
+    "frame": frame,
+    "table": pd.concat([frame[["a"]].assign(host=host) for host in "pq"]).assign(
+        a=VALUES[:2].ravel()
+    ),
+    "grid": grid,
+    "cell": grid.isel(y=0, x=0),
+    "lazy": grid.chunk(time=50, y=1),
+    "noleap": grid.isel(x=0).assign_coords(time=NOLEAP),
+    "dataset": xr.Dataset({"air": grid.isel(x=0), "wind": ("time", VALUES[4], {"units": "m s-1"})}),
+}
+
+STATISTICS = [
+    "ci()",
+    "ci('median')",
+    "ci('var')",
+    "test(10.2)",
+    "acf(2)",
+    "acv([0, 3])",
+]
+WHOLE = [*STATISTICS, "test_uncorrelated(2)", "ar(2)", "ci(block_size=20)", "ci(method='shao')"]
+OPTIONS = [
+    "ci(confidence_level=0.8)",
+    "ci(interval='equal-tailed')",
+    "ci(alternative='less')",
+    "ci('var', alternative='greater')",
+    "ci(block_size='adaptive')",
+    "ci(block_size=[40, 30, 20, 10])",
+    "ci(block_size='12D')",
+    "ci(block_size=['30D', 20, '10D'])",
+    "ci(block_size=150)",
+    "ci(block_step=3)",
+    "ci(confidence_level=0.999)",
+    "ci(Quantile(0.9))",
+    "ci(SpectralCDF(1.0))",
+    "ci(SpectralCDF(1.0, normalize=True))",
+    "ci(np.ptp, block_step=10)",
+    "ci(method='calibrated')",
+    "ci(method='jmp')",
+    "ci(method=JMP(0.8, False), block_size='adaptive')",
+    "ci(method=ZHWW(0.8))",
+    "ci('median', method=Bootstrap(99, rng=0))",
+    "test(10, 'median', alternative='less')",
+    "test(10.3, interval='equal-tailed')",
+    "test(10.3, method='shao', alternative='greater')",
+    "test(10.3, method='calibrated')",
+    "acf()",
+    "acf([0, 1], method='shao')",
+    "acf(2, method='mcelroy-jach')",
+    "acv(1, method=McElroyJach(0.5, 'trapezoid', 10.0))",
+    "acf(2, block_size='20D')",
+    "test_uncorrelated(3, 'lobato')",
+    "ar(1, intercept=False, alternative='less', confidence_level=0.9)",
+]
+ONE_SERIES = [
+    "distribution(block_step=20)",
+    "distribution('median', block_size=30, block_step=25)",
+    "distribution(method='jmp', block_size='30D', block_step=25)",
+    "block_sensitivity()",
+    "block_sensitivity([30, '20D', 10], statistic='var')",
+]
+REGIONS = ["region('acf', 2)", "region('acv', [0, 2])", "region('ar', 2)", "diagnose()"]
+PANDAS_WINDOWS = [
+    "chunks(100)",
+    "resample('QS')",
+    "resample('100D', closed='right', label='right')",
+    "groupby(np.arange(240) % 2)",
+    "rolling(60, step=70)",
+    "rolling('60D', min_periods=20, center=True, step=70)",
+    "expanding(step=90)",
+]
+XARRAY_WINDOWS = [
+    "chunks(time=120)",
+    "resample(time='6MS')",
+    "groupby('time.season')",
+    "rolling(time=60, step=100)",
+    "expanding(step=120)",
+]
+
+
+def _each(names, *steps):
+    calls = [f"{name}.snbs" for name in names.split()]
+    for step in steps:
+        calls = [f"{call}.{part}" for call in calls for part in step]
+    return calls
+
+
+CALLS = [
+    *_each("series frame grid lazy dataset", WHOLE),
+    *_each("holed shuffled rows years zoned periods noleap", STATISTICS),
+    *_each("counts bursts constant short infinite", STATISTICS),
+    *_each("series", OPTIONS),
+    *_each("series holed cell", ONE_SERIES[:2] + ONE_SERIES[3:4]),
+    *_each("series", ONE_SERIES[2:3] + ONE_SERIES[4:]),
+    *_each("constant short infinite", ["distribution(block_step=20)", "block_sensitivity()"]),
+    *_each("series cell", REGIONS),
+    *_each("holed", ["ci(nan_policy='propagate')", "chunks(15).ci(nan_policy='propagate')"]),
+    *_each("series", PANDAS_WINDOWS, [*STATISTICS[:2], "test(10)", "acf(1)"]),
+    *_each("series", PANDAS_WINDOWS, ["ci(block_size='7D')", "test_uncorrelated()"]),
+    *_each("holed shuffled frame counts bursts infinite", PANDAS_WINDOWS, ["ci()"]),
+    *_each("zoned periods", ["resample('30D').ci()", "chunks(100).ci()"]),
+    *_each("frame", ["chunks(120).acf(2)", "chunks(120)['b'].ci()", "chunks(120)[['a']].test()"]),
+    *_each("table", ["groupby('host')", "groupby(['host', pd.Grouper(freq='6MS')])"], ["ci()"]),
+    *_each("grid lazy noleap dataset", XARRAY_WINDOWS, ["ci()"]),
+    *_each("grid", XARRAY_WINDOWS[:2], ["acv(1)", "test(10, 'median')"]),
+    "ci(VALUES[0])",
+    "ci(VALUES.T, 'median', axis=0, confidence_level=0.9)",
+    "ci(np.ma.masked_greater(VALUES[:2], 14), method='shao')",
+    "ci(shuffled, block_size='10D')",
+    "simulate.ARFIMA(0.3, ar=0.5).sample(4, 2, rng=0)",
+    "simulate.Durations(simulate.FractionalGaussianNoise(0.75), alpha=1.5).sample(4, rng=0)",
+    "simulate.GARCH(c=0.1, a=0.5, b=0.3).sample(4, rng=0)",
+]
+
+STORED = [
+    "JMP(rho=0.8)",
+    "ZHWW()",
+    "Bootstrap(99, rng=1)",
+    "McElroyJach(taper='trapezoid')",
+    "Quantile(0.1)",
+    "SpectralCDF(1.0)",
+    "ci(VALUES[:2])",
+    "series.snbs.region('acf', 2)",
+    "series.snbs.diagnose()",
+    "simulate.ARFIMA(0.3)",
+]
+
+
+def evaluate(call):
+    public = {name: getattr(snbs, name) for name in snbs.__all__}
+    return eval(call, {"np": np, "pd": pd, "VALUES": VALUES, **DATA, **public})
