@@ -3,6 +3,7 @@
 Importing this package adds `.snbs` to Series, DataFrame, DataArray and Dataset.
 """
 
+import copyreg as _copyreg
 from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
@@ -54,7 +55,12 @@ __all__ = [
     "simulate",
 ]
 
-# Reprs and pickles name the public home, so that private modules stay free to move.
-for _name in __all__:
-    if _name != "simulate":
-        globals()[_name].__module__ = __name__
+
+def _blank(name: str) -> object:
+    """An empty instance of a public class. Pickles call this, so it keeps its name."""
+    return object.__new__(globals()[name])
+
+
+# Pickles name the public class only, so that private modules stay free to move.
+for _kind in JMP, ZHWW, Bootstrap, Diagnosis, Interval, McElroyJach, Quantile, Region, SpectralCDF:
+    _copyreg.pickle(_kind, lambda thing: (_blank, (type(thing).__name__,), vars(thing)))

@@ -1,4 +1,7 @@
-"""Real data sets kept beside the checkout. They may not be redistributed, so tests skip without."""
+"""Real data sets kept beside the checkout. They may not be redistributed, so tests skip without.
+
+Where the folder is present, a file that it lacks is a failure.
+"""
 
 from pathlib import Path
 
@@ -9,7 +12,7 @@ import pytest
 FOLDER = Path(__file__).resolve().parents[2] / "shared"
 
 needs_real_data = pytest.mark.skipif(
-    not (FOLDER / "data").is_dir(), reason="the real data sets are not beside this checkout"
+    not FOLDER.is_dir(), reason="the real data sets are not beside this checkout"
 )
 
 

@@ -9,7 +9,7 @@ import xarray as xr
 from samples import heavy, quiet
 
 import snbs_accessor as snbs
-from snbs_accessor._accessors import lazy
+from snbs_accessor._containers import lazy
 
 CALLS = {
     "ci": lambda s: s.ci(),

@@ -13,6 +13,10 @@ TABLE = real_data.FOLDER / "expected.csv"
 ROWS = list(pd.read_csv(TABLE).itertuples()) if TABLE.exists() else []
 
 
+def test_the_table_is_there():
+    assert ROWS, f"{TABLE} is missing or empty"
+
+
 @pytest.mark.parametrize("row", ROWS, ids=lambda row: f"{row.series}.{row.call}")
 def test_agrees(row):
     series = getattr(real_data, row.series)()

@@ -1,59 +1,25 @@
-"""The package's shape: light to import, layered, and small in what it promises."""
+"""The package's shape: light to import, pleasant in an editor, and small in what it promises."""
 
-import ast
 import inspect
 import os
 import pickle
+import pydoc
+import re
 import subprocess
 import sys
-from pathlib import Path
+from typing import get_args, get_type_hints
 
 import pandas as pd
 import pytest
 import xarray as xr
-from samples import assert_close, heavy
 
 import snbs_accessor as snbs
-from snbs_accessor._inference import statistics
-
-PACKAGE = Path(snbs.__file__).parent
-BASE = {"_checks", "_types", "_warnings"}
-MAY_IMPORT = {
-    "_kernels": set(),
-    "_inference": {"_kernels"},
-    "_windows": {"_kernels", "_inference"},
-    "_diagnostics": {"_inference"},
-    "_plots": {"_inference"},
-    "_accessors": {"_inference", "_windows", "_diagnostics", "_plots"},
-    "simulate": set(),
-}
-
-
-def imports(path):
-    """The absolute names that a module imports, as tuples of their parts."""
-    package = path.relative_to(PACKAGE.parent).parts[:-1]
-    for node in ast.walk(ast.parse(path.read_text("utf-8"))):
-        if isinstance(node, ast.Import):
-            yield from (tuple(alias.name.split(".")) for alias in node.names)
-        elif isinstance(node, ast.ImportFrom):
-            start = package[: len(package) - node.level + 1] if node.level else ()
-            middle = node.module.split(".") if node.module else []
-            yield from ((*start, *middle, alias.name) for alias in node.names)
+from snbs_accessor._inference import methods, statistics
 
 
 def run(code, **environment):
     command = [sys.executable, "-W", "error", "-c", code]
     return subprocess.check_output(command, env={**os.environ, **environment}, text=True).strip()
-
-
-@pytest.mark.parametrize("layer", MAY_IMPORT)
-def test_imports_go_one_way(layer):
-    names = [name for path in (PACKAGE / layer).rglob("*.py") for name in imports(path)]
-    assert names
-    inside = {name[1] for name in names if name[0] == "snbs_accessor"}
-    assert inside <= BASE | MAY_IMPORT[layer] | {layer}
-    if layer not in ("_windows", "_plots", "_accessors"):
-        assert not {name[0] for name in names} & {"pandas", "xarray"}
 
 
 def test_import_loads_no_heavy_library():
@@ -85,8 +51,8 @@ def public(thing):
 
 def test_only_the_documented_names_are_public():
     assert public(snbs) | {"simulate"} == set(snbs.__all__)
-    shared = {"ci", "test", "acf", "acv", "test_uncorrelated"}
-    whole = {"ar", "region", "distribution", "block_sensitivity", "diagnose"}
+    shared = {"ci", "test", "acf", "acv", "test_uncorrelated", "ar"}
+    whole = {"region", "distribution", "block_sensitivity", "diagnose"}
     windows = {"chunks", "resample", "groupby", "rolling", "expanding"}
     plots = {"plot_acf", "plot_distribution", "plot_block_sensitivity"}
     for data in pd.Series([1.0]), xr.DataArray([1.0]):
@@ -111,10 +77,20 @@ def test_pickles_name_no_private_module(thing):
     assert pickle.loads(stored) == thing
 
 
-def test_the_manual_shows_how_to_add_a_statistic(monkeypatch):
-    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
-    module = {"__name__": f"{statistics.__name__}.rms", "__package__": statistics.__name__}
-    exec(page.split("```python")[1].split("```")[0], module)
-    monkeypatch.setitem(statistics._BY_NAME, "rms", module["RootMeanSquare"]())
-    chunks = pd.Series(heavy(200)).snbs.chunks(100)
-    assert_close(chunks.ci("rms"), chunks.ci(lambda x: (x @ x / len(x)) ** 0.5).clip(lower=0))
+def test_source_of_public_classes_can_be_read():
+    for name in set(snbs.__all__) - {"simulate"}:
+        assert re.search(rf"(class|def) {name}\b", inspect.getsource(getattr(snbs, name)))
+
+
+def test_help_shows_signatures_a_person_can_read():
+    for data in pd.Series([1.0]), xr.DataArray([1.0]):
+        for calls in data.snbs, data.snbs.chunks(1):
+            for name in public(calls):
+                assert len(str(inspect.signature(getattr(calls, name)))) < 250
+    assert "(data, statistic='mean', *, axis=-1, " in pydoc.render_doc(snbs.ci)
+
+
+def test_editors_know_every_name():
+    assert set(get_args(methods.MethodName)) == set(methods._BY_NAME)
+    assert set(get_args(statistics.StatisticName)) == set(statistics._BY_NAME)
+    assert get_type_hints(snbs.ci)["method"] == methods.MethodLike

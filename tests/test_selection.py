@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 
-from snbs_accessor._inference.selection import select
+from snbs_accessor._inference.laws.selection import select
 
 N = 1 << 17
 

@@ -8,7 +8,7 @@ from samples import BOUNDS, assert_close, heavy, normal, sparse, spiked
 from scipy import integrate, optimize
 
 import snbs_accessor as snbs
-from snbs_accessor._inference import limit_law
+from snbs_accessor._inference.laws import limit_law
 
 
 @pytest.mark.parametrize(("level", "u"), [(0.9, 28.330921), (0.95, 45.526086), (0.99, 100.345639)])

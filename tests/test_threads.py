@@ -12,7 +12,7 @@ import pytest
 from samples import heavy
 
 import snbs_accessor as snbs
-from snbs_accessor._inference import threads
+from snbs_accessor import _threads as threads
 
 LONG = pd.Series(heavy(700_000))
 

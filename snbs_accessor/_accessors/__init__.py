@@ -1,1 +1,1 @@
-"""pandas and xarray: labels in, labels out, and no statistics."""
+"""The public calls: signatures, docstrings, and one `Options` made from them."""

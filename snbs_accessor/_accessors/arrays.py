@@ -1,22 +1,17 @@
 """`snbs.ci` for plain arrays."""
 
-import math
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
-import pandas as pd
-import xarray as xr
 from numpy.typing import ArrayLike
 
-from .. import _checks as checks
+from .._containers.array_source import ask_array
 from .._inference.methods import MethodLike
-from .._inference.statistics import StatisticLike, find_statistic
-from .._windows import ranges, regularity
-from .._windows.axis import arrange
-from .numeric import as_numbers, not_numeric
-from .request import Alternative, BlockSize, IntervalKind, NanPolicy, interval_request
-from .source import run_now
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.questions import build
+from .._inference.statistics import StatisticLike
+from .base import plain_signature
 
 
 @dataclass(frozen=True)
@@ -39,6 +34,7 @@ class Interval:
     block_size: Any
 
 
+@plain_signature
 def ci(
     data: ArrayLike,
     statistic: StatisticLike = "mean",
@@ -68,28 +64,14 @@ def ci(
     >>> result.estimate.round(), result.n
     (array([984., 854.]), array([50, 50]))
     """
-    if isinstance(data, pd.DataFrame | xr.DataArray | xr.Dataset):
-        raise TypeError(
-            f"snbs.ci takes plain arrays, and would ignore the labels of a {type(data).__name__}. "
-            "Use data.snbs.ci()."
-        )
-    options = confidence_level, alternative, interval, method, block_size, block_step, nan_policy
-    request = interval_request([find_statistic(statistic)], *options)
-    array = data if isinstance(data, pd.Series) else np.asarray(data)
-    values = as_numbers(array)
-    if values is None:
-        raise TypeError(not_numeric(None, array.dtype))
-    if isinstance(data, np.ma.MaskedArray):
-        values = np.where(data.mask, np.nan, values)
-    if not checks.is_count(axis) or not -values.ndim <= axis < values.ndim:
-        raise ValueError(f"An array of shape {values.shape} has no axis {axis!r} to work along.")
-
-    values = np.moveaxis(values, axis, -1)
-    *shape, length = values.shape
-    time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
-    regularity.warn_about_repeats(time)
-    windows = ranges.whole(time)
-    matrix = values.reshape(math.prod(shape), length)
-    (out,) = run_now([matrix], windows, request.spans(windows), request)
-    estimate, low, high, n, size = out.reshape(5, *shape)
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        nan_policy=nan_policy,
+    )
+    estimate, low, high, n, size = ask_array(build.interval(statistic, options), data, axis)
     return Interval(estimate, low, high, n.astype(np.int64), size)

@@ -1,97 +1,167 @@
-"""Results that exist for one series at a time: block tables and joint regions."""
+"""The calls that take one whole series."""
 
-from dataclasses import replace
+from collections.abc import Hashable, Iterable
+from typing import Any, Literal, cast
 
-import numpy as np
-import pandas as pd
-
-from .. import _checks as checks
-from .._inference import block_tables, joint, notes
-from .._inference.statistics import Autocovariance, Autoregression
-from .._inference.tasks import PivotTask, gap_error
-from .._types import Floats
-from .._windows.layout import Windows
+from .._containers import tables
+from .._diagnostics import Diagnosis, diagnose
+from .._durations import DurationLike
+from .._inference import notes
+from .._inference.methods import MethodLike
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.questions.block_tables import BlockSensitivity
+from .._inference.questions.ellipsoid import Ellipsoid, joint_fit
+from .._inference.statistics import StatisticLike
+from .._inference.times import Times
+from .._windows.clock import AxisClock
+from .base import Calls, Result, Table
 from .region import Region
-from .request import Request, check_dimension, interval_request, parse_lags
-from .source import Source, run_now
 
 
-def distribution(source: Source, windows: Windows, request: Request) -> pd.Series:
-    """The block pivots. Adds the block size to the request's attrs."""
-    series, task = _open_blocks(source, windows, request, "distribution")
-    pivots, firsts, size = block_tables.block_pivots(task, series, request.nan_policy)
-    del request.attrs["confidence_level"], request.attrs["alternative"], request.attrs["interval"]
-    request.attrs["block_size"] = size
-    return pd.Series(pivots, windows.axis.labels.take(firsts), name="pivot")
+class OneSeriesCalls(Calls[Result, Table]):
+    def region(
+        self,
+        statistic: Literal["acf", "acv", "ar"],
+        lags: int | Iterable[int],
+        *,
+        confidence_level: float = 0.95,
+        intercept: bool = True,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+    ) -> Region:
+        """Shao's joint confidence ellipsoid for up to 20 lags of one series.
 
+        It assumes short memory.
 
-def block_sensitivity(source: Source, windows: Windows, request: Request) -> pd.DataFrame:
-    series, task = _open_blocks(source, windows, request, "block_sensitivity")
-    length = block_tables.usable_series(task, series, request.nan_policy)[0].shape[1]
-    sizes = task.rule.candidates(length) or [task.rule.smallest]
-    each = replace(request, tasks=[task.with_sizes(size) for size in sizes], sizes=())
-    in_order = replace(windows, axis=replace(windows.axis, order=None))
-    (out,) = run_now([series[None]], in_order, windows.spans, each)
-    table = pd.DataFrame(out[:, 0, 0].T, pd.Index(sizes, name="candidate"), list(task.fields))
-    table["ks_distance"] = block_tables.neighbour_distances(task, series, request.nan_policy, sizes)
-    return table.astype({"n": np.int64})
+        Parameters
+        ----------
+        statistic : {"acf", "acv", "ar"}
+        lags : int or list of int
+            As in `acf` and `acv`; for "ar", the order.
+        confidence_level, intercept, nan_policy, dim
+            As in `ar`.
 
-
-def region(
-    source: Source,
-    windows: Windows,
-    statistic: object,
-    lags: object,
-    confidence_level: object,
-    intercept: object,
-    nan_policy: object,
-) -> Region:
-    name = checks.choice("statistic", statistic, ("acf", "acv", "ar"))
-    chosen = parse_lags(lags, first=0 if name == "acv" else 1)
-    check_dimension(len(chosen))
-    if name == "acf" and 0 in chosen:
-        raise ValueError("The correlation at lag 0 is always 1. Leave lag 0 out of the region.")
-    if name == "ar" and chosen != list(range(1, len(chosen) + 1)):
-        raise ValueError(f"An AR region takes the model's order, such as 2, not {lags!r}.")
-    model = Autoregression(max(chosen), intercept=checks.flag("intercept", intercept))
-    last = (
-        model.coefficients()[-1] if name == "ar" else Autocovariance(max(chosen), normalize=False)
-    )
-    options = "two-sided", "symmetric", "shao", None, None, nan_policy
-    request = interval_request([last], confidence_level, *options)
-    series = source.only_series(windows.axis, "region")
-    source.prepare(windows, request)
-
-    values, _, note = block_tables.usable_series(request.tasks[0], series, request.nan_policy)
-    if not note and values.shape[1] - max(chosen) < joint.fewest_items(len(chosen)):
-        note = notes.SHORT
-    if not note and np.isnan(values).any():
-        raise gap_error("A joint region", int(np.isnan(values).sum()))
-    if not note:
-        with np.errstate(all="ignore"):
-            if name == "ar":
-                fit = model.fit(values)
-            else:
-                fit = joint.fit_autocovariances(values, chosen, normalize=name == "acf")
-            if np.isfinite(fit.distance(0.0)[0]):
-                return Region(fit, chosen, name, float(request.attrs["confidence_level"]))
-    raise ValueError(
-        f"There is no region for this series: {notes.describe(note or notes.UNDEFINED)}"
-    )
-
-
-def _open_blocks(
-    source: Source, windows: Windows, request: Request, call: str
-) -> tuple[Floats, PivotTask]:
-    task = request.tasks[0]
-    assert isinstance(task, PivotTask)
-    if not task.method.takes_block_options or task.method.name == "bootstrap":
-        raise ValueError(
-            f"{call} shows block sampling, which method {task.method.name!r} does not offer. "
-            "Use method='snbs', 'jmp' or 'zhww'."
+        Examples
+        --------
+        >>> region = nile.snbs.region("acf", 2)
+        >>> region.contains([0.5, 0.3]), region.contains([0.0, 0.9])
+        (True, False)
+        """
+        options = Options(
+            confidence_level=confidence_level,
+            nan_policy=nan_policy,
+            dim=dim,
         )
-    series = source.only_series(windows.axis, call)
-    spans = source.prepare(windows, request)
-    if request.sizes and (count := np.count_nonzero(~np.isnan(series))):
-        request.check_fit(spans, int(count))
-    return series, task if spans.sizes is None else request.tasks_for(spans.sizes[0])[0]
+        question = Ellipsoid(statistic, lags, intercept, options)
+        source, windows = self._open(dim)
+        answer = source.ask_one(question, windows, "region")
+        if note := notes.of_one(answer.values[0, 0, 0], answer.notes[0, 0]):
+            raise ValueError(f"There is no region for this series: {notes.describe(note)}")
+        return Region(joint_fit(answer), question.lags, question.name, options.confidence_level)
+
+    def distribution(
+        self,
+        statistic: StatisticLike = "mean",
+        *,
+        method: MethodLike = "snbs",
+        block_size: BlockSize = None,
+        block_step: int | None = None,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+    ) -> Any:
+        """The block pivots of one series, whose quantiles are `ci`'s critical values.
+
+        Parameters
+        ----------
+        statistic, method, block_size, block_step, nan_policy, dim
+            As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww".
+
+        Returns
+        -------
+        Series or DataArray
+            Labelled by each block's first time. ``attrs["block_size"]`` is the size used.
+
+        Examples
+        --------
+        >>> pivots = nile.snbs.distribution()
+        >>> len(pivots), pivots.attrs["block_size"]
+        (91, 10)
+        """
+        options = Options(
+            method=method,
+            block_size=block_size,
+            block_step=block_step,
+            nan_policy=nan_policy,
+            dim=dim,
+        )
+        source, windows = self._open(dim)
+        pivots, attrs = tables.pivots(source, windows, statistic, options)
+        return source.from_pandas(pivots, (), attrs)
+
+    def block_sensitivity(
+        self,
+        block_sizes: Iterable[int | DurationLike] | None = None,
+        *,
+        statistic: StatisticLike = "mean",
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        interval: IntervalKind = "symmetric",
+        method: MethodLike = "snbs",
+        block_step: int | None = None,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+    ) -> Table:
+        """How one series' interval depends on the block size.
+
+        Parameters
+        ----------
+        block_sizes : list of int or duration, optional
+            By default the candidates of ``block_size="adaptive"``, from 42% to 3% of the length.
+        statistic, confidence_level, alternative, interval, method, block_step, nan_policy, dim
+            As in `ci`.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `ci` for each size, and `ks_distance`: the Kolmogorov-Smirnov distance
+            from its pivots to the next size's. The adaptive rule picks the smallest distance.
+
+        Examples
+        --------
+        >>> table = nile.snbs.block_sensitivity()
+        >>> bool(table["ks_distance"].idxmin() == nile.snbs.ci(block_size="adaptive")["block_size"])
+        True
+        """
+        options = Options(
+            confidence_level=confidence_level,
+            alternative=alternative,
+            interval=interval,
+            method=method,
+            block_size="adaptive" if block_sizes is None else block_sizes,
+            block_step=block_step,
+            nan_policy=nan_policy,
+            dim=dim,
+        )
+        question = BlockSensitivity(statistic, options)
+        source, windows = self._open(dim)
+        table = tables.sensitivity(source, windows, question)
+        return cast("Table", source.from_pandas(table, question.fields[1:], question.attrs))
+
+    def diagnose(self, *, dim: Hashable | None = None) -> Diagnosis:
+        """Check whether an interval for the mean of one series can be trusted.
+
+        It estimates memory and tail weight, and looks for a trend, a season, flat stretches and
+        too few values. The result prints as advice, and has the findings as fields.
+
+        Examples
+        --------
+        >>> found = daily.snbs.diagnose()
+        >>> found.trustworthy, found.flags
+        (True, ())
+        >>> daily.cumsum().snbs.diagnose().trend
+        True
+        """
+        source, windows = self._open(dim)
+        series = windows.axis.arranged_values(source.only_series("diagnose"))
+        source.check_axis(windows.axis, lags_count=False)
+        return diagnose(series, Times(AxisClock(windows.axis)))

@@ -5,17 +5,17 @@ from typing import Any, Literal
 
 import pandas as pd
 
+from .._containers.pandas_source import PandasSource
+from .._containers.source import Source
+from .._durations import DurationLike
 from .._windows import groups, ranges
 from .._windows.layout import Windows
-from .._windows.times import DurationLike
-from .calls import Result
-from .pandas_source import PandasSource
-from .plotting import PlottingCalls
-from .source import Source
+from .accessor import Accessor
+from .base import Result
 from .windowed import Windowed
 
 
-class PandasAccessor(PlottingCalls[Result, pd.DataFrame]):
+class PandasAccessor(Accessor[Result, pd.DataFrame]):
     """Confidence intervals for time series: start with ``.snbs.ci()``."""
 
     def __init__(self, data: pd.Series | pd.DataFrame) -> None:

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
-from .._inference import limit_law
 from .._inference.joint import JointFit
+from .._inference.laws import limit_law
 
 
 class Region:

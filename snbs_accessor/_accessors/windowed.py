@@ -1,21 +1,15 @@
 """The object that chunks, resample, groupby, rolling and expanding return."""
 
 from collections.abc import Hashable
-from typing import TYPE_CHECKING, Any
+from typing import Any
 
-from .._inference.methods import MethodLike
-from .._inference.statistics import StatisticLike, find_statistic
+from .._containers.source import Source
 from .._windows.layout import Windows
-from .calls import Calls, Table
-from .figures import plot_windows
-from .request import Alternative, BlockSize, IntervalKind, NanPolicy, interval_request
-from .source import Source
-
-if TYPE_CHECKING:
-    from matplotlib.axes import Axes
+from .accessor import WindowCalls
+from .base import Table
 
 
-class Windowed(Calls[Table, Table]):
+class Windowed(WindowCalls[Table]):
     """Windows over the data. Each window's result equals the same call on its slice alone."""
 
     def __init__(self, _source: Source, _windows: Windows) -> None:
@@ -29,42 +23,6 @@ class Windowed(Calls[Table, Table]):
         return Windowed(self._source.select(key), self._windows)
 
     __iter__ = None  # or Python would iterate through __getitem__
-
-    def plot(
-        self,
-        statistic: StatisticLike = "mean",
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        nan_policy: NanPolicy = "omit",
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Draw the intervals of up to 10 series.
-
-        Chunks and calendar bins stand as boxes over the series, rolling and expanding windows
-        as a band, and groups as bars side by side. An infinite bound runs to the edge.
-
-        Parameters
-        ----------
-        statistic, confidence_level, alternative, interval, method
-            As in `ci`.
-        block_size, block_step, nan_policy
-            As in `ci`.
-        ax : matplotlib.axes.Axes, optional
-            By default a new figure's.
-
-        Examples
-        --------
-        >>> nile.snbs.chunks(25).plot().get_xlabel()
-        'year'
-        """
-        options = confidence_level, alternative, interval, method, block_size, block_step
-        request = interval_request([find_statistic(statistic)], *options, nan_policy)
-        return plot_windows(self._source, self._windows, request, ax)
 
     def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
         self._source.check_dim(dim)

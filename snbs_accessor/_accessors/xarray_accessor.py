@@ -6,16 +6,16 @@ from typing import Any, Literal
 import xarray as xr
 from xarray.groupers import Grouper, Resampler, UniqueGrouper
 
+from .._containers.source import Source
+from .._containers.xarray_source import XarraySource, find_time
+from .._durations import DurationLike
 from .._windows import groups, ranges
 from .._windows.layout import Windows
-from .._windows.times import DurationLike
-from .plotting import PlottingCalls
-from .source import Source
+from .accessor import Accessor
 from .windowed import Windowed
-from .xarray_source import XarraySource, find_time
 
 
-class XarrayAccessor(PlottingCalls[xr.Dataset, xr.Dataset]):
+class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     """Confidence intervals along time, for every cell: start with ``.snbs.ci()``."""
 
     def __init__(self, data: xr.DataArray | xr.Dataset) -> None:

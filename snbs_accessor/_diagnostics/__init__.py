@@ -4,6 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
+from .._engine import batch
+from .._inference.options import Options
+from .._inference.questions import build
+from .._inference.sample import Sample
+from .._inference.spans import Spans
+from .._inference.times import Times
 from .._types import Floats, Ints
 from . import estimators
 from .diagnosis import FEW_VALUES, Diagnosis
@@ -15,7 +21,7 @@ _MOST_CYCLES = 6
 _SMALLEST_SEASON = 0.05  # of the variance; long series reveal cycles too faint to matter
 
 
-def diagnose(series: Floats) -> Diagnosis:
+def diagnose(series: Floats, times: Times) -> Diagnosis:
     """Examine time-ordered values. Missing ones keep their place, so that cycles stay in step."""
     time = np.flatnonzero(np.isfinite(series))
     x = series[time]
@@ -31,7 +37,7 @@ def diagnose(series: Floats) -> Diagnosis:
 
     x = x - np.median(x)
     x /= np.abs(x).max()
-    is_too_wide = bool(np.ptp(x) < estimators.default_margin(x) < np.inf)
+    is_too_wide = bool(np.ptp(x) < _default_margin(x, times) < np.inf)
     # A lone spike would hide every other feature, so the most extreme values are pulled in.
     tamed = np.clip(x, *np.quantile(x, [0.005, 0.995], method="nearest"))
     tamed = tamed if np.ptp(tamed) > 0 else x
@@ -68,6 +74,14 @@ def diagnose(series: Floats) -> Diagnosis:
         long_memory=d > 2.33 * error + 0.03 and not wanders,
         heavy_tails=tail * (1 + 2 * tail_error) < 3 and estimators.outgrows_exponential(x),
     )
+
+
+def _default_margin(x: Floats, times: Times) -> float:
+    """Half the width of the default 95% interval for the mean."""
+    whole = Spans(np.array([0]), np.array([len(x)]))
+    answer = batch.run(build.interval("mean", Options()), Sample(x[None], times), whole)
+    estimate, _, high, *_ = answer.values.ravel()
+    return float(high - estimate)
 
 
 class _Regression:

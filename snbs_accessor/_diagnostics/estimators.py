@@ -4,11 +4,6 @@ import math
 
 import numpy as np
 
-from .._inference import batch
-from .._inference.blocks import BlockRule
-from .._inference.methods import Method
-from .._inference.statistics import Mean
-from .._inference.tasks import IntervalTask
 from .._types import Floats
 
 _NEIGHBOURS = 20  # frequencies on each side that make a peak's background
@@ -112,11 +107,3 @@ def flat_runs(x: Floats) -> tuple[float, int]:
     runs = np.diff(np.flatnonzero(np.r_[True, x[1:] != x[:-1], True]))
     size = max(math.isqrt(len(x)), 2)
     return float(np.maximum(runs - size + 1, 0).sum() / max(len(x) - size + 1, 1)), int(runs.max())
-
-
-def default_margin(x: Floats) -> float:
-    """Half the width of the default 95% interval for the mean."""
-    task = IntervalTask(Mean(), Method(), BlockRule(None, None, 0, True), "symmetric", 0.95)
-    whole = batch.Spans(np.array([0]), np.array([len(x)]))
-    estimate, _, high, *_ = batch.run(x[None], whole, [task], "omit")[0].ravel()
-    return float(high - estimate)

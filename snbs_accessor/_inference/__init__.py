@@ -1,1 +1,1 @@
-"""NumPy only: statistic x scale x critical value -> interval or test."""
+"""Questions, statistics, methods and reference laws, on NumPy arrays."""

@@ -6,8 +6,8 @@ from typing import TypeVar
 
 import numpy as np
 
+from .. import _threads as threads
 from .._types import AnyArray, Floats, Ints
-from . import threads
 
 _A = TypeVar("_A", bound=AnyArray)
 
@@ -15,6 +15,7 @@ BlockMoments = Callable[[Floats, int, int], tuple[Floats, Floats]]
 """(values, size, step) -> the estimate and scale of each block, both (rows, blocks)."""
 
 BATCH_VALUES = 1 << 18  # values handled at a time: 2 MB, so that a batch stays in cache
+THREAD_WORK = 2e6  # rough nanoseconds below which starting threads costs more than it saves
 
 
 @dataclass(slots=True)

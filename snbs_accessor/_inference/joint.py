@@ -12,7 +12,10 @@ from .fit import rescale
 
 @dataclass(frozen=True)
 class JointFit:
-    """For each row, q estimates with their recursive scales and the scales' correlations."""
+    """For each row, q estimates with their recursive scales and the scales' correlations.
+
+    Pickled regions name this class, so it keeps its module and fields.
+    """
 
     estimate: Floats
     scale: Floats

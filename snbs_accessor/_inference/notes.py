@@ -90,5 +90,10 @@ def warn_about(notes: AnyArray, *, where: str = "") -> None:
             warn(f"{counts[note]:,} of {notes.size:,} {results}{where}: {message}", category)
 
 
+def of_one(result: float, note: int) -> int:
+    """The note of a series that is asked about alone, where no NaN may pass in silence."""
+    return int(note) or UNDEFINED * bool(np.isnan(result))
+
+
 def describe(note: int) -> str:
     return _MESSAGES[note][1]

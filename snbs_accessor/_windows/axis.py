@@ -41,6 +41,9 @@ class TimeAxis:
     def arranged(self, index: pd.Index) -> pd.Index:
         return index if self.order is None else index.take(self.order)
 
+    def arranged_values(self, values: AnyArray) -> AnyArray:
+        return values if self.order is None else values.take(self.order, axis=-1)
+
     def continues(self) -> Bools:
         """For each row after the first, whether it belongs to the series of the row before."""
         return _continues(len(self), self.firsts)

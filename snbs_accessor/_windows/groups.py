@@ -13,7 +13,7 @@ from xarray.groupers import Grouper
 
 from .. import _checks as checks
 from .. import _kernels as kernels
-from .._inference.batch import Spans
+from .._inference.spans import Spans
 from .._types import AnyArray
 from .axis import arrange
 from .layout import Windows

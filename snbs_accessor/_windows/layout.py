@@ -1,10 +1,10 @@
 """What every kind of window comes down to."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import pandas as pd
 
-from .._inference.batch import Spans
+from .._inference.spans import Spans
 from .axis import TimeAxis
 
 
@@ -20,6 +20,8 @@ class Windows:
     """The rows of the axis that the labels come from, if they do."""
     levels: tuple[pd.Index, ...] = ()
     """If the labels are a full product of keys, those keys: each becomes a dimension."""
+    attrs: dict[str, str | float] = field(default_factory=dict)
+    """What results record about how the windows were made."""
 
 
 def labelled_by_rows(kind: str, axis: TimeAxis, spans: Spans, every: int) -> Windows:

@@ -7,13 +7,12 @@ import xarray as xr
 from xarray.groupers import Resampler, TimeResampler
 
 from .. import _checks as checks
-from .. import _kernels as kernels
-from .._inference.batch import Spans
+from .._durations import is_duration, nanoseconds
+from .._inference.spans import Spans
 from .._types import Ints
 from .axis import TimeAxis
 from .groups import bin_counts, from_xarray_keys
 from .layout import Windows, labelled_by_rows
-from .times import is_duration, nanoseconds
 
 
 def whole(axis: TimeAxis) -> Windows:
@@ -71,17 +70,6 @@ def expanding(axis: TimeAxis, min_periods: object, step: object) -> Windows:
     stops = np.arange(1, len(axis) + 1, stride, dtype=np.int64)
     spans = Spans(np.zeros_like(stops), stops, fewest or 1)
     return labelled_by_rows("expanding", axis, spans, stride)
-
-
-def rows_in_duration(windows: Windows, duration: int) -> Ints:
-    """How many rows typically fall within `duration` nanoseconds, in each window."""
-    ticks, tick = windows.axis.clock("A block_size given as a duration")
-    held, tally = np.zeros((2, len(ticks) + 1), np.int64)
-    spans, out = windows.spans, np.empty(len(windows.spans), np.int64)
-    span = min(-(-duration // tick), np.iinfo(np.int64).max)
-    ticks = np.ascontiguousarray(ticks)
-    kernels.durations.typical_rows(ticks, span, spans.starts, spans.stops, held, tally, out)
-    return out
 
 
 def _by_duration(axis: TimeAxis, window: object, rows: Ints, centred: bool) -> tuple[Ints, Ints]:

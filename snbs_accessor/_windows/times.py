@@ -9,17 +9,13 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._durations import NANOSECONDS
 from .._types import AnyArray
 
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
 _ISO_START = re.compile(r"\s*(\d{4}-\d{2}(-\d|\s*$)|\d{8}(T|$))")
 _LOCAL_DATE = re.compile(r"\s*(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[/.]\d\d?[/.]\d\d?)(\s|$)")
 _HAS_OFFSET = re.compile(r".*:\d\d(\.\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)\s*$")
-# pandas would read "25" as nanoseconds, and the month start "1MS" as a millisecond.
-_MISREAD = re.compile(r"[-+\d.\s]*(MS|M)?")
-_NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
-
-DurationLike = str | datetime.timedelta | np.timedelta64 | pd.offsets.BaseOffset
 
 
 def as_times(labels: pd.Index) -> pd.Index | None:
@@ -75,39 +71,4 @@ def ticks_of(times: pd.Index) -> AnyArray:
 
 def tick_length(times: pd.Index) -> int:
     """Nanoseconds in one tick of a datetime, timedelta or cftime index."""
-    return _NANOSECONDS[getattr(times, "unit", "us")]
-
-
-def is_duration(value: object) -> bool:
-    return isinstance(value, DurationLike)
-
-
-def nanoseconds(name: str, value: object) -> int:
-    """The length of a fixed, positive duration."""
-    try:
-        if isinstance(value, pd.offsets.BaseOffset):
-            length = value.nanos
-        elif isinstance(value, str) and _MISREAD.fullmatch(value):
-            raise ValueError(value)
-        else:
-            length = _timedelta_nanoseconds(value)
-    except (ValueError, OverflowError):
-        message = (
-            f"{name} must be a count or a fixed duration such as '7D' or '12h', not {value!r}."
-        )
-        if not isinstance(value, str) or re.match(r"[\d.\s]*B?([MQY]|mo|year)", value):
-            message += " Months and years vary in length: pass days, or a number of rows."
-        elif value.strip().isdecimal():
-            message += " Pass a count without the quotes."
-        raise ValueError(message) from None
-    if length <= 0:
-        raise ValueError(f"{name} must be a positive duration, not {value!r}.")
-    return int(length)
-
-
-def _timedelta_nanoseconds(value: object) -> int:
-    if isinstance(value, str) and (match := re.fullmatch(r"(\d*)([DW]|h|min|s)", value)):
-        # A bare unit means one of it, and centuries overflow pandas' nanoseconds.
-        return int(match[1] or 1) * pd.Timedelta("1" + match[2]).value
-    span = pd.Timedelta(value).to_timedelta64()  # type: ignore[call-overload]
-    return int(span.astype(np.int64)) * _NANOSECONDS.get(np.datetime_data(span.dtype)[0], 1)
+    return NANOSECONDS[getattr(times, "unit", "us")]

@@ -64,7 +64,7 @@ def describe(result):
         labels = {"index": _labels(result.index), "columns": _labels(result.columns)}
         fields = dict(result.items())
     elif isinstance(result, xr.DataArray | xr.Dataset):
-        data = result if isinstance(result, xr.Dataset) else result.to_dataset()
+        data = result if isinstance(result, xr.Dataset) else _without_attrs(result)
         labels = {
             name: [list(array.dims), array.attrs, array.chunks is not None]
             for name, array in data.items()
@@ -87,6 +87,11 @@ def describe(result):
         "attrs": attrs,
         "fields": {name: _numbers(values) for name, values in fields.items()},
     }
+
+
+def _without_attrs(array):
+    """A DataArray's attrs are the result's, which are compared apart."""
+    return xr.Dataset({array.name: (array.dims, array.data)}, array.coords)
 
 
 def _is_numeric(value):

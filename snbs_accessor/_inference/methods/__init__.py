@@ -1,5 +1,7 @@
 """The methods, and the register that finds one from what the user passed."""
 
+from typing import Literal
+
 from ... import _checks as checks
 from ..statistics import Statistic
 from .base import Method
@@ -8,15 +10,18 @@ from .calibrated import Calibrated
 from .jmp import JMP, JMPMethod
 from .mcelroy_jach import McElroyJach, McElroyJachMethod
 from .shao import Shao
+from .snbs import SNBS
 from .zhww import ZHWW, ZHWWMethod
 
 __all__ = ["JMP", "ZHWW", "Bootstrap", "McElroyJach", "Method", "find_method"]
 
-MethodLike = str | Bootstrap | JMP | ZHWW | McElroyJach
+MethodName = Literal["snbs", "calibrated", "shao", "bootstrap", "jmp", "zhww", "mcelroy-jach"]
+MethodLike = MethodName | Bootstrap | JMP | ZHWW | McElroyJach
 
-# Each method, with the public class that holds its options.
+# Each method, with the public class that holds its options. Several may share a name if they
+# serve different statistics.
 _REGISTER: dict[type[Method], type | None] = {
-    Method: None,
+    SNBS: None,
     Calibrated: None,
     Shao: None,
     BootstrapMethod: Bootstrap,
@@ -24,25 +29,29 @@ _REGISTER: dict[type[Method], type | None] = {
     ZHWWMethod: ZHWW,
     McElroyJachMethod: McElroyJach,
 }
-_BY_NAME = {method.name: method for method in _REGISTER}
+_BY_NAME = {
+    method.name: [other for other in _REGISTER if other.name == method.name] for method in _REGISTER
+}
 _BY_OPTIONS = {options: method for method, options in _REGISTER.items() if options}
 
 
 def find_method(given: object, statistic: Statistic) -> Method:
     if isinstance(given, str):
-        method = _BY_NAME[checks.choice("method", given, _BY_NAME)]()
+        kinds = _BY_NAME[checks.choice("method", given, _BY_NAME)]
     elif type(given) in _BY_OPTIONS:
-        method = _BY_OPTIONS[type(given)](given)  # type: ignore[call-arg]
+        kinds = [_BY_OPTIONS[type(given)]]
     else:
         objects = ", ".join(f"snbs.{options.__name__}(...)" for options in _BY_OPTIONS)
         raise TypeError(f"method must be {checks.listing(_BY_NAME)}, or {objects}; not {given!r}.")
-    if not _serves(type(method), statistic):
-        others = [other.name for other in _REGISTER if _serves(other, statistic)]
-        raise ValueError(
-            f"method {method.name!r} exists only for {checks.listing(method.statistics or ())}. "
-            f"For {statistic.label!r}, use one of {checks.listing(others)}."
-        )
-    return method
+    for kind in kinds:
+        if _serves(kind, statistic):
+            return kind() if isinstance(given, str) else kind(given)  # type: ignore[call-arg]
+    served = [name for kind in kinds for name in kind.statistics or ()]
+    others = dict.fromkeys(other.name for other in _REGISTER if _serves(other, statistic))
+    raise ValueError(
+        f"method {kinds[0].name!r} exists only for {checks.listing(served)}. "
+        f"For {statistic.label!r}, use one of {checks.listing(others)}."
+    )
 
 
 def _serves(method: type[Method], statistic: Statistic) -> bool:

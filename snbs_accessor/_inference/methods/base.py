@@ -1,39 +1,76 @@
-"""What a method must provide. The defaults are self-normalized block sampling."""
+"""What a method must provide."""
 
 import math
-from collections.abc import Iterator
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Iterator, Sequence
+from functools import partial
 
 from ..._types import Floats, Ints
-from ..blocks import BlockRule, sample_blocks
+from ..blocks.rule import BlockRule
+from ..blocks.sampling import sample_blocks
 from ..fit import Fit
-from ..reference import FromPivots, Reference
+from ..laws.reference import FromPivots
+from ..laws.uncertainty import FromPivot, Uncertainty
 from ..statistics import Statistic
 
-References = Iterator[tuple[Ints, float, Reference]]
-"""Groups of rows, each with its block size (NaN if none) and the distribution of its pivot."""
+Uncertainties = Iterator[tuple[Ints, float, Uncertainty]]
+"""Groups of rows, each with its block size (NaN if none) and its uncertainty."""
 
 
-class Method:
-    name = "snbs"
+class Method(ABC):
+    name: str
+    options: object = None
+    """The public object that holds its options, if it has any."""
     statistics: tuple[str, ...] | None = None
     """Names of the statistics it serves; None for all."""
-    takes_block_options = True
+    takes_block_options = False
+    has_block_pivots = False
+    """Whether its pivots belong to stretches of the series, so that they can be shown."""
     has_cheap_blocks = False
     """Whether blocks are cheap whatever the statistic, so that the default step is 1."""
-    handles_gaps = True
+    shares_blocks = False
+    """Whether a block's scale is the statistic's own, so that windows can share it."""
+    accepts_nan = True
     levels = (0.0, 1.0)
     """The range of confidence levels it serves."""
+    cheaper = "Use method='shao'"
+    """What to tell those whose call would take too long."""
+
+    @property
+    def attrs(self) -> dict[str, str | float]:
+        """What results record about it."""
+        if self.options is None or self.options == type(self.options)():
+            return {"method": self.name}
+        return {"method": self.name, "method_options": repr(self.options)}
 
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
         return statistic.fit(values)
 
-    def references(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> References:
-        """The distributions for `rows`, which all have enough values and a positive scale."""
-        for group, size, pivots in sample_blocks(fit, rows, counts, rule):
-            yield group, size, FromPivots(pivots)
+    def fitter(self, statistics: Sequence[Statistic], values: Floats) -> Callable[[Statistic], Fit]:
+        """`fit` for each of these statistics. Work that lags can share is done here, once."""
+        return partial(self.fit, values=values)
 
+    @abstractmethod
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        """For `rows`, which all have enough values and a positive scale."""
+
+    @abstractmethod
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         """Rough nanoseconds for series of these lengths."""
+
+
+class BlockMethod(Method):
+    """A method whose critical values come from the pivots that its fit provides."""
+
+    takes_block_options = True
+    has_block_pivots = True
+    cheaper = "Raise block_step, use the default block_size, or use method='shao'"
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        for group, size, pivots in sample_blocks(fit, rows, counts, rule):
+            yield group, size, FromPivot.of(fit, group, FromPivots(pivots))
+
+    def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return statistic.cost_per_value * (lengths + rule.values_visited(lengths))
 
 

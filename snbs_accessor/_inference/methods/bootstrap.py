@@ -1,16 +1,16 @@
 """The studentized moving-block bootstrap: scheme 3 in section 4.3 of Shao (2010)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ... import _checks as checks
+from ... import _threads as threads
 from ..._types import Floats, Ints
-from .. import threads
-from ..blocks import BlockRule
+from ..blocks.rule import BlockRule
 from ..fit import BATCH_VALUES, Fit, Pivots, block_count, studentize
 from ..statistics import Statistic
-from .base import Method
+from .base import BlockMethod
 
 
 @dataclass(frozen=True)
@@ -46,11 +46,16 @@ class Bootstrap:
             ) from None
 
 
-class BootstrapMethod(Method):
+class BootstrapMethod(BlockMethod):
     name = "bootstrap"
     has_cheap_blocks = True
+    has_block_pivots = False
+    cheaper = "Lower n_resamples, or use method='snbs'"
 
     def __init__(self, options: Bootstrap = Bootstrap()) -> None:
+        if options.rng is None:  # a seed of our own, so that attrs can tell how to repeat the draws
+            options = replace(options, rng=int(np.random.default_rng().integers(1 << 63)))
+        self.options = options
         self.resamples = int(options.n_resamples)
         # One seed a call: the draws then depend on neither threads, chunks nor other windows.
         self.seed = int(np.random.default_rng(options.rng).integers(1 << 63))

@@ -3,23 +3,23 @@
 import math
 
 from ..._types import Floats, Ints
-from ..blocks import BlockRule
+from ..blocks.rule import BlockRule
 from ..calibration import calibrated_law
 from ..fit import Fit, take
-from ..reference import FromLaw
+from ..laws.reference import FromLaw
+from ..laws.uncertainty import FromPivot
 from ..statistics import Statistic
-from .base import Method, References
+from .base import Method, Uncertainties
 
 
 class Calibrated(Method):
     name = "calibrated"
     statistics = ("mean",)
-    takes_block_options = False
     levels = (0.8, 0.99)
 
-    def references(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> References:
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         law = calibrated_law(take(fit.values, rows), fit.estimate[rows], fit.scale[rows])
-        yield rows, math.nan, FromLaw(law)
+        yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(law))
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return 30 * lengths + 3000

@@ -6,12 +6,12 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats, Ints
-from ..blocks import BlockRule
-from ..convolution import lagged_sums
+from ..blocks.rule import BlockRule
 from ..fit import Fit, Pivots, rescale, studentize, take
-from ..moving import moving_moments
+from ..numerics.convolution import lagged_sums
+from ..numerics.moving import moving_moments
 from ..statistics import Statistic
-from .base import Method, whole_part
+from .base import BlockMethod, whole_part
 
 
 @dataclass(frozen=True)
@@ -40,9 +40,10 @@ class JMP:
         checks.flag("standardize", self.standardize)
 
 
-class JMPMethod(Method):
+class JMPMethod(BlockMethod):
     name = "jmp"
     statistics = ("mean",)
+    options: JMP
 
     def __init__(self, options: JMP = JMP()) -> None:
         self.options = options

@@ -6,12 +6,12 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats
-from ..blocks import BlockRule
-from ..convolution import lagged_sums
+from ..blocks.rule import BlockRule
 from ..fit import Fit, fit_by_blocks, rescale
-from ..moving import moving_moments
+from ..numerics.convolution import lagged_sums
+from ..numerics.moving import moving_moments
 from ..statistics import Mean, Statistic
-from .base import Method, whole_part
+from .base import BlockMethod, whole_part
 
 _TAPER_SLOPES = {"bartlett": 1.0, "trapezoid": 2.0}
 
@@ -53,11 +53,12 @@ class McElroyJach:
             checks.number("mean", self.mean)
 
 
-class McElroyJachMethod(Method):
+class McElroyJachMethod(BlockMethod):
     name = "mcelroy-jach"
     statistics = ("acv", "acf")
     has_cheap_blocks = True
-    handles_gaps = False
+    accepts_nan = False
+    options: McElroyJach
 
     def __init__(self, options: McElroyJach = McElroyJach()) -> None:
         self.options = options

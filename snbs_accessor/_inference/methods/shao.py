@@ -3,20 +3,20 @@
 import math
 
 from ..._types import Floats, Ints
-from ..blocks import BlockRule
+from ..blocks.rule import BlockRule
 from ..fit import Fit
-from ..limit_law import ShortMemoryLaw
-from ..reference import FromLaw
+from ..laws.limit_law import ShortMemoryLaw
+from ..laws.reference import FromLaw
+from ..laws.uncertainty import FromPivot
 from ..statistics import Statistic
-from .base import Method, References
+from .base import Method, Uncertainties
 
 
 class Shao(Method):
     name = "shao"
-    takes_block_options = False
 
-    def references(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> References:
-        yield rows, math.nan, FromLaw(ShortMemoryLaw())
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(ShortMemoryLaw()))
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return statistic.cost_per_value * lengths

@@ -7,9 +7,9 @@ import numpy as np
 from ... import _checks as checks
 from ..._types import Floats
 from ..fit import Fit, fit_by_blocks, rescale
-from ..moving import moving_moments
+from ..numerics.moving import moving_moments
 from ..statistics import Statistic
-from .base import Method, whole_part
+from .base import BlockMethod, whole_part
 
 
 @dataclass(frozen=True)
@@ -33,12 +33,13 @@ class ZHWW:
         checks.fraction("exponent", self.exponent)
 
 
-class ZHWWMethod(Method):
+class ZHWWMethod(BlockMethod):
     name = "zhww"
     statistics = ("mean",)
+    options: ZHWW
 
     def __init__(self, options: ZHWW = ZHWW()) -> None:
-        self.exponent = options.exponent
+        self.options = options
 
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
         working, unit = rescale(values)
@@ -47,7 +48,7 @@ class ZHWWMethod(Method):
         working = working - np.clip(0, working.min(axis=1), working.max(axis=1))[:, None]
 
         def moments(part: Floats, size: int, step: int) -> tuple[Floats, Floats]:
-            width = max(1, size * whole_part(n**self.exponent) // n)
+            width = max(1, size * whole_part(n**self.options.exponent) // n)
             means, variances = moving_moments(part, size)
             centres, spreads = moving_moments(moving_moments(part, width)[0], size - width + 1)
             squares = spreads + (centres - means) ** 2

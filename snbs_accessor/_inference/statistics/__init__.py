@@ -1,12 +1,11 @@
 """The statistics, and the register that finds one from what the user passed."""
 
 from collections.abc import Callable
-from typing import Any
+from typing import Any, Literal
 
 from ... import _checks as checks
 from ..._types import Floats
 from .autocovariance import Autocovariance, Variance
-from .autoregression import Autoregression
 from .base import Statistic
 from .function import Function
 from .mean import Mean
@@ -15,7 +14,6 @@ from .spectral import SpectralCDF, SpectralDistribution
 
 __all__ = [
     "Autocovariance",
-    "Autoregression",
     "Mean",
     "Quantile",
     "SpectralCDF",
@@ -23,7 +21,8 @@ __all__ = [
     "find_statistic",
 ]
 
-StatisticLike = str | Quantile | SpectralCDF | Callable[[Floats], Any]
+StatisticName = Literal["mean", "median", "var"]
+StatisticLike = StatisticName | Quantile | SpectralCDF | Callable[[Floats], Any]
 
 _BY_NAME: dict[str, Statistic] = {
     "mean": Mean(),

@@ -7,12 +7,13 @@ import numpy as np
 from ... import _kernels as kernels
 from ..._types import Floats
 from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces, rescale
+from ..sample import Gaps
 from .base import Statistic
 
 
 class Autocovariance(Statistic):
-    keeps_gaps = True
-    handles_gaps = True
+    gaps: Gaps = "keep"
+    accepts_nan = True
 
     def __init__(self, lag: int, *, normalize: bool) -> None:
         self.lag = lag
@@ -40,7 +41,7 @@ class Autocovariance(Statistic):
 
 
 class Variance(Autocovariance):
-    keeps_gaps = False
+    gaps = "close"
 
     def __init__(self) -> None:
         super().__init__(0, normalize=False)

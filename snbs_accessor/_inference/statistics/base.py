@@ -3,8 +3,9 @@
 import math
 from abc import ABC, abstractmethod
 
-from ..._types import Floats
+from ..._types import Floats, Ints
 from ..fit import Fit
+from ..sample import Gaps
 
 
 class Statistic(ABC):
@@ -14,21 +15,23 @@ class Statistic(ABC):
     bounds = (-math.inf, math.inf)
     degree: int | None = 1
     """The power of the data's units that it carries; None if unknown."""
-    keeps_gaps = False
-    """Whether missing values keep their place, as they must where lags count."""
-    handles_gaps = False
+    gaps: Gaps = "close"
+    """What the engine does with missing values first."""
+    accepts_nan = False
     """Whether `fit` accepts the NaN that then remain."""
     is_exact = False
     """Whether it is known without error, as the correlation at lag 0 is."""
     is_thread_safe = True
     has_cheap_blocks = False
     """Whether a block costs O(1), as opposed to O(its size)."""
+    shares_blocks = False
+    """Whether it has `window_moments`, so that overlapping windows can share their blocks."""
     cost_per_value = 1.0
     """Rough nanoseconds for each value of a fit or block, to refuse hopeless work early."""
     longest: float = math.inf
     """The most values that one series may have."""
-    linear_alternative = "use a built-in statistic or chunks()"
-    """What to tell those whose series is longer."""
+    too_long = ""
+    """Why, and the way out, with {length} for the values that it was given."""
 
     @property
     def label(self) -> str:
@@ -37,3 +40,7 @@ class Statistic(ABC):
     @abstractmethod
     def fit(self, values: Floats) -> Fit:
         """The estimate and recursive scale of each row."""
+
+    def window_moments(self, x: Floats, starts: Ints, stops: Ints) -> Floats:
+        """The estimates and scales (2, windows) of windows over one series without NaN."""
+        raise NotImplementedError

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ... import _threads as threads
 from ..._types import Floats
-from .. import threads
 from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces
 from ..notes import MIN_VALUES
 from .base import Statistic
@@ -21,6 +21,11 @@ class Function(Statistic):
     is_thread_safe = False
     cost_per_value = 10_000.0
     longest = 50_000
+    too_long = (
+        "A function is called anew on every prefix, so its cost is quadratic and it takes at most "
+        "50,000 values, not {length:,}. Select a shorter stretch, aggregate the series first, or "
+        "use a built-in statistic or chunks()."
+    )
 
     def __init__(self, function: Callable[[Floats], Any]) -> None:
         self.function = function

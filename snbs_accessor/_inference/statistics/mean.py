@@ -3,8 +3,8 @@
 import numpy as np
 
 from ... import _kernels as kernels
+from ... import _threads as threads
 from ..._types import Floats, Ints
-from .. import threads
 from ..fit import BATCH_VALUES, Fit, Pivots, take, zero_tolerance
 from .base import Statistic
 
@@ -12,6 +12,7 @@ from .base import Statistic
 class Mean(Statistic):
     name = "mean"
     has_cheap_blocks = True
+    shares_blocks = True
     cost_per_value = 5.0
 
     def fit(self, values: Floats) -> Fit:
@@ -23,6 +24,12 @@ class Mean(Statistic):
             return _block_pivots(take(values, rows), fitted, size, step)
 
         return Fit(values, whole[0] / whole[3], whole[2] / whole[3], pivots)
+
+    def window_moments(self, x: Floats, starts: Ints, stops: Ints) -> Floats:
+        moments = np.empty((2, len(starts)))
+        scratch = np.empty((kernels.mean.SCRATCH_ROWS, (stops - starts).max() + 1))
+        kernels.mean.window_moments(x, starts, stops, scratch, moments[0], moments[1])
+        return moments
 
 
 def _block_pivots(values: Floats, whole: Floats, size: int, step: int) -> Pivots:

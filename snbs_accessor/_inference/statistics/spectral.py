@@ -9,8 +9,8 @@ from numpy.lib.stride_tricks import sliding_window_view
 from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Floats
-from ..convolution import causal_filter
 from ..fit import BATCH_VALUES, Fit, fit_by_blocks, in_pieces, rescale
+from ..numerics.convolution import causal_filter
 from .base import Statistic
 
 
@@ -50,7 +50,7 @@ class SpectralCDF:
 
 class SpectralDistribution(Statistic):
     name = "spectral"
-    keeps_gaps = True
+    gaps = "keep"
     cost_per_value = 30.0
 
     def __init__(self, options: SpectralCDF) -> None:

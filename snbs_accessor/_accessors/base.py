@@ -1,0 +1,39 @@
+"""What every group of calls builds on."""
+
+import inspect
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Hashable
+from typing import Any, Generic, TypeVar
+
+from .._containers.source import Source
+from .._inference.questions.base import Question
+from .._windows.layout import Windows
+
+Result = TypeVar("Result")
+Table = TypeVar("Table")
+_F = TypeVar("_F", bound=Callable[..., Any])
+
+
+def plain_signature(function: _F) -> _F:
+    """Leave the types out of what help() shows, where they would bury the names and defaults."""
+    parameters = inspect.signature(function).parameters.values()
+    plain = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
+    function.__signature__ = inspect.Signature(plain)  # type: ignore[attr-defined]
+    return function
+
+
+class Calls(ABC, Generic[Result, Table]):
+    """`Result` is what a call returns, and `Table` what one with an axis such as lags does."""
+
+    def __init_subclass__(cls) -> None:
+        super().__init_subclass__()
+        for name, member in vars(cls).items():
+            if inspect.isfunction(member) and not name.startswith("_"):
+                plain_signature(member)
+
+    @abstractmethod
+    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]: ...
+
+    def _ask(self, question: Question) -> Any:
+        source, windows = self._open(question.options.dim)
+        return source.ask(question, windows)

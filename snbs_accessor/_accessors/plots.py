@@ -1,0 +1,136 @@
+"""The plots of a whole series."""
+
+from collections.abc import Hashable, Iterable
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from .._containers import tables
+from .._durations import DurationLike
+from .._inference.methods import MethodLike
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.questions import build
+from .._inference.questions.block_tables import BlockSensitivity
+from .._inference.questions.lags import Lags
+from .._inference.statistics import StatisticLike
+from .._plots import one_series as draw
+from .._plots.canvas import open_axes
+from .base import Calls, Result, Table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+class PlotCalls(Calls[Result, Table]):
+    """Plots of one series. They need matplotlib, take `ax`, and return the Axes."""
+
+    def plot_acf(
+        self,
+        lags: Lags = None,
+        *,
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        interval: IntervalKind = "symmetric",
+        method: MethodLike = "snbs",
+        block_size: BlockSize = None,
+        block_step: int | None = None,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw `acf`, with the same options.
+
+        Each bar is an interval around its estimate, not a band around zero: a correlation
+        differs from zero where its bar misses the zero line.
+
+        Examples
+        --------
+        >>> nile.snbs.plot_acf(10).get_ylabel()
+        'autocorrelation of volume'
+        """
+        options = Options(
+            confidence_level=confidence_level,
+            alternative=alternative,
+            interval=interval,
+            method=method,
+            block_size=block_size,
+            block_step=block_step,
+            nan_policy=nan_policy,
+            dim=dim,
+        )
+        source, windows = self._open(dim)
+        question = build.by_lag(lags, windows.spans, options, normalize=True)
+        source.only_series("plot_acf")
+        ((name, _, table),) = tables.by_series(source, windows, question)
+        assert question.axis is not None
+        table.index = pd.Index(question.axis.labels)
+        return draw.acf(open_axes(ax), table, name)
+
+    def plot_distribution(
+        self,
+        statistic: StatisticLike = "mean",
+        *,
+        confidence_level: float = 0.95,
+        block_size: BlockSize = None,
+        block_step: int | None = None,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw the default method's block pivots against their law under short memory.
+
+        Pivots that spread wider than the curve are a sign of long memory. Dashed lines mark
+        both critical values. The options are those of `ci`.
+
+        Examples
+        --------
+        >>> nile.snbs.plot_distribution().get_xlabel()
+        'pivot for the mean of volume'
+        """
+        options = Options(
+            confidence_level=confidence_level,
+            block_size=block_size,
+            block_step=block_step,
+            nan_policy=nan_policy,
+            dim=dim,
+        )
+        source, windows = self._open(dim)
+        pivots, attrs = tables.pivots(source, windows, statistic, options)
+        pivots.attrs.update(attrs)
+        return draw.distribution(open_axes(ax), pivots, source.series_name(), confidence_level)
+
+    def plot_block_sensitivity(
+        self,
+        block_sizes: Iterable[int | DurationLike] | None = None,
+        *,
+        statistic: StatisticLike = "mean",
+        confidence_level: float = 0.95,
+        alternative: Alternative = "two-sided",
+        interval: IntervalKind = "symmetric",
+        method: MethodLike = "snbs",
+        block_step: int | None = None,
+        nan_policy: NanPolicy = "omit",
+        dim: Hashable | None = None,
+        ax: "Axes | None" = None,
+    ) -> "Axes":
+        """Draw `block_sensitivity`, with the same options, and mark the adaptive choice.
+
+        Examples
+        --------
+        >>> nile.snbs.plot_block_sensitivity().get_xlabel()
+        'block size'
+        """
+        options = Options(
+            confidence_level=confidence_level,
+            alternative=alternative,
+            interval=interval,
+            method=method,
+            block_size="adaptive" if block_sizes is None else block_sizes,
+            block_step=block_step,
+            nan_policy=nan_policy,
+            dim=dim,
+        )
+        question = BlockSensitivity(statistic, options)
+        source, windows = self._open(dim)
+        table = tables.sensitivity(source, windows, question)
+        return draw.block_sensitivity(open_axes(ax), table, source.series_name())

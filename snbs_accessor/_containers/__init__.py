@@ -1,0 +1,1 @@
+"""pandas, xarray, arrays and dask: samples out, labelled results back."""

@@ -1,0 +1,64 @@
+"""Answers as plain pandas objects whatever the container, for plots and the block tables."""
+
+from collections.abc import Hashable
+
+import numpy as np
+import pandas as pd
+
+from .._inference import notes
+from .._inference.options import Attrs, Options
+from .._inference.questions.base import Question
+from .._inference.questions.block_tables import BlockPivots, BlockSensitivity
+from .._types import Floats
+from .._windows.layout import Windows
+from .source import Source
+
+_MOST_SERIES = 10  # as many as matplotlib has colours
+
+
+def pivots(
+    source: Source, windows: Windows, statistic: object, options: Options
+) -> tuple[pd.Series, Attrs]:
+    question = BlockPivots(statistic, len(windows.axis), options)
+    answer = source.ask_one(question, windows, "distribution")
+    values, sizes = answer.values[:, 0]
+    firsts = np.flatnonzero(~np.isnan(sizes))
+    size = int(sizes[firsts[0]]) if len(firsts) else np.nan
+    notes.warn_about(np.array([notes.of_one(size, answer.notes[0, 0])]))
+    unused = "confidence_level", "alternative", "interval"
+    attrs = {name: value for name, value in question.attrs.items() if name not in unused}
+    series = pd.Series(values[firsts], windows.axis.labels.take(firsts), name="pivot")
+    return series, {**attrs, "block_size": size}
+
+
+def sensitivity(source: Source, windows: Windows, question: BlockSensitivity) -> pd.DataFrame:
+    answer = source.ask_one(question, windows, "block_sensitivity")
+    table = _table(answer.values, question)
+    sizes = table.pop("candidate").dropna().astype(np.int64).tolist()
+    sizes = sizes or question.sizes(int(table["n"][0]))
+    notes.warn_about(answer.notes[0, : len(sizes)])
+    return table[: len(sizes)].set_axis(pd.Index(sizes, name="candidate")).astype({"n": np.int64})
+
+
+def by_series(
+    source: Source, windows: Windows, question: Question
+) -> list[tuple[Hashable, Floats, pd.DataFrame]]:
+    """For a few series: each one's name, its values in time order, and a row for each result."""
+    count, series = source.each_series()
+    if not 0 < count <= _MOST_SERIES:
+        raise ValueError(
+            f"plot draws 1 to {_MOST_SERIES} series, not {count:,}. Select some first, as in "
+            "df[['a', 'b']] or da.isel(x=0); or draw a map from ci(), as in result['low'].plot()."
+        )
+    names, rows = zip(*series, strict=True)
+    values = np.stack(rows, dtype=np.float64)
+    (out,) = source.prepare(question, windows).results([values]).fields
+    tables = [_table(out[:, index], question) for index in range(count)]
+    return list(zip(names, windows.axis.arranged_values(values), tables, strict=True))
+
+
+def _table(values: Floats, question: Question) -> pd.DataFrame:
+    names = [field.name for field in question.fields]
+    table = pd.DataFrame(values.reshape(len(names), -1).T, columns=names)
+    table.attrs.update(question.attrs)
+    return table

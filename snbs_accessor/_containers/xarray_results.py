@@ -1,0 +1,116 @@
+"""Results as a Dataset, with the data's other dimensions, coordinates and units."""
+
+import re
+from collections.abc import Collection, Hashable, Mapping, Sequence
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._inference.options import Attrs
+from .._inference.questions.base import Field, Question
+from .._windows.layout import Windows
+from .running import Results
+
+
+@dataclass
+class XarrayLabels:
+    data: xr.DataArray | xr.Dataset
+    variables: Mapping[Hashable, xr.Variable]
+    dim: Hashable
+    time: Hashable
+    """The name of `dim`, or of a coordinate along it."""
+
+    def label(self, results: Results, windows: Windows, question: Question) -> xr.Dataset:
+        new_dims, coords = self._window_dims(windows)
+        last_dims: dict[Hashable, int] = {}
+        if (axis := question.axis) is not None:
+            self._check_free(axis.name, new_dims)
+            coords[axis.name], last_dims[axis.name] = axis.labels, question.width
+
+        fields = {}
+        for (name, variable), out in zip(self.variables.items(), results.fields, strict=True):
+            others = {dim: size for dim, size in variable.sizes.items() if dim != self.dim}
+            sizes = {**others, **new_dims, **last_dims}
+            place = variable.dims.index(self.dim)
+            dims = (*variable.dims[:place], *new_dims, *variable.dims[place + 1 :], *last_dims)
+            for field, values in zip(question.fields, out, strict=True):
+                values = values.reshape(tuple(sizes.values()))
+                values = values.astype(np.int64) if field.kind == "count" else values
+                attrs = _field_attrs(field, variable)
+                label = (
+                    field.name if isinstance(self.data, xr.DataArray) else f"{name}_{field.name}"
+                )
+                self._check_free(label, new_dims)
+                fields[label] = xr.Variable(tuple(sizes), values, attrs).transpose(*dims)
+        return xr.Dataset(fields, self._kept_coords(windows), results.attrs).assign_coords(coords)
+
+    def from_pandas(
+        self, table: pd.Series | pd.DataFrame, fields: Sequence[Field], attrs: Attrs
+    ) -> xr.DataArray | xr.Dataset:
+        """A Series by time, or a table by block size."""
+        if isinstance(table, pd.Series):
+            coords = {self.time: table.index.to_flat_index().rename(self.time)}
+            return xr.DataArray(table.to_numpy(), coords, [self.time], table.name, attrs)
+        (variable,) = self.variables.values()
+        columns = {
+            field.name: ("block_size", table[field.name].to_numpy(), _field_attrs(field, variable))
+            for field in fields
+            if field.name != "block_size"
+        }
+        return xr.Dataset(columns, {"block_size": table.index.to_numpy()}, attrs)
+
+    def _window_dims(self, windows: Windows) -> tuple[dict[Hashable, int], dict[Hashable, Any]]:
+        """The sizes and new coordinates of the dimensions that replace time."""
+        if windows.labels is None:
+            return {}, {}
+        if windows.kind in ("chunks", "rolling", "expanding"):
+            coords = {} if self._has_labels() else {self.dim: windows.labels.to_numpy()}
+            return {self.dim: len(windows.labels)}, coords
+        levels = windows.levels or (windows.labels.rename(self.time),)
+        for level in levels:
+            self._check_free(level.name, ())
+        return {level.name: len(level) for level in levels}, {level.name: level for level in levels}
+
+    def _has_labels(self) -> bool:
+        return self.dim in self.data.coords or self.time != self.dim
+
+    def _kept_coords(self, windows: Windows) -> Any:
+        """Coordinates off the axis, and those along it at the rows that label windows."""
+        coords = self.data.coords.to_dataset()
+        if self.dim not in coords.dims:
+            return coords.coords
+        if windows.rows is None:
+            return coords.drop_dims([self.dim]).coords
+        rows = (
+            np.arange(self.data.sizes[self.dim])
+            if windows.axis.order is None
+            else windows.axis.order
+        )
+        coords = coords.isel({self.dim: rows[windows.rows]}).copy()
+        if self.time in coords.coords:  # the variable it names is not in the result
+            coords[self.time].attrs.pop("bounds", None)
+            coords[self.time].encoding.pop("bounds", None)
+        return coords.coords
+
+    def _check_free(self, name: Hashable, new_dims: Collection[Hashable]) -> None:
+        is_coord = name in self.data.coords and self.dim not in self.data[name].dims
+        if is_coord or name in new_dims or (name in self.data.dims and name != self.dim):
+            raise ValueError(
+                f"The result needs the name {name!r}, which the data already use. Rename that "
+                f"first, as in data.rename({name}='{name}_')."
+            )
+
+
+def _field_attrs(field: Field, variable: xr.Variable) -> dict[str, str]:
+    degree, units = field.degree, variable.attrs.get("units")
+    if degree is None or (degree and not units):
+        return {}
+    units = str(units)
+    if degree == 0 or units == "1":
+        return {"units": "1"}
+    if degree > 1:
+        units = f"{units}^{degree}" if re.fullmatch(r"[^\W\d]+", units) else f"({units})^{degree}"
+    return {"units": units}

@@ -1,0 +1,58 @@
+"""Fixed lengths of time, in the forms users have them."""
+
+import datetime
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+DurationLike = str | datetime.timedelta | np.timedelta64 | pd.offsets.BaseOffset
+NANOSECONDS = {"s": 10**9, "ms": 10**6, "us": 10**3, "ns": 1}
+
+# pandas would read "25" as nanoseconds, and the month start "1MS" as a millisecond.
+_MISREAD = re.compile(r"[-+\d.\s]*(MS|M)?")
+
+
+@dataclass(frozen=True)
+class Duration:
+    nanoseconds: int
+    as_given: str
+
+    def __str__(self) -> str:
+        return self.as_given
+
+
+def is_duration(value: object) -> bool:
+    return isinstance(value, DurationLike)
+
+
+def nanoseconds(name: str, value: object) -> int:
+    """The length of a fixed, positive duration."""
+    try:
+        if isinstance(value, pd.offsets.BaseOffset):
+            length = value.nanos
+        elif isinstance(value, str) and _MISREAD.fullmatch(value):
+            raise ValueError(value)
+        else:
+            length = _timedelta_nanoseconds(value)
+    except (ValueError, OverflowError):
+        message = (
+            f"{name} must be a count or a fixed duration such as '7D' or '12h', not {value!r}."
+        )
+        if not isinstance(value, str) or re.match(r"[\d.\s]*B?([MQY]|mo|year)", value):
+            message += " Months and years vary in length: pass days, or a number of rows."
+        elif value.strip().isdecimal():
+            message += " Pass a count without the quotes."
+        raise ValueError(message) from None
+    if length <= 0:
+        raise ValueError(f"{name} must be a positive duration, not {value!r}.")
+    return int(length)
+
+
+def _timedelta_nanoseconds(value: object) -> int:
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d*)([DW]|h|min|s)", value)):
+        # A bare unit means one of it, and centuries overflow pandas' nanoseconds.
+        return int(match[1] or 1) * pd.Timedelta("1" + match[2]).value
+    span = pd.Timedelta(value).to_timedelta64()  # type: ignore[call-overload]
+    return int(span.astype(np.int64)) * NANOSECONDS.get(np.datetime_data(span.dtype)[0], 1)

@@ -1,0 +1,1 @@
+"""Batches, threads, limits and the NaN policy, for any question."""

@@ -1,0 +1,72 @@
+"""The one entry point: this question, of these series, in these windows."""
+
+import numpy as np
+
+from .. import _threads as threads
+from .._inference.fit import THREAD_WORK
+from .._inference.questions.base import Answer, Question
+from .._inference.sample import Sample
+from .._inference.spans import Spans, equal_runs
+from . import missing
+from .jobs import Job, plan, split_by_load
+
+
+def run(question: Question, sample: Sample, spans: Spans) -> Answer:
+    """Values (fields, series, windows, entries) and their notes.
+
+    The sample may have any real dtype and layout. Only batches are converted to float64.
+    """
+    missing.refuse_if_asked(question, sample)
+    with np.errstate(all="ignore"):
+        if len(sample) == len(spans) == 1:  # spare a lone series the planning
+            series = sample.between(spans.starts[0], spans.stops[0]).as_floats()
+            answer = missing.ask(question, series, spans.fewest)
+            answer.values, answer.notes = answer.values[:, None], answer.notes[None]
+            return answer
+        return _run_jobs(question, sample, spans)
+
+
+def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
+    shape = len(sample), len(spans), question.width
+    whole = Answer(np.empty((len(question.fields), *shape)), np.zeros(shape, np.uint8))
+    if not whole.notes.size:
+        return whole
+
+    def work(job: Job) -> None:
+        way = _by_sharing if job.shares else _by_stacking
+        answer = way(question, sample.take(job.series), spans.part(job.windows))
+        count, first = len(job.windows), job.windows[0]
+        is_run = job.windows[-1] - first == count - 1
+        windows = slice(first, first + count) if is_run else job.windows
+        values = answer.values.reshape(len(answer.values), -1, count, question.width)
+        whole.values[:, job.series, windows] = values
+        whole.notes[job.series, windows] = answer.notes.reshape(values.shape[1:])
+
+    is_large = question.cost(spans.lengths.mean(keepdims=True))[0] * whole.notes.size > THREAD_WORK
+    jobs = plan(question, len(sample), spans)
+    threads.run_all(work, jobs, threaded=is_large and question.is_thread_safe)
+    return whole
+
+
+def _by_stacking(question: Question, sample: Sample, spans: Spans) -> Answer:
+    stacked = sample.windows(spans.starts, int(spans.stops[0] - spans.starts[0]))
+    return missing.ask(question, stacked.as_floats(), spans.fewest)
+
+
+def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
+    first = spans.starts[0]
+    sample, spans = (
+        sample.between(first, spans.stops[-1]).as_floats(),
+        spans.part(slice(None), first),
+    )
+    answer, left = missing.ask_windows(question, sample, spans)
+
+    unusual = np.flatnonzero(left)
+    series, windows = np.divmod(unusual, len(spans))
+    lengths = spans.lengths[windows]
+    for run in equal_runs(lengths[:, None]):
+        for part, _ in split_by_load(run, lengths[run]):
+            picked = sample.pick(series[part], spans.starts[windows[part]], lengths[run[0]])
+            found = missing.ask(question, picked.as_floats(), spans.fewest)
+            answer.values[:, unusual[part]], answer.notes[unusual[part]] = found.values, found.notes
+    return answer

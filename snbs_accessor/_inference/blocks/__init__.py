@@ -1,0 +1,1 @@
+"""Block sampling: which size, and the pivots of that size."""

@@ -1,0 +1,1 @@
+"""Distributions of the pivot, and the bounds and p-values that follow from them."""

@@ -1,0 +1,1 @@
+"""Convolutions and moving moments that a spike cannot spoil."""

@@ -1,0 +1,84 @@
+"""The options that calls share: by name, frozen, and checked once."""
+
+from collections.abc import Hashable, Iterable
+from dataclasses import dataclass, field
+from typing import Literal, get_args
+
+from .. import _checks as checks
+from .._durations import Duration, DurationLike, is_duration, nanoseconds
+from .methods import MethodLike
+
+Alternative = Literal["two-sided", "less", "greater"]
+IntervalKind = Literal["symmetric", "equal-tailed"]
+NanPolicy = Literal["omit", "propagate", "raise"]
+BlockSize = int | Literal["adaptive"] | DurationLike | Iterable[int | DurationLike] | None
+Attrs = dict[str, str | float]
+
+_ALTERNATIVES, _INTERVALS = get_args(Alternative), get_args(IntervalKind)
+_NAN_POLICIES = get_args(NanPolicy)
+
+
+@dataclass(frozen=True, kw_only=True, slots=True)
+class Options:
+    confidence_level: float = 0.95
+    alternative: Alternative = "two-sided"
+    interval: IntervalKind = "symmetric"
+    method: MethodLike = "snbs"
+    block_size: BlockSize = None
+    block_step: int | None = None
+    nan_policy: NanPolicy = "omit"
+    dim: Hashable | None = None
+    sizes: tuple[int | Duration, ...] = field(init=False, default=())
+    """The block sizes that `block_size` names."""
+
+    def __post_init__(self) -> None:
+        self._set("confidence_level", checks.fraction("confidence_level", self.confidence_level))
+        checks.choice("alternative", self.alternative, _ALTERNATIVES)
+        checks.choice("interval", self.interval, _INTERVALS)
+        checks.choice("nan_policy", self.nan_policy, _NAN_POLICIES)
+        if self.block_step is not None:
+            self._set("block_step", checks.count("block_step", self.block_step, 1))
+        if self.block_size is not None and not self.is_adaptive:
+            given = self.block_size
+            is_list = isinstance(given, Iterable) and not isinstance(given, str)
+            self._set("block_size", listed := tuple(given) if is_list else (given,))  # type: ignore[arg-type]
+            self._set("sizes", tuple(map(_parse_size, listed)))
+            if not listed:
+                raise ValueError("block_size lists no candidates. Pass some, or 'adaptive'.")
+
+    @property
+    def side(self) -> str:
+        """One of "symmetric", "equal-tailed", "less" and "greater"."""
+        return self.interval if self.alternative == "two-sided" else self.alternative
+
+    @property
+    def is_adaptive(self) -> bool:
+        return isinstance(self.block_size, str) and self.block_size == "adaptive"
+
+    def side_attrs(self) -> Attrs:
+        kind = self.interval if self.alternative == "two-sided" else "one-sided"
+        return {"alternative": self.alternative, "interval": kind}
+
+    def other_attrs(self) -> Attrs:
+        """The options that are recorded only where they differ from their defaults."""
+        attrs: Attrs = {}
+        if self.block_size is not None:
+            attrs["block_size"] = ", ".join(map(str, self.sizes)) or "adaptive"
+            if len(self.sizes) == 1 and isinstance(self.sizes[0], int):
+                attrs["block_size"] = self.sizes[0]
+        if self.block_step is not None:
+            attrs["block_step"] = self.block_step
+        if self.nan_policy != "omit":
+            attrs["nan_policy"] = self.nan_policy
+        if self.dim is not None:
+            attrs["dim"] = str(self.dim)
+        return attrs
+
+    def _set(self, name: str, value: object) -> None:
+        object.__setattr__(self, name, value)
+
+
+def _parse_size(size: object) -> int | Duration:
+    if is_duration(size):
+        return Duration(nanoseconds("block_size (if not 'adaptive')", size), str(size))
+    return checks.count("block_size (if not a duration or 'adaptive')", size, 2)

@@ -1,0 +1,208 @@
+"""An interval or a test for a statistic, or for one at each of several lags, by any method."""
+
+from collections.abc import Callable, Sequence
+from copy import copy
+
+import numpy as np
+
+from ... import _threads as threads
+from ..._types import Bools, Floats, Ints
+from .. import notes
+from ..blocks.rule import BlockRule
+from ..blocks.shared import can_share, sample_windows
+from ..fit import THREAD_WORK, Fit
+from ..methods import Method, find_method
+from ..options import Options
+from ..sample import Sample, gap_error
+from ..spans import Spans
+from ..statistics import Statistic
+from ..times import Times
+from .base import Answer, Axis, Question
+from .conclusions import Conclusion
+
+
+class Estimation(Question):
+    """`statistics` are of one kind, and differ only in their lag."""
+
+    def __init__(
+        self,
+        statistics: Sequence[Statistic],
+        conclusion: Conclusion,
+        options: Options,
+        axis: Axis | None = None,
+    ) -> None:
+        self.statistics, self.conclusion, self.options = statistics, conclusion, options
+        self.axis = axis
+        self.statistic = statistic = max(statistics, key=lambda statistic: statistic.lag)
+        """The one with the largest lag, which is the most demanding."""
+        self.method = method = find_method(options.method, statistic)
+        _check_options(method, options)
+        self.rule = BlockRule.of(
+            options.sizes,
+            adaptive=options.is_adaptive,
+            step=options.block_step,
+            lag=statistic.lag,
+            cheap=method.has_cheap_blocks or statistic.has_cheap_blocks,
+        )
+        self.fields = conclusion.fields(statistic.degree)
+        self.attrs = {
+            **method.attrs,
+            "statistic": statistic.label,
+            **options.side_attrs(),
+            **conclusion.attrs,
+            **options.other_attrs(),
+        }
+        self.gaps, self.is_thread_safe = statistic.gaps, statistic.is_thread_safe
+        self.longest, self.too_long = statistic.longest, statistic.too_long
+        self.cheaper = method.cheaper
+        self.readings = ("ticks",) if self.rule.has_durations else ()
+        self.shares_windows = method.shares_blocks and can_share(statistic, self.rule)
+
+    def cost(self, lengths: Floats) -> Floats:
+        return self.method.cost(self.statistic, lengths, self.rule)
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> "Estimation":
+        if not self.rule.named:
+            return self
+        question = copy(self)
+        question.rule = self.rule.for_windows(times, spans, whole=whole)
+        return question
+
+    def answer(self, sample: Sample) -> Answer:
+        if not self.rule.has_durations:
+            return self.answer_by(self.rule, sample)
+        answer = self.blank(sample.counts)
+        for series, rule in self.rule.by_series(sample):
+            part = self.answer_by(rule, sample.take(series))
+            answer.values[:, series], answer.notes[series] = part.values, part.notes
+        return answer
+
+    def answer_by(self, rule: BlockRule, sample: Sample) -> Answer:
+        """`answer`, with block sizes that are settled in rows."""
+        if sample.alone and rule.named and self.gaps == "close":
+            rule.check_largest(sample.length)
+        answer = self.blank(sample.counts)
+        fitter = self.method.fitter(self.statistics, sample.values)
+
+        def fill(entry: int) -> None:
+            out, note = answer.values[..., entry], answer.notes[:, entry]
+            self._fill(self.statistics[entry], fitter, rule, sample, out, note)
+
+        if self.width == 1:
+            fill(0)
+        else:
+            work = self.cost(np.array([float(sample.length)]))[0] * answer.notes.size
+            threads.run_all(fill, range(self.width), threaded=work > THREAD_WORK)
+        return answer
+
+    def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
+        answer, answered = self.blank(spans.lengths), np.zeros(len(spans), bool)
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        for group, size, found in sample_windows(self.statistic, sample, spans, self.rule):
+            drawn = self.conclusion.draw(found, self.statistic.bounds)
+            out[1, group], out[2, group], note[group] = drawn
+            out[0, group], out[4, group], answered[group] = found.estimate, size, True
+        return answer, answered
+
+    def count_items(self, statistic: Statistic, sample: Sample) -> Ints:
+        """Complete lag pairs in each series. Refuses gaps that the method cannot handle."""
+        lag, length, counts = statistic.lag, sample.length, sample.counts
+        if self.gaps == "close" or counts.min() == length:
+            return counts - lag
+        if not statistic.accepts_nan:
+            raise gap_error(f"The statistic {statistic.label}", length - counts.min())
+        if not self.method.accepts_nan:
+            remedy = "use method='snbs', which leaves out incomplete pairs"
+            raise gap_error(f"method {self.method.name!r}", length - counts.min(), remedy)
+        present = ~np.isnan(sample.values)
+        return np.asarray((present[:, lag:] & present[:, : length - lag]).sum(axis=1))
+
+    def _fill(
+        self,
+        statistic: Statistic,
+        fitter: Callable[[Statistic], Fit],
+        rule: BlockRule,
+        sample: Sample,
+        out: Floats,
+        note: Ints,
+    ) -> None:
+        if sample.length <= statistic.lag:
+            note[:] = notes.SHORT
+            return
+        rule = rule.at_lag(statistic.lag)
+        enough = self.count_items(statistic, sample) >= notes.MIN_VALUES
+        fit = fitter(statistic)
+        out[0] = fit.estimate
+        regular = enough & ~sample.constant & (fit.scale > 0)
+        regular &= np.isfinite(fit.scale + fit.estimate)
+        if statistic.is_exact:
+            regular[:] = False
+        rows = regular.nonzero()[0]
+        if len(rows) < len(sample):
+            exact = _note_irregular(statistic, sample, fit.scale, enough, regular, out[0], note)
+            self._fill_exact(statistic, rule, sample.length, exact, out, note)
+        if not len(rows):
+            return
+        note[rows] = notes.BLOCK_MISFIT
+        for found, size, uncertainty in self.method.uncertainties(fit, rows, sample.counts, rule):
+            group = slice(None) if len(found) == len(sample) else found  # slices are faster
+            drawn = self.conclusion.draw(uncertainty, statistic.bounds)
+            out[1, group], out[2, group], note[group] = drawn
+            out[4, group] = size
+        if rule.named:
+            note[(note == 0) & regular & (2 * out[4] > sample.length)] = notes.FEW_BLOCKS
+
+    def _fill_exact(
+        self,
+        statistic: Statistic,
+        rule: BlockRule,
+        length: int,
+        exact: Bools,
+        out: Floats,
+        note: Ints,
+    ) -> None:
+        if rule.named and not rule.candidates(length):
+            note[exact] = notes.BLOCK_MISFIT
+            return
+        exact &= np.isfinite(out[0])
+        out[1, exact], out[2, exact] = self.conclusion.draw_exactly(out[0, exact], statistic.bounds)
+        if self.method.takes_block_options and rule.size is None:
+            out[4, exact] = rule.default_sizes(out[3, exact])
+        elif isinstance(rule.size, int):
+            out[4, exact] = rule.size
+
+
+def _note_irregular(
+    statistic: Statistic,
+    sample: Sample,
+    scale: Floats,
+    enough: Bools,
+    regular: Bools,
+    estimate: Floats,
+    note: Ints,
+) -> Bools:
+    """Say why rows have no pivot, and return those that have no uncertainty either."""
+    exact: Bools = enough & (sample.constant | (scale == 0) | statistic.is_exact)
+    note[~regular] = notes.UNDEFINED
+    note[exact & np.isfinite(estimate)] = 0 if statistic.is_exact else notes.ZERO_SCALE
+    note[sample.constant] = notes.CONSTANT
+    note[~enough] = notes.SHORT
+    if statistic.is_exact:
+        estimate[:] = np.round(estimate)
+    if statistic.degree == 0:
+        estimate[sample.constant] = np.nan
+    return exact
+
+
+def _check_options(method: Method, options: Options) -> None:
+    has_block_options = options.block_size is not None or options.block_step is not None
+    if has_block_options and not method.takes_block_options:
+        raise ValueError(
+            f"method {method.name!r} takes no block_size or block_step. Leave them out, or use "
+            "method='snbs'."
+        )
+    if not method.levels[0] <= options.confidence_level <= method.levels[1]:
+        raise ValueError(
+            f"method {method.name!r} serves a confidence_level from {method.levels[0]} to "
+            f"{method.levels[1]}, not {options.confidence_level}. Use method='snbs' for others."
+        )

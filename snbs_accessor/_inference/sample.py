@@ -1,0 +1,127 @@
+"""Series of one length with their times: what every question is asked of."""
+
+from typing import Literal
+
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
+from .. import _kernels as kernels
+from .._types import AnyArray, Bools, Ints
+from .times import Step, Times
+
+Gaps = Literal["close", "keep", "leave"]
+"""NaN are dropped; or keep their place except at the ends, where lags count; or are all left."""
+
+
+class Sample:
+    """`values` is (series, time). A question gets them as contiguous float64.
+
+    `other` is a second series to go with each: one for all, or one for each.
+    """
+
+    __slots__ = "_survey", "alone", "other", "times", "values"
+
+    def __init__(
+        self, values: AnyArray, times: Times, other: AnyArray | None = None, *, alone: bool = False
+    ) -> None:
+        self.values, self.times, self.other = values, times, other
+        self.alone = alone
+        """Whether this is the only series of its call, and whole."""
+        self._survey: tuple[Ints, Ints] | None = None
+
+    def __len__(self) -> int:
+        return len(self.values)
+
+    @property
+    def length(self) -> int:
+        return int(self.values.shape[1])
+
+    @property
+    def counts(self) -> Ints:
+        """The values in each series that are not NaN."""
+        return self._surveyed()[0]
+
+    @property
+    def constant(self) -> Bools:
+        return np.asarray(self._surveyed()[1] == 0)
+
+    @property
+    def infinite(self) -> Bools:
+        return (self._surveyed()[1] & kernels.scan.INFINITE).astype(bool)
+
+    def with_values(self, values: AnyArray, other: AnyArray | None = None) -> "Sample":
+        """Other numbers at the same times."""
+        return Sample(values, self.times, self.other if other is None else other, alone=self.alone)
+
+    def as_floats(self) -> "Sample":
+        other = None if self.other is None else np.ascontiguousarray(self.other, np.float64)
+        return self.with_values(np.ascontiguousarray(self.values, np.float64), other)
+
+    def take(self, series: slice | Ints) -> "Sample":
+        """Some of the series, in ascending order."""
+        if not isinstance(series, slice) and len(series) == len(self):
+            return self
+        taken = self._map(lambda array: array if len(array) < len(self) else array[series])
+        if self._survey is not None:
+            taken._survey = self._survey[0][series], self._survey[1][series]
+        return taken
+
+    def between(self, start: int, stop: int) -> "Sample":
+        if start == 0 and stop == self.length:
+            return self
+        return self._map(lambda array: array[:, start:stop])
+
+    def windows(self, starts: Ints, length: int) -> "Sample":
+        """Every series' windows of one length, as series of their own."""
+        if len(starts) == 1:
+            return self.between(starts[0], starts[0] + length)
+        adjoin = bool((np.diff(starts) == length).all())
+
+        def stack(array: AnyArray) -> AnyArray:
+            array = self._for_each(array)
+            if adjoin:
+                array = array[:, starts[0] : starts[-1] + length]
+            else:
+                array = sliding_window_view(array, length, axis=1)[:, starts]
+            return array.reshape(len(self) * len(starts), length)
+
+        return self._map(stack)
+
+    def pick(self, series: Ints, starts: Ints, length: int) -> "Sample":
+        """One window of one series for each pair of `series` and `starts`."""
+
+        def gather(array: AnyArray) -> AnyArray:
+            return sliding_window_view(self._for_each(array), length, axis=1)[series, starts]
+
+        return self._map(gather)
+
+    def only(self, kept: Bools, series: int) -> "Sample":
+        """The `kept` values, closed up and cut into this many series of one length."""
+        return self._map(lambda array: self._for_each(array)[kept].reshape(series, -1))
+
+    def joined(self) -> "Sample":
+        """All series end to end, as one."""
+        return self._map(lambda array: self._for_each(array).reshape(1, -1))
+
+    def _for_each(self, array: AnyArray) -> AnyArray:
+        return array if len(array) == len(self) else np.broadcast_to(array, self.values.shape)
+
+    def _map(self, step: Step) -> "Sample":
+        other = None if self.other is None else step(self.other)
+        return Sample(step(self.values), self.times.map(step), other, alone=self.alone)
+
+    def _surveyed(self) -> tuple[Ints, Ints]:
+        if self._survey is None:
+            counts, traits = np.empty(len(self), np.int64), np.empty(len(self), np.int64)
+            kernels.scan.survey(self.values, counts, traits)
+            self._survey = counts, traits
+        return self._survey
+
+
+def gap_error(
+    subject: str, missing: int, remedy: str = "select a stretch without them"
+) -> Exception:
+    return ValueError(
+        f"{subject} cannot handle missing values inside a series (found {missing:,}), because "
+        f"dropping them would shift the lags. Fill them with interpolate(), or {remedy}."
+    )

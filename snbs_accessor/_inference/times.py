@@ -1,0 +1,72 @@
+"""When each value was taken. Nothing is computed until a question reads it."""
+
+from collections.abc import Callable
+from typing import Literal, Protocol
+
+from .._types import AnyArray, Floats, Ints
+
+TimeKind = Literal["dates", "durations", "numbers", "rows"]
+Cycle = Literal["day", "week", "year"]
+Reading = Literal["rows", "ticks", "elapsed"] | Cycle
+Step = Callable[[AnyArray], AnyArray]
+
+
+class Clock(Protocol):
+    """A time axis as numbers."""
+
+    @property
+    def kind(self) -> TimeKind: ...
+
+    @property
+    def tick(self) -> int:
+        """Nanoseconds in one tick of dates or durations."""
+
+    @property
+    def year(self) -> float:
+        """Seconds in the calendar's average year."""
+
+    def read(self, reading: Reading) -> AnyArray:
+        """One number for each row of the axis, or an error that says how to get times."""
+
+
+class Times:
+    """The times of a sample. Each reading is (1, time) if its series share it, else one a series.
+
+    Origins are arbitrary, so an answer may depend on differences and phases only.
+    """
+
+    __slots__ = "_known", "_parent", "_step", "clock"
+
+    def __init__(self, clock: Clock, parent: "Times | None" = None, step: Step | None = None):
+        self.clock, self._parent, self._step = clock, parent, step
+        self._known: dict[Reading, AnyArray] = {}
+
+    @property
+    def rows(self) -> Ints:
+        """Positions on the axis. Rows that were dropped as NaN still count."""
+        return self.read("rows")
+
+    @property
+    def ticks(self) -> Ints:
+        """Exact times, for dates and durations only."""
+        return self.read("ticks")
+
+    @property
+    def elapsed(self) -> Floats:
+        """Seconds for dates and durations, the labels of a numeric axis, else rows."""
+        return self.read("elapsed")
+
+    def cycles(self, cycle: Cycle) -> Floats:
+        """Days, weeks or years by the calendar and the local clock. The fraction is the phase."""
+        return self.read(cycle)
+
+    def read(self, reading: Reading) -> AnyArray:
+        if reading not in self._known:
+            if self._parent is None or self._step is None:
+                self._known[reading] = self.clock.read(reading)[None]
+            else:
+                self._known[reading] = self._step(self._parent.read(reading))
+        return self._known[reading]
+
+    def map(self, step: Step) -> "Times":
+        return Times(self.clock, self, step)
