@@ -86,7 +86,8 @@ class LazyRun:
     def _clock(self, start: int, stop: int) -> "_StoredClock":
         clock, names = self.times.clock, self.question.readings
         readings = {name: self.times.read(name)[0, start:stop] for name in names}
-        return _StoredClock(clock.kind, clock.tick if "ticks" in names else 0, clock.year, readings)
+        tick = clock.tick if "ticks" in names else 0
+        return _StoredClock(clock.kind, clock.name, tick, clock.year, readings)
 
 
 def _shrink(chunks: Sequence[Sequence[int]], cells: int) -> list[tuple[int, ...]]:
@@ -103,6 +104,7 @@ def _shrink(chunks: Sequence[Sequence[int]], cells: int) -> list[tuple[int, ...]
 @dataclass
 class _StoredClock:
     kind: TimeKind
+    name: str
     tick: int
     year: float
     readings: dict[Reading, AnyArray]

@@ -12,7 +12,10 @@ from .._types import AnyArray, Bools, Floats, Ints
 
 
 def refuse_if_asked(question: Question, sample: Sample) -> None:
-    if question.options.nan_policy == "raise" and (count := np.isnan(sample.values).sum()):
+    if question.options.nan_policy != "raise":
+        return
+    arrays = [array for array in (sample.values, sample.other) if array is not None]
+    if count := sum(np.count_nonzero(np.isnan(array)) for array in arrays):
         raise ValueError(
             f"The data hold {count:,} missing value{'s' * int(count != 1)} (NaN) and "
             "nan_policy='raise'. Pass nan_policy='omit' to leave them out."
@@ -21,6 +24,10 @@ def refuse_if_asked(question: Question, sample: Sample) -> None:
 
 def ask(question: Question, sample: Sample, fewest: int) -> Answer:
     """Series with under `fewest` values are silently NaN."""
+    if sample.other is not None and not np.isfinite(sample.other).all():
+        # A pair is missing, or infinite, if either member is.
+        spoiled = np.where(np.isnan(sample.values), np.nan, sample.other)
+        sample = sample.with_values(np.where(np.isfinite(sample.other), sample.values, spoiled))
     counts, infinite = sample.counts, sample.infinite
     if sample.length >= fewest and not np.count_nonzero(infinite | (counts - sample.length)):
         return question.answer(sample)

@@ -18,6 +18,10 @@ class Clock(Protocol):
     def kind(self) -> TimeKind: ...
 
     @property
+    def name(self) -> str:
+        """Of the axis; empty if it has none."""
+
+    @property
     def tick(self) -> int:
         """Nanoseconds in one tick of dates or durations."""
 

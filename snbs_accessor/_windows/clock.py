@@ -28,6 +28,11 @@ class AxisClock:
         return "durations" if isinstance(self._axis.key, pd.TimedeltaIndex) else "dates"
 
     @property
+    def name(self) -> str:
+        key = self._axis.key
+        return "" if key is None or key.name is None else str(key.name)
+
+    @property
     def tick(self) -> int:
         return self._ticks[1]
 

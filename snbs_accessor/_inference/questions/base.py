@@ -19,8 +19,13 @@ class Field(NamedTuple):
     name: str
     degree: int | None = None
     """The power of the data's units that it carries; None if it has no known units."""
-    kind: Literal["number", "count"] = "number"
-    """The engine fills in a count, the values used, where it cannot ask the question."""
+    kind: Literal["number", "count", "row"] = "number"
+    """The engine fills in a count, the values used, where it cannot ask the question.
+
+    A row is one of `Times.rows`, and reaches the user as that row's label.
+    """
+    per: str = ""
+    """The unit of time by which the data's units are divided."""
 
 
 N = Field("n", kind="count")
