@@ -23,6 +23,8 @@ INFINITE_BOUND = 7
 UNDEFINED = 8
 TIED_BLOCKS = 9
 TOO_FEW_PIVOTS = 10
+EXACT_FIT = 25
+ONE_TIME = 26
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -53,6 +55,14 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         ConstantSeriesWarning,
         "tied values keep the running estimate constant, so the interval has no width and says "
         "nothing about uncertainty. Use the mean, or aggregate the series first.",
+    ),
+    EXACT_FIT: (
+        ConstantSeriesWarning,
+        "the values follow the fit exactly, with no noise, so the result has no uncertainty.",
+    ),
+    ONE_TIME: (
+        NonFiniteWarning,
+        "all values share one time, so the trend is NaN. Check the time axis.",
     ),
     TIED_BLOCKS: (
         ConstantSeriesWarning,

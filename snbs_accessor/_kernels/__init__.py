@@ -10,7 +10,10 @@ from typing import TYPE_CHECKING
 __all__ = [
     "autocovariance",
     "calibration",
+    "change",
+    "correlation",
     "durations",
+    "floored",
     "grouping",
     "lad",
     "mean",
@@ -19,13 +22,17 @@ __all__ = [
     "quantile",
     "scan",
     "spectral",
+    "trend",
 ]
 
 if TYPE_CHECKING:
     from . import (
         autocovariance,
         calibration,
+        change,
+        correlation,
         durations,
+        floored,
         grouping,
         lad,
         mean,
@@ -34,6 +41,7 @@ if TYPE_CHECKING:
         quantile,
         scan,
         spectral,
+        trend,
     )
 else:
 

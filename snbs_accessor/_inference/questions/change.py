@@ -1,0 +1,109 @@
+"""One shift in level: where it is, the means on each side, and whether it is real."""
+
+import math
+
+import numpy as np
+
+from ... import _kernels as kernels
+from ..._types import Floats, Ints
+from .. import notes
+from ..fit import rescale
+from ..laws import margins
+from ..options import Options
+from ..sample import Sample
+from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
+from .effects import Effect, rounding
+
+_EDGE = 0.15  # the test leaves this share of the splits at each end
+_FEWEST = 2  # values on each side of the location: one alone is an outlier
+# A largest ratio is hardly ever below a fifth of its 95% point. Beyond that, its law under short
+# memory has the shape of the other pivots'.
+_LEAST = 0.2
+
+
+class Change(Effect):
+    """Shao's (2011) self-normalized ratio, on values whose outer tenths are pulled in.
+
+    That gives the power of ranks under heavy tails, yet stays continuous, needs no sort, and lets
+    a large shift give a small p-value. Blocks see the values less the shift, which would
+    otherwise raise its own critical value.
+    """
+
+    name = "change"
+    fields = (
+        Field("location", kind="row"),
+        Field("before", 1),
+        Field("after", 1),
+        PVALUE,
+        N,
+        BLOCK_SIZE,
+    )
+    short_memory_point = 6.34
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.readings += ("rows",)
+
+    def cost(self, lengths: Floats) -> Floats:
+        return 120.0 * lengths
+
+    def answer(self, sample: Sample) -> Answer:
+        answer = self.blank(sample.counts)
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        if sample.length < notes.MIN_VALUES:
+            note[:] = notes.SHORT
+            return answer
+        values, unit = rescale(sample.values)
+        slack, work = rounding(values), np.empty_like(values)
+        low, high = _inner_range(values, work)
+        kernels.change.pull_in(values, low - (high - low), high + (high - low), work)
+        split = _best_splits(work)
+        before, after, noise, _ = _two_levels(values, split, work)
+        exact = noise <= slack
+        is_level = exact & (np.abs(after - before) <= slack)
+        rows = np.broadcast_to(sample.times.rows, values.shape)[np.arange(len(values)), split]
+        out[:3] = np.where(is_level, np.nan, rows), before * unit, after * unit
+
+        kernels.change.pull_in(values, low, high, work)
+        size, out[5] = self._size(sample, work)
+        size = np.where(exact & np.isfinite(out[5]), np.where(is_level, 0.0, np.inf), size)
+        out[3] = margins.pvalue(np.copysign(size, after - before), self.options.alternative, exact)
+        self.note(answer, sample, size, exact)
+        return answer
+
+    def _size(self, sample: Sample, centred: Floats) -> tuple[Floats, Floats]:
+        """The evidence for a shift, 1 at the 5% level, and the block size. Overwrites `centred`."""
+        least = rounding(centred) / sample.length  # pulling in can leave two flat levels
+        whole = _pivots(centred, least, sample.length)[:, 0]
+        scale = _two_levels(centred, _best_splits(centred), centred)[3]
+        critical, sizes = self.critical_values(sample, centred, np.maximum(scale, least), _pivots)
+        return np.maximum(whole / critical - _LEAST, 0.0) / (1 - _LEAST), sizes
+
+
+def _inner_range(values: Floats, work: Floats) -> tuple[Floats, Floats]:
+    """Each row's lowest and highest value once a tenth is left out at each end."""
+    tenth, work[:] = values.shape[1] // 10, values
+    work.partition(tenth)
+    low = work[:, tenth].copy()
+    work.partition(values.shape[1] - 1 - tenth)
+    return low, work[:, -1 - tenth].copy()
+
+
+def _best_splits(centred: Floats) -> Ints:
+    splits = np.empty(len(centred), np.int64)
+    kernels.change.best_splits(centred, _FEWEST, splits)
+    return splits
+
+
+def _two_levels(values: Floats, splits: Ints, residuals: Floats) -> Floats:
+    """The means before and after, and the residuals' root mean square and recursive scale."""
+    found = np.empty((4, len(values)))
+    kernels.change.two_levels(values, splits, residuals, found)
+    return found
+
+
+def _pivots(values: Floats, floors: Floats, size: int) -> Floats:
+    step = max(size // 8, 1)  # a block costs its length, and close neighbours add little
+    pivots = np.empty((len(values), (values.shape[1] - size) // step + 1))
+    kernels.change.pivots(values, floors, size, step, math.ceil(round(_EDGE * size, 9)), pivots)
+    return pivots

@@ -1,0 +1,58 @@
+"""Pearson's correlation between each series and its partner."""
+
+import numpy as np
+
+from ... import _kernels as kernels
+from ..._types import Floats
+from .. import notes
+from ..fit import rescale
+from ..laws import margins
+from ..options import Options
+from ..sample import Sample
+from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
+from .effects import Effect, floored_pivots
+
+_NORMAL_POINT = 1.959964
+_PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line
+
+
+class Correlation(Effect):
+    """The recursive scale of the running correlation, with blocks of the terms that move it.
+
+    Correlations within blocks would lose most of the power on sparse or heavy-tailed data, where
+    a few pairs carry the relation. The margin is at least that of independent values: spikes that
+    never coincide give a steady, slightly negative correlation, whose own scale is far too small.
+    """
+
+    name = "corr"
+    fields = (*map(Field, ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
+    short_memory_point = 45.526086**0.5
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.attrs["confidence_level"] = options.confidence_level
+
+    def cost(self, lengths: Floats) -> Floats:
+        return 25.0 * lengths
+
+    def answer(self, sample: Sample) -> Answer:
+        assert sample.other is not None
+        answer, n = self.blank(sample.counts), sample.length
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        terms, found = np.empty_like(sample.values), np.empty((3, len(sample)))
+        values, other = rescale(sample.values)[0], rescale(sample.other)[0]
+        kernels.correlation.whole(values, np.ascontiguousarray(other), terms, found)
+        exact = np.abs(found[0]) >= 1 - _PERFECT
+        out[0] = estimate = np.where(exact, np.sign(found[0]), found[0])
+        if n < notes.MIN_VALUES:
+            note[:] = notes.SHORT
+            return answer
+
+        critical, out[5] = self.critical_values(sample, terms, found[2], floored_pivots)
+        independent = _NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
+        margin = np.maximum(critical * np.where(exact, 0.0, found[1:].max(axis=0)), independent)
+        low, high, out[3] = margins.conclude(estimate, margin, margin, self.options, exact)
+        out[1:3] = np.clip([low, high], -1.0, 1.0)
+        self.note(answer, sample, margin, exact)
+        note[np.isnan(estimate)] = notes.CONSTANT
+        return answer

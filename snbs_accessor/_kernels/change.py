@@ -1,0 +1,116 @@
+"""One shift in level: where least squares puts it, and its self-normalized size."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, kernel
+
+
+@helper
+def _advance(
+    k: float, total: float, average: float, spread: float
+) -> tuple[float, float, float, float]:
+    """The mean of k values and the squares of their centred partial sums, given their total.
+
+    `average` and `spread` follow the running means, weighted by k^2, in Welford's way.
+    """
+    weight = k * (k + 1.0) * (2.0 * k + 1.0) * (1.0 / 6.0)
+    mean, gain = total / k, k * k / weight
+    surprise = mean - average
+    average += gain * surprise
+    spread += k * k * (1.0 - gain) * surprise * surprise
+    return mean, spread + weight * (average - mean) ** 2, average, spread
+
+
+@kernel
+def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out: OutMatrix) -> None:
+    """Write each block's largest ratio over the splits with `edge` values or more on each side.
+
+    The ratio is the centred partial sum at the split, over the root mean square of the partial
+    sums centred on each side apart. That root counts as at least `size` times the row's floor.
+    Each side is summed from its own end and relative to it, so a flat side gives exactly zero.
+    """
+    after = np.empty(size - edge + 1)
+    for row in range(len(values)):
+        least = floors[row] ** 2 * float(size) ** 3
+        for block in range(out.shape[1]):
+            x = values[row, block * step : block * step + size]
+            first, last = x[0], x[size - 1]
+            total = average = spread = 0.0
+            for k in range(1, size - edge + 1):
+                total += x[np.uint64(size - k)] - last
+                _, after[k], average, spread = _advance(float(k), total, average, spread)
+            for i in range(edge):
+                total += x[i] - last
+            overall = total / size + (last - first)
+            total = average = spread = largest = 0.0
+            for k in range(1, size - edge + 1):
+                total += x[np.uint64(k - 1)] - first
+                mean, before, average, spread = _advance(float(k), total, average, spread)
+                if k >= edge:
+                    squares = max(before + after[np.uint64(size - k)], least)
+                    largest = max(largest, (k * (mean - overall)) ** 2 / squares)
+            out[row, block] = math.sqrt(largest * size)
+
+
+@kernel
+def pull_in(values: Matrix, low: Vector, high: Vector, out: OutMatrix) -> None:
+    """Write each row clipped, unless its limits are equal, and then centred."""
+    n = values.shape[1]
+    for row in range(len(values)):
+        bottom, top = (low[row], high[row]) if low[row] < high[row] else (-np.inf, np.inf)
+        origin, total = min(max(values[row, 0], bottom), top), 0.0
+        for i in range(n):
+            out[row, i] = value = min(max(values[row, i], bottom), top) - origin
+            total += value
+        for i in range(n):
+            out[row, i] -= total / n
+
+
+@kernel
+def best_splits(centred: Matrix, edge: int, out: OutIntVector) -> None:
+    """Write the number of values before the split whose two means fit each row best."""
+    n = centred.shape[1]
+    for row in range(len(centred)):
+        partial, best = 0.0, -1.0
+        out[row] = edge
+        for k in range(1, n - edge + 1):
+            partial += centred[row, k - 1]
+            gain = partial * partial / (float(k) * (n - k))
+            if k >= edge and gain > best:
+                best, out[row] = gain, k
+
+
+@helper
+def _level(x: Vector, residuals: OutVector) -> tuple[float, float, float]:
+    """The mean, and the squares of the residuals and of their partial sums."""
+    first, total = x[0], 0.0
+    for i in range(len(x)):
+        total += x[i] - first
+    shift = total / len(x)
+    partial = squares = partial_squares = 0.0
+    for i in range(len(x)):
+        residuals[i] = residual = (x[i] - first) - shift
+        partial += residual
+        squares += residual * residual
+        partial_squares += partial * partial
+    return first + shift, squares, partial_squares
+
+
+@kernel
+def two_levels(values: Matrix, splits: IntVector, residuals: OutMatrix, out: OutMatrix) -> None:
+    """Write each row's residuals, its means before and after its split, and two sizes.
+
+    The sizes are the residuals' root mean square and their recursive scale.
+    """
+    n = values.shape[1]
+    for row in range(len(values)):
+        k = splits[row]
+        before = _level(values[row, :k], residuals[row, :k])
+        after = _level(values[row, k:], residuals[row, k:])
+        out[0, row], out[1, row] = before[0], after[0]
+        out[2, row] = math.sqrt((before[1] + after[1]) / n)
+        out[3, row] = math.sqrt((before[2] + after[2]) / n) / n
