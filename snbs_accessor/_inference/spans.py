@@ -1,10 +1,14 @@
 """Windows as (start, stop) pairs, and sorting them into runs that can be stacked."""
 
+from collections.abc import Callable
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from .._types import Ints
+
+_RUN = 1 << 16
 
 
 @dataclass(slots=True)
@@ -23,6 +27,11 @@ class Spans:
     def lengths(self) -> Ints:
         return self.stops - self.starts
 
+    @property
+    def longest(self) -> int:
+        runs = (slice(first, first + _RUN) for first in range(0, len(self), _RUN))
+        return max((int(self.part(run).lengths.max()) for run in runs), default=0)
+
     def overlap(self) -> bool:
         return bool((self.starts[1:] < self.stops[:-1]).any())
 
@@ -33,6 +42,39 @@ class Spans:
         """The same windows in each of some series of this length, laid end to end."""
         shift = np.arange(series)[:, None] * length
         return Spans((self.starts + shift).ravel(), (self.stops + shift).ravel(), self.fewest)
+
+
+class MovingSpans(Spans):
+    """Windows that follow from the rows that label them, and are listed only when needed."""
+
+    def __init__(
+        self, bounds: Callable[[Ints], tuple[Ints, Ints]], rows: range, fewest: int = 1
+    ) -> None:
+        self.bounds, self.rows, self.fewest = bounds, rows, fewest
+
+    def __len__(self) -> int:
+        return len(self.rows)
+
+    def __reduce__(self) -> tuple[type, tuple[object, ...]]:
+        return MovingSpans, (self.bounds, self.rows, self.fewest)
+
+    @cached_property
+    def _listed(self) -> tuple[Ints, Ints]:
+        return self.bounds(np.arange(self.rows.start, self.rows.stop, self.rows.step))
+
+    @property
+    def starts(self) -> Ints:  # type: ignore[override]
+        return self._listed[0]
+
+    @property
+    def stops(self) -> Ints:  # type: ignore[override]
+        return self._listed[1]
+
+    def part(self, windows: slice | Ints, shift: int = 0) -> Spans:
+        if "_listed" in vars(self) or not isinstance(windows, slice):
+            return super().part(windows, shift)
+        some = MovingSpans(self.bounds, self.rows[windows], self.fewest)
+        return Spans(some.starts - shift, some.stops - shift, self.fewest)
 
 
 def equal_runs(keys: Ints) -> list[Ints]:

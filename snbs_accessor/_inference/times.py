@@ -46,6 +46,10 @@ class Times:
         self._known: dict[Reading, AnyArray] = {}
 
     @property
+    def is_whole_axis(self) -> bool:
+        return self._parent is None
+
+    @property
     def rows(self) -> Ints:
         """Positions on the axis. Rows that were dropped as NaN still count."""
         return self.read("rows")

@@ -4,7 +4,7 @@ import math
 from abc import ABC, abstractmethod
 from collections.abc import Sequence
 from dataclasses import dataclass, field
-from typing import Literal, NamedTuple
+from typing import Any, Literal, NamedTuple
 
 import numpy as np
 
@@ -50,6 +50,24 @@ class Answer:
     """What was found about a series that is alone in its call."""
 
 
+class Pass(ABC):
+    """One reading of a series that is too long to hold, piece by piece."""
+
+    remaining: int
+    """The most passes that the answer takes, this one included."""
+
+    @abstractmethod
+    def look(self, piece: Sample) -> Any:
+        """What it needs of a piece, which has one series of finite values."""
+
+    @abstractmethod
+    def join(self, earlier: Any, later: Any) -> Any:
+        """The same for two stretches that adjoin."""
+
+    @abstractmethod
+    def finish(self, found: Any) -> "Pass | Answer": ...
+
+
 class Question(ABC):
     """Something computed for each series of a sample."""
 
@@ -92,6 +110,10 @@ class Question(ABC):
         The engine asks `answer` about the rest.
         """
         raise NotImplementedError
+
+    def in_pieces(self) -> Pass | None:
+        """The first pass over a whole series that does not fit in memory, if there is a way."""
+        return None
 
     def blank(self, counts: AnyArray) -> Answer:
         """No results yet, for series with these numbers of values."""
