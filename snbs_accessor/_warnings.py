@@ -17,7 +17,7 @@ class ShortSeriesWarning(SNBSWarning):
 
 
 class ConstantSeriesWarning(SNBSWarning):
-    """A series or window is constant or heavily tied, so its interval has no width."""
+    """A series or window is constant or heavily tied, or many of its blocks nearly are."""
 
 
 class NonFiniteWarning(SNBSWarning):

@@ -109,16 +109,26 @@ def mcelroy_jach(lag, normalize, taper="bartlett", bandwidth=0.6):
     return moments
 
 
-def pivots(x, moments, size, step=1):
+def block_moments(x, moments, size, step=1):
     x = np.asarray(x, LONG)
-    centre = moments(x)[0]
+    return np.array([moments(x[i : i + size]) for i in range(0, len(x) - size + 1, step)], LONG)
+
+
+def is_too_quiet(x, moments, size, step=1):
+    scales = block_moments(x, moments, size, step)[:, 1]
+    return np.mean(scales[~np.isnan(scales)] < moments(np.asarray(x, LONG))[1] / 20) > 0.01
+
+
+def pivots(x, moments, size, step=1, *, default=False):
+    """With `default`, by the rule for quiet blocks, which the default block size brings."""
+    centre, whole_scale = moments(np.asarray(x, LONG))
+    floor = whole_scale / 4 if default and is_too_quiet(x, moments, size, step) else 0
     found = []
-    for start in range(0, len(x) - size + 1, step):
-        estimate, scale = moments(x[start : start + size])
-        if scale == 0:
+    for estimate, scale in block_moments(x, moments, size, step):
+        if max(scale, floor) == 0:
             found.append(0 if estimate == centre else math.copysign(np.inf, estimate - centre))
         else:
-            found.append((estimate - centre) / scale)
+            found.append((estimate - centre) / max(scale, floor))
     return np.array(found, np.float64)
 
 
@@ -127,10 +137,10 @@ def order_statistic(values, p):
     return values[math.ceil(round(p * len(values), 9)) - 1]
 
 
-def interval(x, moments, size, step=1, level=0.95, side="symmetric"):
+def interval(x, moments, size, step=1, level=0.95, side="symmetric", *, default=False):
     """The estimate and the two bounds."""
     estimate, scale = map(float, moments(np.asarray(x, LONG)))
-    t, alpha = pivots(x, moments, size, step), 1 - level
+    t, alpha = pivots(x, moments, size, step, default=default), 1 - level
     if side == "symmetric":
         high = order_statistic(np.abs(t), level)
         low = -high

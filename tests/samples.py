@@ -5,8 +5,11 @@ from contextlib import contextmanager
 
 import numpy as np
 import pandas as pd
+import pytest
 
 import snbs_accessor as snbs
+
+allows_quiet_blocks = pytest.mark.filterwarnings("ignore:.*blocks barely vary")
 
 BOUNDS = ["estimate", "low", "high"]
 FIELDS = [*BOUNDS, "n", "block_size"]

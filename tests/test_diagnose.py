@@ -110,8 +110,10 @@ def test_several_series_are_refused():
 
 def test_quiet_stretches_that_make_the_default_interval_useless():
     rng = np.random.default_rng(0)
-    bursts = 60 + rng.standard_normal(3000) + 1e6 * (rng.random(3000) < 0.01)
-    assert pd.Series(bursts).snbs.ci()["high"] > 10 * bursts.max()
+    noise = rng.standard_normal(3000)
+    busy = np.repeat(rng.random(51) < 0.7, 60)[:3000]
+    bursts = 60 + noise + 1e4 * (busy & (rng.random(3000) < 0.5))
+    assert pd.Series(bursts).snbs.ci()["high"] > 1.5 * bursts.max()
     found = diagnose(bursts)
     assert found.quiet_stretches
     assert found.method == "calibrated"

@@ -6,7 +6,7 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-from samples import BOUNDS, SIDES, assert_close, heavy, normal, sparse, spiked
+from samples import BOUNDS, SIDES, allows_quiet_blocks, assert_close, heavy, normal, sparse, spiked
 from scipy import stats
 
 import snbs_accessor as snbs
@@ -23,14 +23,18 @@ HARD = {
 }
 
 
+@allows_quiet_blocks
 @pytest.mark.parametrize("name", HARD)
 def test_pivots_match_long_double(name):
     x = HARD[name]
     # An offset costs even long double six digits, unless it is taken out, which is exact.
-    expected = literal.pivots(x - 1e6 if name == "offset" else x, literal.mean, 24)
-    assert_close(pd.Series(x).snbs.distribution(), expected, atol=1e-11)
+    exact = x - 1e6 if name == "offset" else x
+    for size in (24, None):
+        expected = literal.pivots(exact, literal.mean, 24, default=size is None)
+        assert_close(pd.Series(x).snbs.distribution(block_size=size), expected, atol=1e-11)
 
 
+@allows_quiet_blocks
 def test_long_blocks_stay_precise_with_a_spike_at_a_cut():
     x = spiked(9000, 2999)
     actual = pd.Series(x).snbs.distribution(block_size=3000, block_step=50)
@@ -46,6 +50,7 @@ def test_bounds(side, level):
     assert result[["n", "block_size"]].tolist() == [419, 20]
 
 
+@allows_quiet_blocks
 @pytest.mark.parametrize(("size", "step"), [(2, 1), (7, 3), (30, 45)])
 def test_given_size_and_step(size, step):
     x = heavy(900)
@@ -64,14 +69,17 @@ def test_flat_blocks_double_the_default_size(step):
     assert_close(result[BOUNDS], literal.interval(x, literal.mean, size, step))
 
 
-def test_doubling_stops_at_half_the_length_and_an_infinite_bound_warns():
+def test_doubling_stops_at_half_the_length_and_a_given_size_leaves_an_infinite_bound():
     x = np.zeros(400)
     x[-1] = 1
+    result = pd.Series(x).snbs.ci()
+    assert_close(result[["low", "high", "block_size"]], [-3 / 400, 5 / 400, 160])
     with pytest.warns(snbs.NonFiniteWarning, match="flat"):
-        result = pd.Series(x).snbs.ci()
+        result = pd.Series(x).snbs.ci(block_size=160)
     assert result[["low", "high", "block_size"]].tolist() == [-np.inf, np.inf, 160]
 
 
+@allows_quiet_blocks
 @pytest.mark.parametrize("unit", [1, 0.1, 1 / 3])
 def test_flat_block_at_the_mean_has_pivot_zero(unit):
     x = np.r_[np.tile([0.0, 2.0], 10), np.ones(10), np.zeros(5), np.full(5, 2.0)] * unit

@@ -6,7 +6,7 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-from samples import BOUNDS, assert_close, heavy, normal, sparse, spiked
+from samples import BOUNDS, allows_quiet_blocks, assert_close, heavy, normal, sparse, spiked
 from scipy import integrate
 from statsmodels.tsa import stattools
 
@@ -30,6 +30,7 @@ STATISTICS = {
 }
 
 
+@allows_quiet_blocks
 @pytest.mark.parametrize("data", DATA)
 @pytest.mark.parametrize("name", STATISTICS)
 @pytest.mark.parametrize(("size", "step"), [(12, 1), (20, 7), (9, 11)])
@@ -45,7 +46,8 @@ def test_bounds_are_clipped_to_the_range(name, data):
     statistic, moments = STATISTICS[name]
     limits = {"var": (0, np.inf), "spectral": (0, np.inf), "ratio": (0, 1)}
     expected = np.clip(
-        literal.interval(DATA[data], moments, 12), *limits.get(name, (-np.inf, np.inf))
+        literal.interval(DATA[data], moments, 12, default=True),
+        *limits.get(name, (-np.inf, np.inf)),
     )
     assert_close(pd.Series(DATA[data]).snbs.ci(statistic)[BOUNDS], expected)
 
@@ -56,6 +58,7 @@ def with_gaps(x):
     return x
 
 
+@allows_quiet_blocks
 @pytest.mark.parametrize("data", [*DATA, "gaps"])
 @pytest.mark.parametrize("name", ["acf", "acv"])
 @pytest.mark.parametrize(("lag", "step"), [(1, 1), (4, 3), (2, 40)])

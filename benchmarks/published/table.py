@@ -1,6 +1,7 @@
 """A printed table, and its comparison with our simulation of it."""
 
 import math
+import warnings
 import zlib
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
@@ -52,9 +53,12 @@ class Table:
         # A stream per setting, so that no result depends on which others were asked for.
         rng = np.random.default_rng([seed, zlib.crc32(f"{self.name} {label}".encode())])
         count = max(round(scale * self.replications), 20)
+        with warnings.catch_warnings():  # the papers' block sizes are kept, quiet blocks or not
+            warnings.filterwarnings("ignore", ".*blocks barely vary")
+            cells = list(self.measure(count, rng, **setting))
         records = [
             {"table": self.name, "reading": cell.reading, "setting": label, **self._gap(cell, row)}
-            for cell in self.measure(count, rng, **setting)
+            for cell in cells
         ]
         return pd.DataFrame(records).dropna(subset="printed")
 

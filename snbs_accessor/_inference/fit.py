@@ -16,6 +16,8 @@ BlockMoments = Callable[[Floats, int, int], tuple[Floats, Floats]]
 
 BATCH_VALUES = 1 << 18  # values handled at a time: 2 MB, so that a batch stays in cache
 THREAD_WORK = 2e6  # rough nanoseconds below which starting threads costs more than it saves
+QUIET_SHARE = 1 / 20  # a block is quiet if its scale is below this share of the whole's
+FLOOR_SHARE = 1 / 4  # where many are, the default rule raises every block's scale to this share
 
 
 @dataclass(slots=True)
@@ -26,9 +28,16 @@ class Pivots:
     """Blocks in each row whose scale is zero."""
     counts: Ints
     """Blocks in each row that have a pivot."""
+    quiet: Ints | None = None
+    """Blocks in each row that are quiet, flat ones included; None if no row has any."""
+    floored: Callable[[Ints], Floats] | None = None
+    """rows -> their pivots with every scale raised to the floor. Given along with `quiet`."""
 
     def take(self, rows: Ints) -> "Pivots":
-        return Pivots(take(self.values, rows), take(self.flat, rows), take(self.counts, rows))
+        taken = Pivots(take(self.values, rows), take(self.flat, rows), take(self.counts, rows))
+        if self.quiet is not None and (floored := self.floored):
+            taken.quiet, taken.floored = self.quiet[rows], lambda some: floored(rows[some])
+        return taken
 
 
 @dataclass(slots=True)
@@ -49,6 +58,14 @@ def block_count(length: int, size: int, step: int) -> int:
     return (length - size) // step + 1
 
 
+def block_starts(values: Floats, size: int, step: int) -> Ints:
+    """Where the blocks of each row start, with the rows laid end to end."""
+    starts = np.arange(0, values.shape[1] - size + 1, step)
+    if len(values) == 1:
+        return starts
+    return (np.arange(0, values.size, values.shape[1])[:, None] + starts).ravel()
+
+
 def zero_tolerance(estimate: Floats, scale: Floats) -> Floats:
     """How far rounding alone can put a flat block's estimate from the whole series'."""
     return 1e-15 * np.abs(estimate) + 1e-13 * scale
@@ -59,9 +76,21 @@ def studentize(estimates: Floats, scales: Floats, centre: Floats, scale: Floats)
     deviations = estimates - centre[:, None]
     pivots = deviations / scales
     flat = scales == 0
-    if flat.any():
-        pivots[flat & (np.abs(deviations) <= zero_tolerance(centre, scale)[:, None])] = 0.0
-    return Pivots(pivots, flat.sum(axis=1), (~np.isnan(pivots)).sum(axis=1))
+    is_zero = None
+    if np.count_nonzero(flat):
+        is_zero = flat & (np.abs(deviations) <= zero_tolerance(centre, scale)[:, None])
+        pivots[is_zero] = 0.0
+    found = Pivots(pivots, flat.sum(axis=1), (pivots == pivots).sum(axis=1))
+
+    def floored(rows: Ints) -> Floats:
+        raised = np.maximum(scales[rows], FLOOR_SHARE * scale[rows, None])
+        kept = deviations[rows] if is_zero is None else np.where(is_zero, 0.0, deviations)[rows]
+        return np.asarray(kept / raised)
+
+    quiet = scales < QUIET_SHARE * scale[:, None]
+    if np.count_nonzero(quiet):
+        found.quiet, found.floored = quiet.sum(axis=1), floored
+    return found
 
 
 def rescale(values: Floats) -> tuple[Floats, Floats]:

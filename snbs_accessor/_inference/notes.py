@@ -23,6 +23,7 @@ INFINITE_BOUND = 7
 UNDEFINED = 8
 TIED_BLOCKS = 9
 TOO_FEW_PIVOTS = 10
+QUIET_BLOCKS = 11
 EXACT_FIT = 25
 ONE_TIME = 26
 
@@ -75,6 +76,12 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         "there are too few blocks (or resamples) to reach this far into the tail, so the interval "
         "is too narrow and the p-value too coarse. Lower confidence_level or block_step, use a "
         "longer series, or raise n_resamples.",
+    ),
+    QUIET_BLOCKS: (
+        ConstantSeriesWarning,
+        "over 1% of the blocks barely vary beside the whole (a dry season, an idle server, or a "
+        "huge value elsewhere), so the interval can be far too wide. Leave out block_size: the "
+        "default allows for quiet blocks.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,

@@ -23,6 +23,7 @@ __all__ = [
     "scan",
     "spectral",
     "trend",
+    "windows",
 ]
 
 if TYPE_CHECKING:
@@ -42,6 +43,7 @@ if TYPE_CHECKING:
         scan,
         spectral,
         trend,
+        windows,
     )
 else:
 

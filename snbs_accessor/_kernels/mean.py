@@ -172,16 +172,20 @@ def block_pivots(
     values: Matrix,
     fit: Matrix,
     tolerance: Vector,
+    quiet_share: float,
+    floor_share: float,
     size: int,
     first: int,
     last: int,
     scratch: OutMatrix,
     pivots: OutMatrix,
     flat: OutIntVector,
+    quiet: OutIntVector,
 ) -> None:
-    """Write the pivots of blocks first..last - 1 of each row, and count the flat ones.
+    """Write the pivots of blocks first..last - 1 of each row, and count the flat and quiet.
 
-    `fit` comes from `whole`. A flat block within `tolerance` of the mean has the pivot 0.
+    `fit` comes from `whole`. A flat block within `tolerance` of the mean has the pivot 0. A block
+    is quiet below `quiet_share` of the row's scale. Its scale is raised to `floor_share` of that.
     """
     left, right, weights = scratch[:4], scratch[4:8], scratch[8:]
     _fill_weights(weights)
@@ -189,7 +193,8 @@ def block_pivots(
     for row in range(values.shape[0]):
         x = values[row]
         factor, slack = fit[3, row], tolerance[row]
-        flats = 0
+        limit, floor = quiet_share * fit[2, row], floor_share * fit[2, row]
+        flats = quiets = 0
         for start in range(first, last, size):
             blocks = min(size, last - start)
             cut = start + size
@@ -200,9 +205,11 @@ def block_pivots(
                 total, scale = _join(left, i, float(np.int32(size - i)), right, i, inverse)
                 deviation = offset + total * inverse
                 is_zero = (scale == 0.0) & (abs(deviation) <= slack)
-                pivots[row, np.uint64(start + i)] = 0.0 if is_zero else deviation / scale
+                raised = floor if floor > scale else scale
+                pivots[row, np.uint64(start + i)] = 0.0 if is_zero else deviation / raised
                 flats += scale == 0.0
-        flat[row] = flats
+                quiets += scale < limit
+        flat[row], quiet[row] = flats, quiets
 
 
 @kernel

@@ -3,7 +3,16 @@
 import re
 
 # A pattern of calls, with the only fields that may differ ("warnings" counts as one).
-MOVED: dict[str, set[str]] = {}
+MOVED: dict[str, set[str]] = {
+    # The default floors the scales of quiet blocks, and so of flat ones that no size escapes.
+    r"^bursts\.snbs\.(ci\((|'median'|'var')\)|acv\(\[0, 3\]\)|.*\)\.ci\(\))$": {"low", "high"},
+    r"^series\.snbs\.rolling\('60D'.*ci\('median'\)$": {"low", "high"},
+    r"^counts\.snbs\.(chunks|resample\('100D'|rolling\('60D').*ci\(\)$": {
+        "low",
+        "high",
+        "warnings",
+    },
+}
 
 
 def fields_that_moved(call):

@@ -7,6 +7,7 @@ import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
+from .. import notes
 from ..fit import Fit, Pivots, take
 from .rule import BlockRule
 
@@ -14,6 +15,23 @@ from .rule import BlockRule
 def must_double(flat: Ints, blocks: Ints, size: int, counts: Ints) -> Bools:
     """Whether the default rule doubles the size: over 1% of blocks are flat, and there is room."""
     return (100 * flat > blocks) & (4 * size <= counts)
+
+
+def is_too_quiet(quiet: Ints, blocks: Ints) -> Bools:
+    """Whether over 1% of blocks are quiet. Their pivots are then too large to be of use."""
+    return 100 * quiet > blocks
+
+
+def heed_quiet(pivots: Pivots, rule: BlockRule) -> Ints | None:
+    """Under the default rule, floor the scales of rows that are too quiet. Else note those rows."""
+    if pivots.quiet is None or pivots.floored is None:
+        return None
+    too_quiet = is_too_quiet(pivots.quiet, pivots.counts)
+    if rule.size is not None:
+        return notes.QUIET_BLOCKS * too_quiet
+    if len(rows := np.flatnonzero(too_quiet)):
+        pivots.values[rows] = pivots.floored(rows)
+    return None
 
 
 def sample_blocks(

@@ -5,21 +5,20 @@ costs only a pass over its pivots.
 """
 
 from collections.abc import Iterator
-from dataclasses import dataclass, field
 
 import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
 from .. import notes
-from ..fit import zero_tolerance
+from ..fit import FLOOR_SHARE, QUIET_SHARE, zero_tolerance
 from ..laws.reference import Reference, rank, tail_shares
 from ..laws.uncertainty import FromPivot
 from ..sample import Sample
 from ..spans import Spans
 from ..statistics import Statistic
 from .rule import BlockRule
-from .sampling import must_double
+from .sampling import is_too_quiet, must_double
 
 
 def can_share(statistic: Statistic, rule: BlockRule) -> bool:
@@ -58,10 +57,24 @@ def sample_windows(
             windows = np.sort(np.r_[windows, group[double]])
             group, firsts, totals = group[~double], firsts[~double], totals[~double]
         if len(group):
-            centres, scales = estimate[group], scale[group]
-            tolerance = zero_tolerance(centres, scales)
-            reference = _FromSharedBlocks(blocks, firsts, centres, tolerance, totals)
-            yield group, size, FromPivot(centres, scales, reference)
+            found = _uncertainty(blocks, firsts, totals, estimate[group], scale[group], rule)
+            yield group, size, found
+
+
+def _uncertainty(
+    blocks: Floats, firsts: Ints, totals: Ints, estimate: Floats, scale: Floats, rule: BlockRule
+) -> FromPivot:
+    quiet = np.empty_like(totals)
+    kernels.windows.count_above(blocks[1], firsts, totals, 1 / (QUIET_SHARE * scale), quiet)
+    too_quiet = is_too_quiet(quiet, totals)
+    fits = np.empty((3, len(firsts)))
+    fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
+    uncertainty = FromPivot(estimate, scale, _FromSharedBlocks(blocks, firsts, totals, fits))
+    if rule.named:
+        uncertainty.cautions = notes.QUIET_BLOCKS * too_quiet
+    else:
+        fits[2, too_quiet] = 1 / (FLOOR_SHARE * scale[too_quiet])
+    return uncertainty
 
 
 def _shared_blocks(
@@ -78,27 +91,20 @@ def _shared_blocks(
     return blocks, starts - skipped
 
 
-@dataclass
 class _FromSharedBlocks(Reference):
-    blocks: Floats
-    firsts: Ints
-    centres: Floats
-    tolerances: Floats
-    counts: Ints = field()  # required: a bare annotation would inherit the default of None
+    counts: Ints
+
+    def __init__(self, blocks: Floats, firsts: Ints, totals: Ints, fits: Floats) -> None:
+        self.windows, self.counts = (blocks, firsts, totals, fits), totals
 
     def quantile(self, p: float, fold: bool) -> Floats:
-        out, scratch = np.empty(len(self.firsts)), np.empty(2 * self.counts.max())
-        kernels.pivots.window_quantiles(*self._windows, rank(p, self.counts), fold, scratch, out)
+        out = np.empty(len(self.counts))
+        kernels.windows.quantiles(*self.windows, rank(p, self.counts), fold, out)
         return out
 
     def tails(
         self, estimate: Floats, scale: Floats, value: float, fold: bool
     ) -> tuple[Floats, Floats]:
-        at_most, at_least = np.empty((2, len(self.firsts)), np.int64)
-        scratch = np.empty(self.counts.max())
-        kernels.pivots.window_tails(*self._windows, scale, value, fold, scratch, at_most, at_least)
+        at_most, at_least = np.empty((2, len(self.counts)), np.int64)
+        kernels.windows.tails(*self.windows, scale, value, fold, at_most, at_least)
         return tail_shares(at_most, at_least, self.counts, fold)
-
-    @property
-    def _windows(self) -> tuple[Floats, Ints, Ints, Floats, Floats]:
-        return self.blocks, self.firsts, self.counts, self.centres, self.tolerances

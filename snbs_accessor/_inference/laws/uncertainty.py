@@ -20,6 +20,8 @@ class Uncertainty(ABC):
 
     counts: Ints | None = None
     """The number of pivots behind each distribution; None if it is continuous."""
+    cautions: Ints | None = None
+    """A note for each series, for whatever is concluded from it that has no note of its own."""
 
     @abstractmethod
     def bounds(self, side: str, level: float) -> tuple[Floats, Floats, Ints]:

@@ -8,7 +8,7 @@ from functools import partial
 from ..._types import Floats, Ints
 from ..blocks.rule import BlockRule
 from ..blocks.sampling import sample_blocks
-from ..fit import Fit
+from ..fit import Fit, Pivots
 from ..laws.reference import FromPivots
 from ..laws.uncertainty import FromPivot, Uncertainty
 from ..statistics import Statistic
@@ -68,7 +68,14 @@ class BlockMethod(Method):
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         for group, size, pivots in sample_blocks(fit, rows, counts, rule):
-            yield group, size, FromPivot.of(fit, group, FromPivots(pivots))
+            cautions = self.adjust(pivots, rule)
+            uncertainty = FromPivot.of(fit, group, FromPivots(pivots))
+            uncertainty.cautions = cautions
+            yield group, size, uncertainty
+
+    def adjust(self, pivots: Pivots, rule: BlockRule) -> Ints | None:
+        """Change the pivots once their size is settled, and give a note for each row, if any."""
+        return None
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return statistic.cost_per_value * (lengths + rule.values_visited(lengths))

@@ -10,6 +10,7 @@ from .. import notes
 from ..blocks.rule import BlockRule
 from ..blocks.sampling import ks_distances, sample_blocks, sorted_pivots
 from ..fit import Fit
+from ..methods.base import BlockMethod
 from ..options import Options
 from ..sample import Sample
 from ..spans import Spans
@@ -26,11 +27,12 @@ _ADAPTIVE_SIZES = 10
 class _BlockTable(Question):
     def __init__(self, call: str, statistic: object, options: Options) -> None:
         self.interval = interval = Estimation([find_statistic(statistic)], Bounds(options), options)
-        if not interval.method.has_block_pivots:
+        if not (isinstance(interval.method, BlockMethod) and interval.method.has_block_pivots):
             raise ValueError(
                 f"{call} shows block sampling, which method {interval.method.name!r} does not "
                 "offer. Use method='snbs', 'jmp' or 'zhww'."
             )
+        self.method = interval.method
         self.options, self.attrs, self.gaps = options, interval.attrs, interval.gaps
         self.longest, self.too_long = interval.longest, interval.too_long
         self.cheaper, self.is_thread_safe = interval.cheaper, interval.is_thread_safe
@@ -75,9 +77,10 @@ class BlockPivots(_BlockTable):
         fit = self._fit(series)
         note[:] = notes.SHORT if fit is None else notes.BLOCK_MISFIT
         for _, size, pivots in sample_blocks(fit, _ONLY_ROW, series.counts, rule) if fit else ():
+            cautions = self.method.adjust(pivots, rule)
             firsts = series.times.rows[0, :: rule.step_for(size)][: pivots.values.shape[1]]
             out[0, firsts], out[1, firsts] = pivots.values[0], size
-            note[:] = notes.CONSTANT * series.constant[0]
+            note[:] = notes.CONSTANT if series.constant[0] else 0 if cautions is None else cautions
 
 
 class BlockSensitivity(_BlockTable):

@@ -41,14 +41,16 @@ class Conclusion(ABC):
     def draw_exactly(self, estimate: Floats, limits: Range) -> tuple[Floats, Floats]:
         """The two numbers where there is no uncertainty."""
 
-    def _note_few_pivots(self, note: Ints, uncertainty: Uncertainty) -> None:
-        """Note rows that expect less than one pivot in the tail.
+    def _add_notes(self, note: Ints, uncertainty: Uncertainty) -> None:
+        """Add the method's cautions, and note rows that expect less than one pivot in the tail.
 
         Short windows are spared this under the default options, which users did not choose.
         """
         if uncertainty.counts is not None and (self.level > _USUAL_LEVEL or self._skips_blocks):
             beyond = tail_share(self.side, self.level) * uncertainty.counts
             note[(note == 0) & (beyond < 1 - 1e-9)] = notes.TOO_FEW_PIVOTS
+        if uncertainty.cautions is not None:
+            np.copyto(note, uncertainty.cautions, where=note == 0)
 
 
 class Bounds(Conclusion):
@@ -63,7 +65,7 @@ class Bounds(Conclusion):
 
     def draw(self, uncertainty: Uncertainty, limits: Range) -> tuple[Floats, Floats, Ints]:
         low, high, note = uncertainty.bounds(self.side, self.level)
-        self._note_few_pivots(note, uncertainty)
+        self._add_notes(note, uncertainty)
         return *self._clip(low, high, limits), note
 
     def draw_exactly(self, estimate: Floats, limits: Range) -> tuple[Floats, Floats]:
@@ -100,7 +102,7 @@ class Hypothesis(Conclusion):
     def draw(self, uncertainty: Uncertainty, limits: Range) -> tuple[Floats, Floats, Ints]:
         pvalue = self._pvalue(*uncertainty.tails(self.value, self.side == "symmetric"), limits)
         note = notes.BLOCK_MISFIT * np.isnan(pvalue)
-        self._note_few_pivots(note, uncertainty)
+        self._add_notes(note, uncertainty)
         return uncertainty.pivot(self.value), pvalue, note
 
     def draw_exactly(self, estimate: Floats, limits: Range) -> tuple[Floats, Floats]:
