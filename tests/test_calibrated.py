@@ -130,7 +130,7 @@ def test_windows_and_cells_equal_their_slices():
     [
         ({"confidence_level": 0.5}, "from 0.8 to 0.99"),
         ({"block_size": 10}, "takes no block_size"),
-        ({"statistic": "median"}, "exists only for 'mean'"),
+        ({"statistic": np.mean}, "exists only for 'mean'"),
     ],
 )
 def test_refuses_what_it_was_not_fitted_for(options, words):

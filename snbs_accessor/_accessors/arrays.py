@@ -8,7 +8,7 @@ from numpy.typing import ArrayLike
 
 from .._containers.array_source import ask_array
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions import build
 from .._inference.statistics import StatisticLike
 from .base import plain_signature
@@ -46,6 +46,7 @@ def ci(
     method: MethodLike = "snbs",
     block_size: BlockSize = None,
     block_step: int | None = None,
+    season: Season = None,
     nan_policy: NanPolicy = "omit",
 ) -> Interval:
     """Confidence intervals for the series in an array.
@@ -56,6 +57,8 @@ def ci(
         In time order along `axis`. Masked values count as NaN.
     axis : int, default -1
     statistic, confidence_level, alternative, interval, method, block_size, block_step, nan_policy
+        As in ``.snbs.ci``.
+    season
         As in ``.snbs.ci``.
 
     Examples
@@ -71,6 +74,7 @@ def ci(
         method=method,
         block_size=block_size,
         block_step=block_step,
+        season=season,
         nan_policy=nan_policy,
     )
     estimate, low, high, n, size = ask_array(build.interval(statistic, options), data, axis)

@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import cast
 
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions import build
 from .._inference.statistics import StatisticLike
 from .base import Calls, Result, Table
@@ -21,12 +21,14 @@ class IntervalCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
         """Confidence interval that allows for long memory and heavy tails.
 
-        Rows are put in time order first. The series should have no trend or season.
+        Rows are put in time order first. The series should have no trend, and no season other
+        than `season`.
 
         Parameters
         ----------
@@ -39,8 +41,9 @@ class IntervalCalls(Calls[Result, Table]):
         interval : {"symmetric", "equal-tailed"}
             The kind of two-sided interval. Symmetric covers better under heavy tails.
         method : str, Bootstrap, JMP, ZHWW or McElroyJach, default "snbs"
-            "snbs", "shao" and "bootstrap" serve every statistic. "calibrated", "jmp" and "zhww"
-            serve the mean, and "mcelroy-jach" serves `acv` and `acf`.
+            "snbs", "shao" and "bootstrap" serve every statistic. "calibrated" serves the mean,
+            quantiles, "var" and "std"; "jmp" and "zhww" serve the mean, and
+            "mcelroy-jach" serves `acv` and `acf`.
         block_size : int, duration, "adaptive" or list, optional
             By default the square root of the number of values, doubled while over 1% of the
             blocks are flat. A duration such as "7D" becomes the number of rows it typically
@@ -48,6 +51,10 @@ class IntervalCalls(Calls[Result, Table]):
         block_step : int, optional
             The distance between block starts. By default 1 where blocks are cheap, as for the
             mean, and otherwise a 64th of the block size, rounded up.
+        season : {"day", "week", "year", "auto"}, duration, number of rows or list, optional
+            A cycle to allow for. The statistic is then that of the values over a whole cycle, so
+            18 months do not count one summer twice. "auto" takes the cycles that are clearly
+            there. With under one cycle the bounds are NaN: see `anomalies`.
         nan_policy : {"omit", "propagate", "raise"}
         dim : hashable, optional
             xarray only. By default the only dimension, else the only datetime-like one, else
@@ -75,6 +82,7 @@ class IntervalCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )
@@ -90,6 +98,7 @@ class IntervalCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
@@ -101,7 +110,7 @@ class IntervalCalls(Calls[Result, Table]):
         Parameters
         ----------
         value : float, default 0
-        statistic, alternative, interval, method, block_size, block_step, nan_policy, dim
+        statistic, alternative, interval, method, block_size, block_step, season, nan_policy, dim
             As in `ci`. "less" tests against a true value below `value`.
 
         Returns
@@ -120,6 +129,7 @@ class IntervalCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )

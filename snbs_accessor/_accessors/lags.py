@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Literal, cast
 
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions import build
 from .._inference.questions.autoregression import Autoregression
 from .._inference.questions.lags import Lags
@@ -23,6 +23,7 @@ class LagCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:
@@ -38,6 +39,8 @@ class LagCalls(Calls[Result, Table]):
             ``n / 4``, where n is the number of rows (of the longest window).
         confidence_level, alternative, interval, method, block_size, block_step, nan_policy, dim
             As in `ci`. The default block size grows by the lag.
+        season
+            As in `ci`. The result is that of the anomalies.
 
         Returns
         -------
@@ -56,6 +59,7 @@ class LagCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )
@@ -71,6 +75,7 @@ class LagCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:
@@ -91,6 +96,7 @@ class LagCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )

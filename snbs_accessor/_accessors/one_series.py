@@ -8,7 +8,7 @@ from .._diagnostics import Diagnosis, diagnose
 from .._durations import DurationLike
 from .._inference import notes
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions.block_tables import BlockSensitivity
 from .._inference.questions.ellipsoid import Ellipsoid, joint_fit
 from .._inference.statistics import StatisticLike
@@ -66,6 +66,7 @@ class OneSeriesCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Any:
@@ -73,7 +74,7 @@ class OneSeriesCalls(Calls[Result, Table]):
 
         Parameters
         ----------
-        statistic, method, block_size, block_step, nan_policy, dim
+        statistic, method, block_size, block_step, season, nan_policy, dim
             As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww".
 
         Returns
@@ -91,6 +92,7 @@ class OneSeriesCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )
@@ -108,6 +110,7 @@ class OneSeriesCalls(Calls[Result, Table]):
         interval: IntervalKind = "symmetric",
         method: MethodLike = "snbs",
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:
@@ -118,6 +121,8 @@ class OneSeriesCalls(Calls[Result, Table]):
         block_sizes : list of int or duration, optional
             By default the candidates of ``block_size="adaptive"``, from 42% to 3% of the length.
         statistic, confidence_level, alternative, interval, method, block_step, nan_policy, dim
+            As in `ci`.
+        season
             As in `ci`.
 
         Returns
@@ -139,6 +144,7 @@ class OneSeriesCalls(Calls[Result, Table]):
             method=method,
             block_size="adaptive" if block_sizes is None else block_sizes,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )

@@ -8,7 +8,7 @@ import pandas as pd
 from .._containers import tables
 from .._durations import DurationLike
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions import build
 from .._inference.questions.block_tables import BlockSensitivity
 from .._inference.questions.lags import Lags
@@ -34,6 +34,7 @@ class PlotCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -55,6 +56,7 @@ class PlotCalls(Calls[Result, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )
@@ -73,6 +75,7 @@ class PlotCalls(Calls[Result, Table]):
         confidence_level: float = 0.95,
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -91,6 +94,7 @@ class PlotCalls(Calls[Result, Table]):
             confidence_level=confidence_level,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )
@@ -109,6 +113,7 @@ class PlotCalls(Calls[Result, Table]):
         interval: IntervalKind = "symmetric",
         method: MethodLike = "snbs",
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -127,6 +132,7 @@ class PlotCalls(Calls[Result, Table]):
             method=method,
             block_size="adaptive" if block_sizes is None else block_sizes,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
             dim=dim,
         )

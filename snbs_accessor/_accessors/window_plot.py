@@ -4,7 +4,7 @@ from typing import TYPE_CHECKING
 
 from .._containers import tables
 from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options
+from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
 from .._inference.questions import build
 from .._inference.statistics import StatisticLike
 from .._plots import windows as draw
@@ -26,6 +26,7 @@ class WindowPlot(Calls[Table, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
+        season: Season = None,
         nan_policy: NanPolicy = "omit",
         ax: "Axes | None" = None,
     ) -> "Axes":
@@ -38,7 +39,7 @@ class WindowPlot(Calls[Table, Table]):
         ----------
         statistic, confidence_level, alternative, interval, method
             As in `ci`.
-        block_size, block_step, nan_policy
+        block_size, block_step, season, nan_policy
             As in `ci`.
         ax : matplotlib.axes.Axes, optional
             By default a new figure's.
@@ -55,6 +56,7 @@ class WindowPlot(Calls[Table, Table]):
             method=method,
             block_size=block_size,
             block_step=block_step,
+            season=season,
             nan_policy=nan_policy,
         )
         question = build.interval(statistic, options)

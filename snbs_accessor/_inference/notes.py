@@ -8,6 +8,7 @@ from .._warnings import (
     NonFiniteWarning,
     ShortSeriesWarning,
     SNBSWarning,
+    TimeAxisWarning,
     warn,
 )
 
@@ -26,6 +27,10 @@ TOO_FEW_PIVOTS = 10
 QUIET_BLOCKS = 11
 EXACT_FIT = 25
 ONE_TIME = 26
+UNDER_ONE_CYCLE = 15
+NO_AVERAGE_CYCLE = 16
+CYCLE_UNSEEN = 17
+BEYOND_SAMPLE = 18
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -82,6 +87,29 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         "over 1% of the blocks barely vary beside the whole (a dry season, an idle server, or a "
         "huge value elsewhere), so the interval can be far too wide. Leave out block_size: the "
         "default allows for quiet blocks.",
+    ),
+    UNDER_ONE_CYCLE: (
+        ShortSeriesWarning,
+        "under one cycle of the season, so the bounds and p-values are NaN. Each window fits its "
+        "own cycle: for short windows, first call anomalies(season, keep_mean=True) on a longer "
+        "record.",
+    ),
+    NO_AVERAGE_CYCLE: (
+        ShortSeriesWarning,
+        "under one cycle of the season, so there is no average cycle and the anomalies are NaN. "
+        "Use a longer record, or a shorter season.",
+    ),
+    CYCLE_UNSEEN: (
+        TimeAxisWarning,
+        "the rows are a cycle or more apart, so the season cannot be seen and was not taken out. "
+        "season is the length of the cycle, not the step between rows: for daily or monthly "
+        "rows it is often 'year'.",
+    ),
+    BEYOND_SAMPLE: (
+        NonFiniteWarning,
+        "less than one value is expected beyond this quantile, so the sample cannot bound it on "
+        "that side: the bound is infinite (or 0, below values that are never negative), and the "
+        "estimate is too near the middle. Use a longer series or a less extreme quantile.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,

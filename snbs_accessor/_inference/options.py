@@ -1,17 +1,20 @@
 """The options that calls share: by name, frozen, and checked once."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Iterator
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
 from .. import _checks as checks
 from .._durations import Duration, DurationLike, is_duration, nanoseconds
 from .methods import MethodLike
+from .seasons import periods
 
 Alternative = Literal["two-sided", "less", "greater"]
 IntervalKind = Literal["symmetric", "equal-tailed"]
 NanPolicy = Literal["omit", "propagate", "raise"]
 BlockSize = int | Literal["adaptive"] | DurationLike | Iterable[int | DurationLike] | None
+Period = Literal["day", "week", "year"] | float | DurationLike
+Season = Literal["auto"] | Period | Iterable[Period] | None
 Attrs = dict[str, str | float]
 
 _ALTERNATIVES, _INTERVALS = get_args(Alternative), get_args(IntervalKind)
@@ -26,16 +29,23 @@ class Options:
     method: MethodLike = "snbs"
     block_size: BlockSize = None
     block_step: int | None = None
+    season: Season = None
     nan_policy: NanPolicy = "omit"
     dim: Hashable | None = None
     sizes: tuple[int | Duration, ...] = field(init=False, default=())
     """The block sizes that `block_size` names."""
+    cycles: periods.Season | None = field(init=False, default=None)
+    """What `season` names."""
 
     def __post_init__(self) -> None:
         self._set("confidence_level", checks.fraction("confidence_level", self.confidence_level))
         checks.choice("alternative", self.alternative, _ALTERNATIVES)
         checks.choice("interval", self.interval, _INTERVALS)
         checks.choice("nan_policy", self.nan_policy, _NAN_POLICIES)
+        if self.season is not None:
+            if isinstance(self.season, Iterator):
+                self._set("season", tuple(self.season))
+            self._set("cycles", periods.Season.parse(self.season))
         if self.block_step is not None:
             self._set("block_step", checks.count("block_step", self.block_step, 1))
         if self.block_size is not None and not self.is_adaptive:
@@ -68,6 +78,8 @@ class Options:
                 attrs["block_size"] = self.sizes[0]
         if self.block_step is not None:
             attrs["block_step"] = self.block_step
+        if self.cycles is not None:
+            attrs["season"] = self.cycles.attr
         if self.nan_policy != "omit":
             attrs["nan_policy"] = self.nan_policy
         if self.dim is not None:

@@ -6,6 +6,7 @@ from ... import _checks as checks
 from ..statistics import Statistic
 from .base import Method
 from .bootstrap import Bootstrap, BootstrapMethod
+from .by_proxy import CalibratedByProxy
 from .calibrated import Calibrated
 from .jmp import JMP, JMPMethod
 from .mcelroy_jach import McElroyJach, McElroyJachMethod
@@ -23,6 +24,7 @@ MethodLike = MethodName | Bootstrap | JMP | ZHWW | McElroyJach
 _REGISTER: dict[type[Method], type | None] = {
     SNBS: None,
     Calibrated: None,
+    CalibratedByProxy: None,
     Shao: None,
     BootstrapMethod: Bootstrap,
     JMPMethod: JMP,

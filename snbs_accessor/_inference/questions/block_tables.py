@@ -1,5 +1,6 @@
 """A look inside block sampling: a whole series' pivots, and how they change with the size."""
 
+from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 
@@ -13,12 +14,14 @@ from ..fit import Fit
 from ..methods.base import BlockMethod
 from ..options import Options
 from ..sample import Sample
+from ..seasons import Cycles
 from ..spans import Spans
 from ..statistics import find_statistic
 from ..times import Times
 from .base import BLOCK_SIZE, Answer, Axis, Field, Question
 from .conclusions import Bounds
 from .estimation import Estimation
+from .seasonal import OverACycle
 
 _ONLY_ROW = np.zeros(1, np.int64)
 _ADAPTIVE_SIZES = 10
@@ -33,6 +36,7 @@ class _BlockTable(Question):
                 "offer. Use method='snbs', 'jmp' or 'zhww'."
             )
         self.method = interval.method
+        self.seasonal = None if options.cycles is None else OverACycle(interval, options.cycles)
         self.options, self.attrs, self.gaps = options, interval.attrs, interval.gaps
         self.longest, self.too_long = interval.longest, interval.too_long
         self.cheaper, self.is_thread_safe = interval.cheaper, interval.is_thread_safe
@@ -42,6 +46,8 @@ class _BlockTable(Question):
 
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Question:
         self.interval = self.interval.for_windows(times, spans, whole=whole)
+        if self.seasonal is not None:
+            self.seasonal = self.seasonal.for_windows(times, spans, whole=whole)
         return self
 
     def answer(self, sample: Sample) -> Answer:
@@ -51,7 +57,17 @@ class _BlockTable(Question):
             ((_, rule),) = self.interval.rule.by_series(series)
             if self.gaps == "close":
                 rule.check_largest(series.length)
-            self._fill(series, rule, answer.values[:, index], answer.notes[index])
+            if self.seasonal is None:
+                self._fill(series, rule, answer.values[:, index], answer.notes[index])
+                continue
+            table, cycles = copy(self), Cycles(series.values, series.times, self.seasonal.season)
+            interval, adjusted, fit = self.seasonal.adjust(series, cycles)
+            if fit.short[0]:
+                raise ValueError(f"This series has {notes.describe(notes.UNDER_ONE_CYCLE)}")
+            if fit.found[0]:
+                table.interval, series = interval, adjusted
+            table._fill(series, rule, answer.values[:, index], answer.notes[index])
+            cycles.annotate(fit, answer.notes[index : index + 1], answer.attrs)
         return answer
 
     def _fill(self, series: Sample, rule: BlockRule, out: Floats, note: np.ndarray) -> None:

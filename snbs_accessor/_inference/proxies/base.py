@@ -1,0 +1,86 @@
+"""A statistic whose error is, on some rising scale, the error of another series' mean."""
+
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Bools, Floats, Ints
+from ..laws.uncertainty import FromPivot, Uncertainty
+
+
+class Link(ABC):
+    """For each row, a map from shifts of that mean to values of the statistic. It never falls."""
+
+    @abstractmethod
+    def take(self, rows: Ints) -> "Link": ...
+
+    @abstractmethod
+    def value(self, shift: Floats) -> Floats: ...
+
+    @abstractmethod
+    def shifts(self, value: float) -> tuple[Floats, Floats]:
+        """The least shift that gives at least `value`, and the most that gives at most it."""
+
+    def notes(self, side: str) -> Ints | int:
+        return 0
+
+
+@dataclass(frozen=True, slots=True)
+class Proxy:
+    estimate: Floats
+    series: Floats
+    """(rows, time), with a mean of zero."""
+    link: Link
+
+
+@dataclass(frozen=True, slots=True)
+class Setting:
+    """What the making of a proxy depends on, besides the values."""
+
+    anomalies: Callable[[Floats], Floats]
+    """Takes the mean out of a series made from the values, and their season if they have one."""
+    weights: Floats | None
+    """(rows, time), where some parts of the season were seen more often than others."""
+    margin: Callable[[Floats], Floats] | None
+    """The 95% margin of each row's mean, where the method is to allow for hidden memory."""
+
+    cycle: Floats | None = None
+    """(rows, time): the values' own average cycle."""
+
+    def mean(self, values: Floats | Bools) -> Floats:
+        if self.weights is None:
+            return np.asarray(values.mean(axis=1))
+        return np.asarray((values * self.weights).sum(axis=1) / self.weights.sum(axis=1))
+
+
+class Linked(Uncertainty):
+    """The uncertainty of the proxy's mean, carried over to the statistic."""
+
+    def __init__(self, mean: FromPivot, link: Link) -> None:
+        self.scale, self.reference, self.link = mean.scale, mean.reference, link
+        self.counts, self.cautions = mean.counts, mean.cautions
+
+    def bounds(self, side: str, level: float) -> tuple[Floats, Floats, Ints]:
+        low, high, note = self._from(np.zeros(len(self.scale))).bounds(side, level)
+        note = np.where(note == 0, self.link.notes(side), note)
+        return self.link.value(low), self.link.value(high), note
+
+    def tails(self, value: float, fold: bool) -> tuple[Floats, Floats]:
+        least, most = self._shifts(value)
+        if fold:
+            return self._from(np.clip(0.0, least, most)).tails(0.0, True)
+        return self._from(most).tails(0.0, False)[0], self._from(least).tails(0.0, False)[1]
+
+    def pivot(self, value: float) -> Floats:
+        return np.asarray(0.0 - np.clip(0.0, *self.link.shifts(value)) / self.scale)
+
+    def _shifts(self, value: float) -> tuple[Floats, Floats]:
+        """Kept finite, as the laws need, though far beyond any bound."""
+        far = 1e150 * self.scale
+        least, most = self.link.shifts(value)
+        return least.clip(-far, far), most.clip(-far, far)
+
+    def _from(self, shift: Floats) -> FromPivot:
+        return FromPivot(-shift, self.scale, self.reference)

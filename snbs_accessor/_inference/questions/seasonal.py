@@ -1,0 +1,103 @@
+"""Intervals and tests for series with a season."""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from ..._types import Floats
+from .. import proxies
+from ..methods import find_method
+from ..methods.by_proxy import ByProxy, CalibratedByProxy, calibrated_margin
+from ..sample import Sample
+from ..seasons import Cycles, Season, SeasonFit
+from ..spans import Spans
+from ..statistics import Mean
+from ..times import Times
+from .base import Answer, Question
+from .estimation import Estimation
+
+_OF_A_CYCLE = ("mean", *proxies.STATISTICS)
+
+
+class Seasonal(Question):
+    """A `plain` question, put to the anomalies. Its fields are those of an `Estimation`."""
+
+    def __init__(self, plain: Question, season: Season) -> None:
+        self.plain, self.season = plain, season
+        self.options, self.fields, self.attrs = plain.options, plain.fields, plain.attrs
+        self.axis, self.gaps, self.cheaper = plain.axis, plain.gaps, plain.cheaper
+
+    def cost(self, lengths: Floats) -> Floats:
+        return self.plain.cost(lengths) + self.season.cost(lengths)
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question = copy(self)
+        question.plain = self.plain.for_windows(times, spans, whole=whole)
+        question.readings = (*question.plain.readings, *self.season.readings(times))
+        return question
+
+    def answer(self, sample: Sample) -> Answer:
+        cycles = Cycles(sample.values, sample.times, self.season)
+        question, adjusted, fit = self.adjust(sample, cycles)
+        left = np.flatnonzero(fit.short | ~fit.found)
+        if len(left) == len(sample):
+            answer = self.plain.answer(sample)
+        else:
+            answer = question.answer(adjusted)
+            if len(left):
+                part = self.plain.answer(sample.take(left))
+                answer.values[:, left], answer.notes[left] = part.values, part.notes
+        for field, values in zip(self.fields, answer.values, strict=True):
+            if field.name not in ("estimate", "n"):
+                values[fit.short] = np.nan
+        cycles.annotate(fit, answer.notes, answer.attrs if sample.alone else {})
+        return answer
+
+    def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Question, Sample, SeasonFit]:
+        """What to ask, and of which values, for the series that have a cycle."""
+        fit = cycles.fit(sample.values)
+        return self.plain, sample.with_values(fit.anomalies), fit
+
+
+class OverACycle(Seasonal):
+    """The statistic of the values themselves, with every part of the cycle counted once."""
+
+    plain: Estimation
+
+    def __init__(self, plain: Estimation, season: Season) -> None:
+        if plain.statistic.name not in _OF_A_CYCLE:
+            raise ValueError(
+                "season= serves 'mean', 'median', 'var', 'std' and snbs.Quantile(q), which can be "
+                f"weighted over a whole cycle; not {plain.statistic.label!r}. To ask about the "
+                "series less its cycle, call anomalies(season) first."
+            )
+        super().__init__(plain, season)
+
+    def cost(self, lengths: Floats) -> Floats:
+        fits = 1 if isinstance(self.plain.statistic, Mean) else 4
+        return self.plain.cost(lengths) + fits * self.season.cost(lengths)
+
+    def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Estimation, Sample, SeasonFit]:
+        if isinstance(self.plain.statistic, Mean):
+            fit = cycles.fit(sample.values)
+            values = _widened(fit)
+            values += fit.level[:, None]
+            return self.plain, sample.with_values(values), fit
+        fit = cycles.fit(sample.values, weigh=True)
+        margin = calibrated_margin if isinstance(self.plain.method, CalibratedByProxy) else None
+        setting = proxies.Setting(
+            lambda series: _widened(cycles.fit(series)),
+            fit.weights,
+            margin,
+            sample.values - fit.anomalies,
+        )
+        question = copy(self.plain)
+        question.method = ByProxy(find_method(self.options.method, Mean()), setting)
+        return question, sample, fit
+
+
+def _widened(fit: SeasonFit) -> Floats:
+    """Anomalies whose scale and blocks make up for the slow noise that the fit took."""
+    fit.anomalies *= fit.widening[:, None]
+    return fit.anomalies

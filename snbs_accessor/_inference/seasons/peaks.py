@@ -1,0 +1,120 @@
+"""Waves in a spectrum, each judged against the noise at the frequencies around it.
+
+Frequencies count turns in the whole series, and need not be whole numbers.
+"""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Floats, Ints
+
+FEWEST_TURNS = 1.9
+_NEIGHBOURS = 48
+_CANDIDATES = 4
+_SCREEN = np.log(10)
+# Near a wave, the noise is taken to fall as one of these powers of the frequency.
+_SLOPES = np.array([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 3, 4])
+_SLOPE_PRIOR = np.log([3, 2, 2, 2, 1, 1, 1, 1, 1, 0.5, 0.5])
+
+
+@dataclass(slots=True)
+class Waves:
+    turns: Floats
+    power: Floats
+    noise: Floats
+    chance: Floats
+    """That noise alone gives this much power at a frequency chosen beforehand."""
+
+
+class Spectrum:
+    def __init__(self, values: Floats) -> None:
+        self.length = n = values.shape[1]
+        time = np.arange(n) - (n - 1) / 2
+        slopes = (values * time).sum(axis=1, keepdims=True) / (time**2).sum()
+        transform = np.fft.rfft(values - slopes * time, axis=1)
+        # With time counted from the middle, cosines are real and sines and lines imaginary.
+        transform *= np.exp(1j * np.pi * (n - 1) / n * np.arange(transform.shape[1]))
+        self.real, self.imag = transform.real, transform.imag
+
+    def judge(self, rows: Ints, turns: Floats) -> Waves:
+        """A wave in each of `rows`, with noise of unknown level and slope."""
+        bins, power, rest = self._fit(rows, turns)
+        turns_ = turns[:, None]
+        # Left out: the wave's own bin, and those of its harmonics.
+        is_noise = np.abs(bins - turns_ * np.maximum(np.rint(bins / turns_), 1)) > 0.6
+        is_noise |= (turns_ < 3) & (bins > 4.5 * turns_)
+        rest = rest / (1 - 0.61 / bins**2) * is_noise  # the line took this share
+        count = is_noise.sum(axis=1, keepdims=True)
+        # Alternating noise peaks at the highest frequency, as persistent noise does at 0.
+        pole = np.where(turns_ > self.length / 4, 0.55 * self.length, 0.0)
+        ratio = np.log((bins - pole) / (turns_ - pole))
+        totals = np.stack([(rest * np.exp(s * ratio)).sum(axis=1) for s in _SLOPES], axis=1)
+        totals += 1e-20 * self.length**2
+        fitness = _SLOPES * (ratio * is_noise).sum(axis=1, keepdims=True) - count * np.log(totals)
+        fitness += _SLOPE_PRIOR
+        weights = np.exp(fitness - fitness.max(axis=1, keepdims=True))
+        weights /= weights.sum(axis=1, keepdims=True)
+        chance = (weights * (1 + power[:, None] / totals) ** -count).sum(axis=1)
+        return Waves(turns, power, (weights * totals / count).sum(axis=1), chance)
+
+    def power(self, rows: Ints, turns: Floats) -> Floats:
+        """The power of each row's wave at each of its `turns` (rows, tried)."""
+        repeated = np.repeat(rows, turns.shape[1])
+        return self._fit(repeated, turns.ravel(), 16)[1].reshape(turns.shape)
+
+    def candidates(self) -> tuple[Ints, Floats]:
+        """The rows and frequencies of the peaks that rise most above their surroundings."""
+        from scipy import ndimage
+
+        height = np.log(self.real[:, 1:] ** 2 + self.imag[:, 1:] ** 2 + 1e-20 * self.length)
+        rise = height - ndimage.uniform_filter1d(height, 25, axis=1)
+        rise[height < ndimage.maximum_filter1d(height, 3, axis=1)] = 0.0
+        rise[:, 0] = 0.0
+        height[rise < _SCREEN] = -np.inf
+        tallest = height.argmax(axis=1)
+        rise[np.arange(len(rise)), tallest] *= 100
+        count = min(_CANDIDATES, rise.shape[1])
+        peaks = np.argpartition(-rise, count - 1, axis=1)[:, :count]
+        rows, ranks = np.nonzero(np.isfinite(np.take_along_axis(height, peaks, axis=1)))
+        turns: Floats = peaks[rows, ranks].astype(np.float64) + 1
+        for reach in (0.3, 0.1):
+            turns = self._climb(rows, turns, reach)
+        return rows.astype(np.int64), turns
+
+    def _climb(self, rows: Ints, turns: Floats, reach: float) -> Floats:
+        """Move to the top of a parabola through the log power."""
+        tried = turns[:, None] + reach * np.array([-1, 0, 1])
+        left, middle, right = np.log(self.power(rows, tried) + 1e-300).T
+        move = reach / 2 * (right - left) / np.maximum(2 * middle - left - right, 1e-9)
+        return np.asarray((turns + move.clip(-0.5, 0.5)).clip(FEWEST_TURNS, self.length / 2))
+
+    def _fit(
+        self, rows: Ints, turns: Floats, reach: int = _NEIGHBOURS
+    ) -> tuple[Ints, Floats, Floats]:
+        """Fit a wave and a line to the nearest bins. Give these, its power, and what is left."""
+        n, last = self.length, self.real.shape[1] - 1
+        reach = min(reach, last)
+        first = (np.rint(turns).astype(np.int64) - reach // 2).clip(1, last + 1 - reach)
+        bins = first[:, None] + np.arange(reach)
+        below, above = _dirichlet(turns[:, None] - bins, n), _dirichlet(turns[:, None] + bins, n)
+        line = (1 - 2 * (bins % 2)) / np.sin(np.pi / n * bins)
+        real, imag = self.real[rows[:, None], bins], self.imag[rows[:, None], bins]
+        imag = imag - _projection(imag, line)
+        sine = below - above
+        even, odd = (
+            _projection(real, below + above),
+            _projection(imag, sine - _projection(sine, line)),
+        )
+        return bins, (even**2 + odd**2).sum(axis=1), (real - even) ** 2 + (imag - odd) ** 2
+
+
+def _dirichlet(offset: Floats, n: int) -> Floats:
+    """The transform, over n, of a wave this many bins away."""
+    offset = offset + 1e-7  # steps past 0 / 0
+    return np.asarray(np.sin(np.pi * offset) / (n * np.sin(np.pi / n * offset)))
+
+
+def _projection(values: Floats, shape: Floats) -> Floats:
+    size = (shape**2).sum(axis=1, keepdims=True) + 1e-8
+    return np.asarray((values * shape).sum(axis=1, keepdims=True) / size * shape)

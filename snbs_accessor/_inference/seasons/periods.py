@@ -1,0 +1,128 @@
+"""The periods that `season` names, and their phases on a time axis."""
+
+import math
+import numbers
+from collections.abc import Iterable
+from dataclasses import dataclass, field
+from typing import cast, get_args
+
+import numpy as np
+
+from ..._durations import is_duration, nanoseconds
+from ..._types import Floats
+from ..times import Cycle, Reading, Times
+
+CALENDAR: tuple[Cycle, ...] = get_args(Cycle)
+_UNITS = (("D", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("us", 1e-6))
+_FORMS = (
+    "'day', 'week', 'year', a duration such as '12h', a number of rows, a list of these, or 'auto'"
+)
+
+
+@dataclass(frozen=True)
+class Period:
+    reading: Reading
+    """A calendar cycle, "rows", or "elapsed" for a duration."""
+    length: float = 1.0
+    """In rows or seconds."""
+    as_given: str = field(default="", compare=False)
+
+    def __str__(self) -> str:
+        """As `season` takes it, with the digits to stay in step over many cycles."""
+        if self.as_given:
+            return self.as_given
+        if self.reading == "rows":
+            return f"{self.length:.7g}"
+        if self.reading != "elapsed":
+            return self.reading
+        fitting = [(unit, size) for unit, size in _UNITS if self.length >= size] or [("ns", 1e-9)]
+        whole = (pair for pair in fitting[:3] if round(self.length / pair[1], 9).is_integer())
+        unit, size = next(whole, fitting[0])
+        return f"{self.length / size:.7g}{unit}"
+
+    @property
+    def literal(self) -> str:
+        return str(self) if self.reading == "rows" else repr(str(self))
+
+    def phases(self, times: Times) -> Floats:
+        """Cycles since each series' first row, (1 or series, time)."""
+        reading = times.read(self.reading)
+        phases: Floats = (reading - reading[:, :1]) / self.length
+        return _by_whole_months(phases) if self.reading == "year" else phases
+
+
+@dataclass(frozen=True)
+class Season:
+    periods: tuple[Period, ...]
+    """Empty for "auto"."""
+
+    @classmethod
+    def parse(cls, given: object) -> "Season":
+        if isinstance(given, Season):
+            return given
+        if isinstance(given, str) and given == "auto":
+            return cls(())
+        is_list = isinstance(given, Iterable) and not isinstance(given, str)
+        listed = list(cast(Iterable[object], given)) if is_list else [given]
+        if not listed:
+            raise ValueError("season lists no cycles. Pass some, 'auto', or None for no season.")
+        return cls(tuple(dict.fromkeys(map(_parse_period, listed))))
+
+    def readings(self, times: Times) -> tuple[Reading, ...]:
+        """What it needs of these times. Refuses an axis that cannot give it."""
+        is_timed = times.clock.kind in ("dates", "durations")
+        if not self.periods:
+            calendar = CALENDAR if times.clock.kind == "dates" else ()
+            return ("elapsed", *calendar) if is_timed else ("rows",)
+        for period in self.periods:
+            if period.reading != "rows" and not is_timed:
+                raise ValueError(
+                    f"season={period.literal} needs a time axis of dates or durations. Make one "
+                    "with pd.to_datetime, or pass the number of rows in a cycle, as in season=12."
+                )
+        return tuple(period.reading for period in self.periods)
+
+    def cost(self, lengths: Floats) -> Floats:
+        """Rough nanoseconds for one fit."""
+        return (20 * len(self.periods) or 300) * lengths + 3000
+
+    @property
+    def label(self) -> str:
+        return ", ".join(map(str, self.periods)) or "auto"
+
+    @property
+    def attr(self) -> str | float:
+        """What results record."""
+        if len(self.periods) == 1 and self.periods[0].reading == "rows":
+            rows = self.periods[0].length
+            return int(rows) if rows.is_integer() else rows
+        return self.label
+
+    @property
+    def literal(self) -> str:
+        """The argument as it is typed."""
+        listed = ", ".join(period.literal for period in self.periods)
+        return f"[{listed}]" if len(self.periods) > 1 else listed or "'auto'"
+
+
+def _parse_period(given: object) -> Period:
+    if isinstance(given, str) and given in CALENDAR:
+        return Period(given)
+    if is_duration(given):
+        try:
+            return Period("elapsed", nanoseconds("season", given) / 1e9, str(given))
+        except ValueError:
+            raise ValueError(f"season must be {_FORMS}; not {given!r}.") from None
+    if isinstance(given, bool) or not isinstance(given, numbers.Real):
+        raise TypeError(f"season must be {_FORMS}; not {given!r}.")
+    if not 2 <= float(given) < math.inf:
+        raise ValueError(f"A season in rows must be finite and at least 2, not {given!r}.")
+    return Period("rows", float(given))
+
+
+def _by_whole_months(years: Floats) -> Floats:
+    """Give monthly and quarterly rows even phases, though months vary in length."""
+    months = 12 * years
+    nearest = np.rint(months)
+    is_monthly = (np.abs(months - nearest) < 0.15).all(axis=1) & (nearest[:, -1] > 0)
+    return np.where(is_monthly[:, None], nearest / 12, years) if is_monthly.any() else years
