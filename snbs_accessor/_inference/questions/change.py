@@ -11,8 +11,9 @@ from ..fit import rescale
 from ..laws import margins
 from ..options import Options
 from ..sample import Sample
+from .adjusted import adjust, rounding
 from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
-from .effects import Effect, rounding
+from .effects import Effect
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
 _FEWEST = 2  # values on each side of the location: one alone is an outlier
@@ -38,14 +39,12 @@ class Change(Effect):
         N,
         BLOCK_SIZE,
     )
+    cost_per_value = 120.0
     short_memory_point = 6.34
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.readings += ("rows",)
-
-    def cost(self, lengths: Floats) -> Floats:
-        return 120.0 * lengths
 
     def answer(self, sample: Sample) -> Answer:
         answer = self.blank(sample.counts)
@@ -53,8 +52,9 @@ class Change(Effect):
         if sample.length < notes.MIN_VALUES:
             note[:] = notes.SHORT
             return answer
-        values, unit = rescale(sample.values)
-        slack, work = rounding(values), np.empty_like(values)
+        adjusted = adjust(sample.values, sample.times, self.options.cycles)
+        values, unit = rescale(adjusted.values)
+        slack, work = rounding(values) + adjusted.slack / unit, np.empty_like(values)
         low, high = _inner_range(values, work)
         kernels.change.pull_in(values, low - (high - low), high + (high - low), work)
         split = _best_splits(work)
@@ -62,22 +62,26 @@ class Change(Effect):
         exact = noise <= slack
         is_level = exact & (np.abs(after - before) <= slack)
         rows = np.broadcast_to(sample.times.rows, values.shape)[np.arange(len(values)), split]
-        out[:3] = np.where(is_level, np.nan, rows), before * unit, after * unit
+        out[0] = np.where(is_level, np.nan, rows)
+        out[1:3] = before * unit + adjusted.level, after * unit + adjusted.level
 
         kernels.change.pull_in(values, low, high, work)
-        size, out[5] = self._size(sample, work)
+        size, out[5] = self._size(sample, work, adjusted.widening)
         size = np.where(exact & np.isfinite(out[5]), np.where(is_level, 0.0, np.inf), size)
         out[3] = margins.pvalue(np.copysign(size, after - before), self.options.alternative, exact)
         self.note(answer, sample, size, exact)
+        adjusted.annotate(self, sample, answer)
         return answer
 
-    def _size(self, sample: Sample, centred: Floats) -> tuple[Floats, Floats]:
+    def _size(
+        self, sample: Sample, centred: Floats, widening: Floats | float
+    ) -> tuple[Floats, Floats]:
         """The evidence for a shift, 1 at the 5% level, and the block size. Overwrites `centred`."""
         least = rounding(centred) / sample.length  # pulling in can leave two flat levels
         whole = _pivots(centred, least, sample.length)[:, 0]
         scale = _two_levels(centred, _best_splits(centred), centred)[3]
         critical, sizes = self.critical_values(sample, centred, np.maximum(scale, least), _pivots)
-        return np.maximum(whole / critical - _LEAST, 0.0) / (1 - _LEAST), sizes
+        return np.maximum(whole / (critical * widening) - _LEAST, 0.0) / (1 - _LEAST), sizes
 
 
 def _inner_range(values: Floats, work: Floats) -> tuple[Floats, Floats]:

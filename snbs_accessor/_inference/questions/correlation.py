@@ -3,14 +3,15 @@
 import numpy as np
 
 from ... import _kernels as kernels
-from ..._types import Floats
 from .. import notes
 from ..fit import rescale
 from ..laws import margins
 from ..options import Options
 from ..sample import Sample
+from .adjusted import adjust
 from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
 from .effects import Effect, floored_pivots
+from .shared_cycle import repeating_part
 
 _NORMAL_POINT = 1.959964
 _PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line
@@ -26,21 +27,21 @@ class Correlation(Effect):
 
     name = "corr"
     fields = (*map(Field, ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
+    cost_per_value = 25.0
     short_memory_point = 45.526086**0.5
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.attrs["confidence_level"] = options.confidence_level
 
-    def cost(self, lengths: Floats) -> Floats:
-        return 25.0 * lengths
-
     def answer(self, sample: Sample) -> Answer:
         assert sample.other is not None
         answer, n = self.blank(sample.counts), sample.length
         out, note = answer.values[..., 0], answer.notes[:, 0]
         terms, found = np.empty_like(sample.values), np.empty((3, len(sample)))
-        values, other = rescale(sample.values)[0], rescale(sample.other)[0]
+        season = self.options.cycles
+        pair = [adjust(series, sample.times, season) for series in (sample.other, sample.values)]
+        other, values = (rescale(adjusted.values)[0] for adjusted in pair)
         kernels.correlation.whole(values, np.ascontiguousarray(other), terms, found)
         exact = np.abs(found[0]) >= 1 - _PERFECT
         out[0] = estimate = np.where(exact, np.sign(found[0]), found[0])
@@ -51,8 +52,15 @@ class Correlation(Effect):
         critical, out[5] = self.critical_values(sample, terms, found[2], floored_pivots)
         independent = _NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
         margin = np.maximum(critical * np.where(exact, 0.0, found[1:].max(axis=0)), independent)
-        low, high, out[3] = margins.conclude(estimate, margin, margin, self.options, exact)
+        below = above = margin
+        if pair[1].fitted is not None:
+            cycles, fit = pair[1].fitted
+            doubt = np.where(exact | ~fit.found, 0.0, repeating_part(values, other, cycles))
+            below, above = margin + np.maximum(doubt, 0.0), margin - np.minimum(doubt, 0.0)
+        low, high, out[3] = margins.conclude(estimate, below, above, self.options, exact)
         out[1:3] = np.clip([low, high], -1.0, 1.0)
         self.note(answer, sample, margin, exact)
         note[np.isnan(estimate)] = notes.CONSTANT
+        for adjusted in pair:
+            adjusted.annotate(self, sample, answer)
         return answer

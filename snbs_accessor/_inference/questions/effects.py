@@ -37,6 +37,7 @@ class Effect(Question):
 
     name: str
     methods: tuple[str, ...] = ("snbs",)
+    cost_per_value: float
     short_memory_point: float
     """The 95% point of the pivot's size for long, independent series."""
 
@@ -59,7 +60,13 @@ class Effect(Question):
         question = copy(self)
         if self.rule.named:
             question.rule = self.rule.for_windows(times, spans, whole=whole)
+        if self.options.cycles is not None:
+            question.readings += self.options.cycles.readings(times)
         return question
+
+    def cost(self, lengths: Floats) -> Floats:
+        season = self.options.cycles
+        return self.cost_per_value * lengths + (0.0 if season is None else season.cost(lengths))
 
     def critical_values(
         self, sample: Sample, series: Floats, scale: Floats, block_pivots: BlockPivots
@@ -95,10 +102,3 @@ def floored_pivots(series: Floats, floors: Floats, size: int, sloped: bool = Fal
     pivots = np.empty((len(series), series.shape[1] - size + 1))
     kernels.floored.pivots(series, floors, size, sloped, pivots)
     return pivots
-
-
-def rounding(values: Floats) -> Floats:
-    """For each row, the size of the residuals that rounding alone can leave after a fit."""
-    lowest, highest = values.min(axis=1), values.max(axis=1)
-    summing = (4 + values.shape[1] / 32) * (highest - lowest)
-    return np.asarray(np.finfo(float).eps * (np.maximum(highest, -lowest) + summing))

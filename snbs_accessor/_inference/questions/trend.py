@@ -16,8 +16,9 @@ from ..sample import Sample
 from ..spans import Spans
 from ..times import Times
 from . import trend_rule
+from .adjusted import adjust, rounding
 from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
-from .effects import Effect, floored_pivots, rounding
+from .effects import Effect, floored_pivots
 from .rates import Per, resolve_per
 
 
@@ -47,6 +48,7 @@ class Trend(Effect):
 
     name = "trend"
     methods = ("snbs", "calibrated")
+    cost_per_value = 15.0
     short_memory_point = 9.14
 
     def __init__(self, per: Per, options: Options) -> None:
@@ -59,9 +61,6 @@ class Trend(Effect):
         self.readings += ("elapsed",)
         self.attrs["confidence_level"] = options.confidence_level
 
-    def cost(self, lengths: Floats) -> Floats:
-        return 15.0 * lengths
-
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
         question = super().for_windows(times, spans, whole=whole)
         question.period, label = resolve_per(self.per, times.clock)
@@ -72,8 +71,9 @@ class Trend(Effect):
     def answer(self, sample: Sample) -> Answer:
         answer, times = self.blank(sample.counts), sample.times.elapsed
         out, note = answer.values[..., 0], answer.notes[:, 0]
-        values, unit = rescale(sample.values)
-        slack = rounding(values)
+        adjusted = adjust(sample.values, sample.times, self.options.cycles, times)
+        values, unit = rescale(adjusted.values)
+        slack = rounding(values) + adjusted.slack / unit
         lines = fit_lines(values, times)
         slack += np.abs(lines.slope) * np.finfo(float).eps * np.abs(times[:, [0, -1]]).max(axis=1)
         exact = lines.noise <= slack
@@ -88,8 +88,10 @@ class Trend(Effect):
         else:
             pivots = partial(floored_pivots, sloped=True)
             critical, out[5] = self.critical_values(sample, lines.residuals, lines.scale, pivots)
-        margin = critical * np.where(exact, 0.0, lines.scale) / lines.spread * self.period * unit
+        scale = np.where(exact, 0.0, lines.scale * adjusted.widening)
+        margin = critical * scale / lines.spread * self.period * unit
         out[1:4] = margins.conclude(slope, margin, margin, self.options, exact)
         self.note(answer, sample, margin, exact)
+        adjusted.annotate(self, sample, answer)
         note[lines.spread == 0] = notes.ONE_TIME
         return answer
