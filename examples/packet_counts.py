@@ -11,23 +11,23 @@ import argparse
 
 import numpy as np
 import pandas as pd
+from cells import complain, dates, numbers
 from reading import read_table, time_column
 
 import snbs_accessor as snbs
 
 
-def read_arrivals(path, column):
+def read_arrivals(path, column, decimal=None):
     table = read_table(path)
     name = time_column(table) if column is None else column
     if name not in table:
         raise ValueError(f"{path} has no column {name!r}, only {list(table.columns)}.")
-    seconds = pd.to_numeric(table[name], errors="coerce")
-    if not np.isfinite(seconds).all():
-        bad = table[name][~np.isfinite(seconds)].iloc[0]
-        raise ValueError(
-            f"{path}: {bad!r} in column {name!r} is not a time in seconds, such as 12.5. "
-            "Choose the column with --column, or convert it."
-        )
+    if table[name].str.match(r"\d{4}-\d\d-\d\d[ T]\d").all():
+        times = dates(table, name)
+        return (times - times.min().floor("s")).dt.total_seconds().to_numpy()
+    seconds = numbers(table, name, decimal)
+    problem = "is not a time in seconds, such as 12.5. Correct it, or choose another --column."
+    complain(table, name, ~np.isfinite(seconds), problem)
     return seconds.to_numpy()
 
 
@@ -55,6 +55,7 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trace", nargs="?")
     parser.add_argument("--column", help="the CSV column of arrival times")
+    parser.add_argument("--decimal", choices=".,", help="the decimal mark, if 1,234 is ambiguous")
     parser.add_argument("--interval", type=float, default=0.5, help="seconds a count")
     parser.add_argument("--chunk", type=int, help="counts a chunk (default: up to 500)")
     parser.add_argument("--figure", default="packet_counts.png")
@@ -65,7 +66,9 @@ def main():
     try:
         if args.trace is None:
             print("No trace given: using simulated traffic.")
-        arrivals = read_arrivals(args.trace, args.column) if args.trace else simulate_arrivals()
+            arrivals = simulate_arrivals()
+        else:
+            arrivals = read_arrivals(args.trace, args.column, args.decimal)
         counts = count_packets(arrivals, args.interval)
         if len(counts) < 10:
             raise ValueError(f"The trace spans {len(counts)} intervals. Use a shorter --interval.")

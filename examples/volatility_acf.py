@@ -2,37 +2,36 @@
 
 Run: python examples/volatility_acf.py [PRICES.csv] [--column NAME] [--lags 20]
 
-The CSV has dates such as 2020-01-31 in one column, and prices in another. Without one,
+The CSV has dates in one column, and prices in another. Without one,
 it uses the S&P 500 from 1999 to 2018, as the arch package ships it.
 """
 
 import argparse
+import re
 
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
+from cells import complain, dates, numbers
 from reading import read_table, time_column
 
 import snbs_accessor as snbs
 
 
-def read_prices(path, column):
+def read_prices(path, column, decimal=None, order=None):
     table = read_table(path)
-    written = table.pop(time_column(table))
-    dates = pd.to_datetime(written, format="ISO8601", errors="coerce", utc=True)
-    if dates.isna().any():
-        bad = written[dates.isna()].iloc[0]
-        raise ValueError(f"{path}: {bad!r} in {written.name!r} is not a date such as 2020-01-31.")
-    names = {name.lower().replace("_", " "): name for name in table}
-    only = table.columns[0] if len(names) == 1 else None
-    column = column or names.get("adj close") or names.get("close") or only
+    days = dates(table, time := time_column(table), order)
+    names = {re.sub(r"[\W_]+", " ", name).strip().lower(): name for name in table if name != time}
+    if not names:
+        raise ValueError(f"{path} has no column of prices beside the dates in {time!r}.")
+    usual = [names[name] for name in ("adj close", "close", "close last") if name in names]
+    column = column or next(iter(usual or (names.values() if len(names) == 1 else ())), None)
     if column not in names.values():
         raise ValueError(f"Choose the prices with --column, from {list(names.values())}.")
-    text = table[column].set_axis(dates).dropna()
-    prices = pd.to_numeric(text, errors="coerce")
-    if not (usable := (prices > 0) & np.isfinite(prices)).all():
-        raise ValueError(f"{path}: {text[~usable].iloc[0]!r} is not a positive price such as 12.5.")
-    return prices.sort_index(kind="stable")
+    prices = numbers(table, column, decimal)
+    is_bad = table[column].notna() & ~((prices > 0) & np.isfinite(prices))
+    complain(table, column, is_bad, "is not a positive price such as 12.5.")
+    return prices.set_axis(days).dropna().sort_index(kind="stable")
 
 
 def shipped_prices():
@@ -53,11 +52,16 @@ def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("prices", nargs="?")
     parser.add_argument("--column", help="the prices (default: Adj Close, Close, or the only one)")
+    parser.add_argument("--decimal", choices=".,", help="the decimal mark, if 1,234 is ambiguous")
+    parser.add_argument("--dates", choices=["dmy", "mdy"], help="if 01/02/2020 is ambiguous")
     parser.add_argument("--lags", type=int, default=20)
     parser.add_argument("--figure", default="volatility_acf.png")
     args = parser.parse_args()
     try:
-        prices = read_prices(args.prices, args.column) if args.prices else shipped_prices()
+        spelling = args.decimal, args.dates
+        prices = (
+            read_prices(args.prices, args.column, *spelling) if args.prices else shipped_prices()
+        )
         returns = np.log(prices).diff().dropna()
         volatility = np.log(returns[returns != 0] ** 2).rename("log squared returns")
         if not 1 <= args.lags <= len(volatility) // 4:
