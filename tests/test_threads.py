@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import sys
+import threading
 import warnings
 from concurrent.futures import ThreadPoolExecutor
 
@@ -12,7 +13,7 @@ import pytest
 from samples import heavy
 
 import snbs_accessor as snbs
-from snbs_accessor import _threads as threads
+from snbs_accessor import _progress
 
 LONG = pd.Series(heavy(700_000))
 
@@ -40,7 +41,7 @@ def test_results_do_not_depend_on_the_number_of_threads(name, monkeypatch):
 
 def test_a_limit_of_one_starts_no_thread(monkeypatch):
     monkeypatch.setenv("SNBS_NUM_THREADS", "1")
-    monkeypatch.setattr(threads, "ThreadPoolExecutor", None)
+    monkeypatch.setattr(threading, "Thread", None)
     assert LONG.snbs.ci()["n"] == len(LONG)
     monkeypatch.setenv("SNBS_NUM_THREADS", "2")
     with pytest.raises(TypeError, match="not callable"):
@@ -79,7 +80,7 @@ def test_long_work_shows_progress(has_tqdm, monkeypatch, capsys):
     series = LONG[:1500]
     expected = series.snbs.ci(np.mean)
     assert not capsys.readouterr().err
-    monkeypatch.setattr(threads, "PROGRESS_DELAY", -1.0)
+    monkeypatch.setattr(_progress, "DELAY", -1.0)
     if not has_tqdm:
         monkeypatch.setitem(sys.modules, "tqdm", None)
     assert series.snbs.ci(np.mean).equals(expected)

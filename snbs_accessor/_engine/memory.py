@@ -1,22 +1,23 @@
-"""Refuse at once a result that would not fit in memory."""
-
-import os
+"""Refuse at once a call that would not fit in memory."""
 
 from .._inference.questions.base import Question
 from .._inference.spans import Spans
+from .._machine import free_memory
+
+_UNCHECKED = 1 << 26  # bytes; asking the system costs more than a small call does
+_WORKSPACE = 1 << 26  # the threads' batches
+_BESIDE_FIELDS = 17  # a result's note, that note while it is counted, and its count as an integer
 
 
-def check_memory(question: Question, series: int, spans: Spans) -> None:
-    needed = 8 * len(question.fields) * series * len(spans) * question.width
-    if needed > 1 << 28 and needed > available_bytes():
+def check_memory(
+    question: Question, series: int, spans: Spans, *, copies: int = 1, sorted_bytes: int = 0
+) -> None:
+    """Labelling may hold several `copies` of the results, and sorting a copy of the data."""
+    results = series * len(spans) * question.width
+    peak = results * (8 * len(question.fields) * copies + _BESIDE_FIELDS) + sorted_bytes
+    if peak > _UNCHECKED and (peak := peak + _WORKSPACE) > (free := free_memory()):
         raise ValueError(
-            f"The result would take {needed / 1e9:,.0f} GB, more than this machine's memory. Pass "
-            "a larger step or fewer lags, or make the data lazy with .chunk()."
+            f"This call would take {peak / 1e9:,.1f} GB at its peak, and {free / 1e9:,.1f} GB of "
+            "memory are free for this process. Pass a larger step or fewer lags, select fewer "
+            "series, or make xarray data lazy with .chunk()."
         )
-
-
-def available_bytes() -> float:
-    try:
-        return os.sysconf("SC_PAGE_SIZE") * os.sysconf("SC_PHYS_PAGES")
-    except (AttributeError, ValueError):  # Windows does not tell
-        return float("inf")

@@ -8,11 +8,13 @@ and after a fork.
 import functools
 import threading
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numba
 from numba import types
 
+from .. import _progress as progress
 from .._types import Floats, Ints
 
 _P = ParamSpec("_P")
@@ -59,7 +61,7 @@ def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _R:
         nonlocal compiled
         if compiled is None:
-            with _compiling:
+            with _compiling, progress.excused():
                 compiled = compiled or _compile(function)
         return compiled(*args, **kwargs)
 
@@ -74,8 +76,16 @@ def _inlined(function: Callable[_P, _R], liberties: set[str]) -> Callable[_P, _R
 def _compile(function: Callable[_P, _R]) -> Callable[_P, _R]:
     names = [kind for name, kind in function.__annotations__.items() if name != "return"]
     signature = tuple(_TYPES[name] for name in names)
-    try:
-        compiled = numba.njit(signature, cache=True, **_OPTIONS)(function)
-    except (RuntimeError, OSError):  # no cache folder is writable
-        compiled = numba.njit(signature, **_OPTIONS)(function)
-    return cast(Callable[_P, _R], compiled)
+    if numba.config.DISABLE_JIT:
+        return function
+    # A full disk can leave cache files empty or cut short, which fails in any number of ways.
+    for afresh in False, True:
+        with suppress(Exception):
+            compiled = numba.njit(cache=True, **_OPTIONS)(function)
+            if afresh:
+                compiled.recompile()  # empties the cache's index
+            compiled.compile(signature)
+            compiled.disable_compile()
+            return cast(Callable[_P, _R], compiled)
+    # No cache folder is writable, or the kernel has an error, which this raises.
+    return cast(Callable[_P, _R], numba.njit(signature, **_OPTIONS)(function))

@@ -1,12 +1,12 @@
 """A user's own function of a 1-D array."""
 
-import warnings
 from collections.abc import Callable
 from typing import Any
 
 import numpy as np
 
 from ... import _threads as threads
+from ..._quiet import ignoring
 from ..._types import Floats
 from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces
 from ..notes import MIN_VALUES
@@ -56,8 +56,7 @@ class Function(Statistic):
             last = min(first + _CALLS_A_PIECE, len(stretch))
             return [self._call(stretch[: k + 1]) for k in range(first, last)]
 
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore", RuntimeWarning)
+        with threads.turn_with(self.function), ignoring(RuntimeWarning):
             pieces = threads.run_all(work, range(0, len(stretch), _CALLS_A_PIECE), threaded=False)
         return np.concatenate(pieces)
 
