@@ -8,6 +8,7 @@ from importlib import import_module as _import_module
 from typing import TYPE_CHECKING as _TYPE_CHECKING
 
 from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
+from ._accessors import tree_accessor as _tree_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
 from ._accessors.region import Region

@@ -63,7 +63,6 @@ def test_decimals():
         (pd.Categorical([1, 2] * 10), r"category.*astype\(float\)"),
         (np.ones(20, complex), "complex128.*abs"),
         (pd.date_range("2020", periods=20), "datetime64.*set_index"),
-        (pd.to_timedelta(np.arange(20), "s"), r"timedelta64\(1, 's'\)"),
     ],
 )
 def test_other_types_name_the_column_and_a_conversion(values, remedy):

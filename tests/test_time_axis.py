@@ -61,7 +61,7 @@ def test_daylight_saving_changes_nothing(start):
     "index",
     [
         SHUFFLE,
-        pd.Index(SHUFFLE % 60, name="id"),
+        pd.Index(np.arange(120) // 2, name="id"),
         [f"row {i}" for i in SHUFFLE],
         DAYS.strftime("%d/%m/%Y"),
     ],
@@ -76,7 +76,8 @@ def test_other_labels_keep_row_order(index):
 
 def test_years_that_repeat_across_groups_order_each_group():
     years = pd.Index(np.r_[SHUFFLE, SHUFFLE % 60], name="year")
-    result = pd.Series(np.tile(X[SHUFFLE], 2), years).snbs.groupby(np.repeat([0, 1], 120)).ci()
+    with pytest.warns(snbs.TimeAxisWarning, match="'year' repeat.*not sorted"):
+        result = pd.Series(np.tile(X[SHUFFLE], 2), years).snbs.groupby(np.repeat([0, 1], 120)).ci()
     assert_close(result, [pd.Series(X).snbs.ci(), pd.Series(X[SHUFFLE]).snbs.ci()])
 
 

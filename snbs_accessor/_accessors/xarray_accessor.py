@@ -4,11 +4,14 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, Literal
 
 import xarray as xr
-from xarray.groupers import Grouper, Resampler, UniqueGrouper
+from xarray.groupers import BinGrouper, Grouper, Resampler, UniqueGrouper
 
 from .._containers.source import Source
-from .._containers.xarray_source import XarraySource, find_time
+from .._containers.xarray_keys import group_key
+from .._containers.xarray_source import XarraySource
+from .._containers.xarray_time import time_for_groups
 from .._durations import DurationLike
+from .._windows import bins as calendar
 from .._windows import groups, ranges
 from .._windows.layout import Windows
 from .accessor import Accessor
@@ -64,7 +67,7 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         """
         source, rule = self._along("resample", indexer, dim, rule_by_dim)
         options = {"closed": closed, "label": label, "origin": origin, "offset": offset}
-        return Windowed(source, ranges.resample(source.axis(), rule, **options))
+        return Windowed(source, calendar.resample(source.axis(), rule, **options))
 
     def groupby(
         self,
@@ -92,17 +95,30 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
             (key, UniqueGrouper())
             for key in (group if isinstance(group, list | tuple) else [group])
         ]
-        data, time = self._data, find_time(self._data, dim)
-        keys = [(self._key(key, time), grouper) for key, grouper in pairs]
-        source = XarraySource(data, time, keys=[key.name for key, _ in keys])
-        if any(isinstance(grouper, Resampler) for _, grouper in keys):  # these need sorted times
-            order = source.axis().order
-            if order is not None:
-                source = XarraySource(data.isel({source.dim: order}), time)
-                keys = [(key[order], grouper) for key, grouper in keys]
-        windows = groups.from_xarray_keys(source.index, keys)
-        source.add_hint(windows.axis)
-        return Windowed(source, windows)
+        return self._grouped(pairs, dim)
+
+    def groupby_bins(
+        self,
+        group: Hashable | xr.DataArray,
+        bins: Any,
+        right: bool = True,
+        labels: Any = None,
+        precision: int = 3,
+        include_lowest: bool = False,
+        *,
+        duplicates: Literal["raise", "drop"] = "raise",
+        dim: Hashable | None = None,
+    ) -> Windowed[xr.Dataset]:
+        """Groups by ranges of a variable along time, as in `xarray.Dataset.groupby_bins`.
+
+        Examples
+        --------
+        >>> halves = grid.snbs.groupby_bins("time.month", [0, 6, 12], labels=["first", "second"])
+        >>> halves.ci()["n"].isel(x=0).to_series().to_dict()
+        {'first': 363, 'second': 368}
+        """
+        grouper = BinGrouper(bins, right, labels, precision, include_lowest, duplicates)
+        return self._grouped([(group, grouper)], dim)
 
     def rolling(
         self,
@@ -111,10 +127,13 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         min_periods: int | None = None,
         center: bool = False,
         step: int = 1,
+        closed: Literal["right", "left", "both", "neither"] | None = None,
         dim: Hashable | None = None,
         **window_by_dim: int | DurationLike,
     ) -> Windowed[xr.Dataset]:
         """Moving windows of a number of rows or a fixed duration, with pandas' meaning.
+
+        Naming a coordinate, as in ``rolling(XTIME="30D")``, does what `on` does in pandas.
 
         Examples
         --------
@@ -122,7 +141,10 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         {'time': 8, 'x': 3, 'lag': 2}
         """
         source, window = self._along("rolling", window, dim, window_by_dim)
-        return Windowed(source, ranges.rolling(source.axis(), window, min_periods, center, step))
+        windows = ranges.rolling(
+            source.axis(), window, min_periods=min_periods, center=center, step=step, closed=closed
+        )
+        return Windowed(source, windows)
 
     def expanding(
         self, min_periods: int = 10, *, step: int = 1, dim: Hashable | None = None
@@ -150,29 +172,17 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
             )
         return XarraySource(self._data, given[0][0]), given[0][1]
 
-    def _key(self, key: Any, time: Hashable) -> xr.DataArray:
-        data = self._data
-        if isinstance(key, xr.DataArray):
-            key = xr.align(key, data, join="right", copy=False)[0].rename(key.name or "group")
-        elif isinstance(key, Hashable):
-            try:
-                key = data[key]
-            except (KeyError, AttributeError):
-                raise ValueError(
-                    f"There is no key {key!r}. Pass a coordinate, a part of a date such as "
-                    "'time.season', or a DataArray."
-                ) from None
-        else:
-            raise TypeError(f"A key must be a name or a DataArray, not a {type(key).__name__}.")
-        if key.dims != data[time].dims:
-            raise ValueError(
-                f"The key {key.name!r} runs along {key.dims}, but groups must split {time!r}. "
-                "Other dimensions are kept apart anyway; if time is another one, pass dim=."
-            )
-        if key.chunks is not None:
-            raise ValueError(f"The key {key.name!r} is lazy. Load it first with .compute().")
-        assert isinstance(key, xr.DataArray)
-        return key
+    def _grouped(
+        self, pairs: list[tuple[Any, Grouper]], dim: Hashable | None
+    ) -> Windowed[xr.Dataset]:
+        resampled = [(key, isinstance(grouper, Resampler)) for key, grouper in pairs]
+        time = time_for_groups(self._data, dim, resampled)
+        names = [getattr(key, "name", key) for key, _ in pairs]
+        source = XarraySource(self._data, time, [n for n in names if isinstance(n, Hashable)])
+        keys = [(group_key(source, key, grouper), grouper) for key, grouper in pairs]
+        windows = groups.from_xarray_keys(source.index, keys, source.place, source.named)
+        source.add_strays(windows.axis)
+        return Windowed(source, windows)
 
 
 xr.register_dataarray_accessor("snbs")(XarrayAccessor)  # type: ignore[no-untyped-call]

@@ -1,5 +1,7 @@
 """The series in a plain array."""
 
+from typing import Any
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -7,32 +9,36 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as checks
 from .._inference.questions.base import Question
-from .._types import Floats
-from .._windows import ranges, regularity
+from .._windows import disorder, ranges
 from .._windows.axis import arrange
-from .numeric import as_numbers, not_numeric
+from .numeric import not_numeric
 from .running import Run
+from .unwrap import unwrap
 
 
-def ask_array(question: Question, data: ArrayLike, axis: int) -> Floats:
+def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
     """The fields, each over the array's other axes."""
     if isinstance(data, pd.DataFrame | xr.DataArray | xr.Dataset):
         raise TypeError(
             f"snbs.ci takes plain arrays, and would ignore the labels of a {type(data).__name__}. "
-            "Use data.snbs.ci()."
+            "Use `data.snbs.ci()`."
         )
-    array = data if isinstance(data, pd.Series) else np.asarray(data)
-    values = as_numbers(array)
-    if values is None:
-        raise TypeError(not_numeric(None, array.dtype))
-    if isinstance(data, np.ma.MaskedArray):
-        values = np.where(data.mask, np.nan, values)
+    if hasattr(type(data), "__dask_graph__"):
+        data = data.compute()  # type: ignore[union-attr]
+    if (found := unwrap(data)) is None:
+        if np.ndim(data) == 0:
+            raise TypeError(f"snbs.ci takes an array or a list, not a {type(data).__name__}.")
+        raise TypeError(
+            not_numeric(None, (data if isinstance(data, pd.Series) else np.asarray(data)).dtype)
+        )
+    values, unit = found
     if not checks.is_count(axis) or not -values.ndim <= axis < values.ndim:
         raise ValueError(f"An array of shape {values.shape} has no axis {axis!r} to work along.")
 
     values = np.moveaxis(values, axis, -1)
     *shape, length = values.shape
     time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
-    regularity.warn_about_repeats(time)
+    disorder.warn_about_order(time)
     (out,) = Run(question, ranges.whole(time)).results([values]).fields
-    return np.reshape(out, (len(question.fields), *shape))
+    fields = zip(question.fields, np.reshape(out, (len(question.fields), *shape)), strict=True)
+    return [row if unit is None else unit.restore(row, field.degree) for field, row in fields]

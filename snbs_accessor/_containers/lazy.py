@@ -19,6 +19,7 @@ from .._inference.spans import Spans
 from .._inference.times import Reading, TimeKind, Times
 from .._types import AnyArray, Floats, Ints
 from .._windows.layout import Windows
+from .unwrap import as_dense
 
 CHUNK_BYTES = 32 << 20
 
@@ -122,6 +123,7 @@ class _ChunkCall:
     call: str
 
     def __call__(self, chunk: AnyArray) -> Floats:
+        chunk = as_dense(chunk)
         values = chunk.reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
         if self.order is not None:
             values = values.take(self.order, axis=1)

@@ -1,5 +1,6 @@
 """Results as a Series or DataFrame."""
 
+import math
 from collections.abc import Hashable
 from functools import cache
 from typing import Any
@@ -9,24 +10,52 @@ import pandas as pd
 
 from .._inference.questions.base import Field, Question
 from .._types import Floats
+from .._windows.groups import as_multi
 from .._windows.layout import Windows
+from .fields import typed
+from .units import Unit
 
 
 def label(
-    values: Floats, windows: Windows, question: Question, name: Hashable, columns: pd.Index | None
+    values: Floats,
+    windows: Windows,
+    question: Question,
+    name: Hashable,
+    columns: pd.Index | None,
+    unit: Unit | None = None,
 ) -> pd.Series | pd.DataFrame:
     """`values` is (fields, columns, windows, entries). A Series has a `name` and no `columns`."""
     fields, axis = question.fields, question.axis
     entries = None if axis is None else pd.Index(axis.labels, name=axis.name)
     parts = [part for part in (windows.labels, entries, columns) if part is not None]
-    if not parts:
+    if not parts and unit is None and _are_numbers(fields):
         return pd.Series(values.ravel(), index=_field_index(fields).view(), name=name, copy=False)
     rows = np.moveaxis(values, 1, -1).reshape(len(fields), -1)
     table = {
-        field.name: row.astype(np.int64) if field.kind == "count" else row
+        field.name: typed(field, row, windows.axis, unit)
         for field, row in zip(fields, rows, strict=True)
     }
-    return pd.DataFrame(table, index=_product(parts), copy=False)
+    if not parts:
+        cells = [pd.Series(row).iloc[0] for row in table.values()]
+        dtype = float if all(row.dtype.kind in "fi" for row in table.values()) else object
+        return pd.Series(cells, _field_index(fields).view(), dtype, name)
+    result = pd.DataFrame(table, index=_product(parts), copy=False)
+    return result if windows.as_index else _flattened(result, has_columns=columns is not None)
+
+
+def _flattened(table: pd.DataFrame, *, has_columns: bool) -> pd.DataFrame:
+    """The labels as first columns."""
+    names = list(table.index.names)
+    if has_columns and names[-1] is None:
+        names[-1] = "column"
+    if clash := next((name for name in names if name in table.columns), None):
+        raise ValueError(f"The result needs the name {clash!r}. Rename that key, or use as_index.")
+    return table.rename_axis(names).reset_index(allow_duplicates=True)
+
+
+@cache
+def _are_numbers(fields: tuple[Field, ...]) -> bool:
+    return all(field.kind != "row" for field in fields)
 
 
 @cache
@@ -39,13 +68,14 @@ def _product(parts: list[pd.Index]) -> pd.Index:
     """Every combination of the parts' labels, the last changing fastest."""
     if len(parts) == 1:
         return parts[0].copy()
-    grid = np.indices([len(part) for part in parts]).reshape(len(parts), -1)
+    sizes = [len(part) for part in parts]
     levels: list[Any] = []
     codes: list[Any] = []
     names = []
-    for part, positions in zip(parts, grid, strict=True):
-        multi = part if isinstance(part, pd.MultiIndex) else pd.MultiIndex.from_arrays([part])
+    for place, part in enumerate(parts):
+        outer, inner = math.prod(sizes[:place]), math.prod(sizes[place + 1 :])
+        multi = as_multi(part)
         levels += list(multi.levels)
-        codes += [np.asarray(level_codes)[positions] for level_codes in multi.codes]
+        codes += [np.tile(np.repeat(level_codes, inner), outer) for level_codes in multi.codes]
         names += list(multi.names)
     return pd.MultiIndex(levels, codes, names=names, verify_integrity=False)

@@ -1,65 +1,117 @@
 """The series in a Series or DataFrame."""
 
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from typing import Any
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from copy import copy
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 
 from .._inference.options import Attrs
 from .._inference.questions.base import Field, Question
-from .._types import AnyArray
+from .._quiet import ignoring
+from .._types import AnyArray, Bools
+from .._windows.advice import Column, Place
+from .._windows.disorder import may_be_times
 from .._windows.layout import Windows
+from .._windows.pandas_groups import named_in
 from . import pandas_results
-from .numeric import as_numbers, not_numeric, report_skipped
+from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection
+from .units import Seconds, Unit
+from .unwrap import unwrap
+
+
+class _Read(NamedTuple):
+    values: AnyArray
+    columns: pd.Index | None
+    unit: Unit | None
+    places: Sequence[int] = (0,)
+    """Of those columns, among all."""
 
 
 class PandasSource(Source):
-    def __init__(
-        self,
-        data: pd.Series | pd.DataFrame,
-        *,
-        index: pd.Index | None = None,
-        keys: Collection[Hashable] = (),
-    ) -> None:
-        """`index` replaces the data's own, and the columns in `keys` are not measurements."""
-        self.data = data
-        self.name = data.name if isinstance(data, pd.Series) else None
-        self.index = data.index if index is None else index
-        self.columns: pd.Index | None = None
-        self._others: dict[Hashable, Any] = {}
-        if isinstance(data, pd.DataFrame):
-            self.values = self._read_frame(data, keys)
-        elif (values := as_numbers(data)) is not None:
-            self.values = values[None]
-        else:
-            raise TypeError(not_numeric(data.name, data.dtype))
+    result_copies = 2
 
-    def _read_frame(self, frame: pd.DataFrame, keys: Collection[Hashable]) -> AnyArray:
-        dtypes = set(frame.dtypes)
-        if not keys and len(dtypes) == 1 and dtypes <= {np.dtype(np.float64), np.dtype(np.float32)}:
-            self.columns = frame.columns
-            return frame.to_numpy().T
-        numeric = {}
-        for position, (name, column) in enumerate(frame.items()):
-            values = None if name in keys else as_numbers(column)
-            if values is None:
-                self._others[name] = column
+    def __init__(self, data: pd.Series | pd.DataFrame, keys: Collection[Hashable] = ()) -> None:
+        """The columns in `keys` are not measurements."""
+        self._read: _Read | None = None
+        if isinstance(data, pd.DataFrame):
+            data = data.copy(deep=False)  # it is read later, when a selection may have been made
+        self.data = self.table = data
+        self.index, self.keys = data.index, keys
+        self._not_measured = keys
+        if isinstance(data, pd.Series):
+            self._values()
+
+    @property
+    def name(self) -> Hashable:
+        return self.data.name if isinstance(self.data, pd.Series) else None
+
+    @property
+    def values(self) -> AnyArray:
+        """(columns, rows)"""
+        return self._values().values
+
+    @property
+    def columns(self) -> pd.Index | None:
+        return self._values().columns
+
+    @property
+    def unit(self) -> Unit | None:
+        return self._values().unit
+
+    def timed_by(self, *, on: Hashable = None, level: Any = None) -> "PandasSource":
+        """The same series, with their times in a column or level, selected or not."""
+        if on is None and level is None:
+            return self
+        timed = copy(self)
+        timed.named = named_in(self.table, on=on, level=level)
+        if on is not None and isinstance(self.data, pd.DataFrame):
+            timed._not_measured, timed._read = [*self._not_measured, on], None
+        return timed
+
+    def _values(self) -> _Read:
+        if self._read is None:
+            data = self.data
+            if isinstance(data, pd.DataFrame):
+                self._read = _read_frame(data, self._not_measured)
+            elif (values := unwrap(data)) is not None:
+                self._read = _Read(values.numbers[None], None, values.unit)
             else:
-                numeric[position] = values
-        skipped = {name: column for name, column in self._others.items() if name not in keys}
-        report_skipped(skipped, any_left=bool(numeric), noun="column")
-        self.columns = frame.columns[list(numeric)]
-        return np.stack(list(numeric.values()), dtype=np.float64)
+                raise TypeError(not_numeric(data.name, data.dtype))
+        return self._read
 
     def arrays(self) -> list[Any]:
         return [self.values]
 
     def label(self, results: Results, windows: Windows, question: Question) -> Any:
-        table = pandas_results.label(results.fields[0], windows, question, self.name, self.columns)
+        _, columns, unit, _ = self._values()
+        table = pandas_results.label(results.fields[0], windows, question, self.name, columns, unit)
         return self.from_pandas(table, question.fields, results.attrs)
+
+    def like(self, arrays: Sequence[Any]) -> Any:
+        read = self._values()
+        rows = read.unit.restore(arrays[0], 1) if isinstance(read.unit, Seconds) else arrays[0]
+        result: Any
+        if isinstance(self.data, pd.Series):
+            result = pd.Series(rows[0], self.index, name=self.name)
+        elif len(rows) == self.data.shape[1]:
+            result = pd.DataFrame(np.transpose(rows), self.index, self.data.columns)
+        else:
+            result = self.data.copy()
+            for place, row in zip(read.places, rows, strict=True):
+                result.isetitem(place, row)
+        result.attrs = dict(self.data.attrs)
+        return result
+
+    def as_columns(self, columns: pd.Index) -> "PandasSource":
+        """A Series, repeated as these columns of a frame."""
+        wide, read = copy(self), self._values()
+        values = np.broadcast_to(read.values, (len(columns), len(self.index)))
+        wide._read = _Read(values, columns, read.unit, range(len(columns)))
+        return wide
 
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:
         names = [self.name] if self.columns is None else list(self.columns)
@@ -72,17 +124,45 @@ class PandasSource(Source):
         return table
 
     def select(self, key: Any) -> Source:
-        check_selection(key, () if self.columns is None else self.data.columns, "column")
-        selected = PandasSource(self.data[key], index=self.index)
-        selected._others = self._others
+        check_selection(key, getattr(self.data, "columns", ()), "column")
+        selected = copy(self)
+        selected.data, selected._not_measured, selected._read = self.data[key], (), None
         return selected
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim is not None:
             raise TypeError(f"dim={dim!r} is for xarray. pandas objects run along their index.")
 
-    def side_columns(self) -> Mapping[Hashable, Any]:
-        return self._others
+    def side_columns(self) -> Iterator[tuple[Place, pd.Index]]:
+        if isinstance(self.table, pd.DataFrame):
+            is_key = _are_keys(self.table.columns, self.keys)
+            for place, (name, dtype) in enumerate(self.table.dtypes.items()):
+                if may_be_times(name, dtype) and not is_key[place]:
+                    yield Column(name), pd.Index(self.table.iloc[:, place], name=name, copy=False)
 
-    def index_hint(self, name: Hashable) -> str:
-        return f"df = df.set_index(pd.to_datetime(df[{name!r}]))"
+
+def _read_frame(frame: pd.DataFrame, keys: Collection[Hashable]) -> _Read:
+    dtypes = set(frame.dtypes)
+    if not keys and len(dtypes) == 1 and dtypes <= {np.dtype(np.float64), np.dtype(np.float32)}:
+        return _Read(frame.to_numpy().T, frame.columns, None, range(frame.shape[1]))
+    places = np.flatnonzero(~_are_keys(frame.columns, keys)).tolist()
+    columns = {place: frame.iloc[:, place] for place in places}
+    found = {place: values for place, c in columns.items() if (values := unwrap(c)) is not None}
+    # A field of the result has one dtype, so timedeltas count only if there is nothing else.
+    numbers = {p: values for p, values in found.items() if not isinstance(values.unit, Seconds)}
+    kept = numbers or found
+    skipped = {column.name: column for place, column in columns.items() if place not in kept}
+    report_skipped(skipped, any_left=bool(kept), noun="column")
+    stack = np.stack([values.numbers for values in kept.values()], dtype=np.float64)
+    unit = None if numbers else Seconds.holding(stack)
+    return _Read(stack, frame.columns[list(kept)], unit, list(kept))
+
+
+def _are_keys(columns: pd.Index, keys: Collection[Hashable]) -> Bools:
+    """A key may also be the first part of a column's label, or all of several columns'."""
+    are_keys = np.zeros(len(columns), bool)
+    for key in keys:
+        with ignoring(pd.errors.PerformanceWarning):
+            if key in columns:
+                are_keys[columns.get_loc(key)] = True
+    return are_keys

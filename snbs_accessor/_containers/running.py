@@ -1,12 +1,15 @@
 """Put a question to the arrays of any container, now or lazily."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from contextvars import ContextVar
 from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
+from .. import _threads as threads
 from .._engine import batch, limits, memory
 from .._inference import notes
 from .._inference.options import Attrs
@@ -17,6 +20,22 @@ from .._types import AnyArray
 from .._windows.clock import AxisClock
 from .._windows.layout import Windows
 from .lazy import LazyRun, is_lazy
+
+_gathered: ContextVar[list[AnyArray] | None] = ContextVar("gathered", default=None)
+
+
+@contextmanager
+def warning_once() -> Iterator[None]:
+    """Count the notes of several runs together, as those of one call."""
+    found: list[AnyArray] = []
+    token = _gathered.set(found)
+    try:
+        with threads.OneCall():
+            yield
+    finally:
+        _gathered.reset(token)
+    if found:
+        notes.warn_about(np.concatenate(found))
 
 
 @dataclass(slots=True)
@@ -38,9 +57,12 @@ class Run:
     def results(self, arrays: Sequence[Any]) -> Results:
         """Each array has time as its last axis. Warns once for all that are not lazy."""
         loaded = [array for array in arrays if not is_lazy(array)]
-        answers = self.answers(loaded, alone=len(arrays) == 1)
+        with threads.OneCall():
+            answers = self.answers(loaded, alone=len(arrays) == 1)
         found = [answer.notes.ravel() for answer in answers]
-        if found:
+        if (gathered := _gathered.get()) is not None:
+            gathered += found
+        elif found:
             notes.warn_about(found[0] if len(found) == 1 else np.concatenate(found))
         attrs = {**self.question.attrs, **self.windows.attrs}
         for answer in answers:

@@ -1,21 +1,22 @@
 """What the calls need from a container, and the steps that all containers share."""
 
+import math
 from abc import ABC, abstractmethod
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
-from functools import cached_property
+from collections.abc import Collection, Hashable, Iterator, Sequence
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
+from .._engine.memory import check_memory
 from .._inference.options import Attrs
 from .._inference.questions.base import Answer, Field, Question
 from .._types import AnyArray, Floats
-from .._windows import regularity
-from .._windows.axis import PARSE_INDEX, TimeAxis, arrange
+from .._windows import disorder, regularity
+from .._windows.advice import INDEX, Place
+from .._windows.axis import NamedTimes, TimeAxis, arrange
 from .._windows.layout import Windows
-from .._windows.times import as_times, possible_times
 from .running import Results, Run
 
 
@@ -23,6 +24,12 @@ class Source(ABC):
     """The series in a pandas or xarray object, along one axis."""
 
     index: pd.Index
+    place: Place = INDEX
+    """Where the user has the index."""
+    named: NamedTimes | None = None
+    """The times that the call names, which then order the rows."""
+    result_copies = 1
+    """How many times labelling holds the results of several series."""
 
     @abstractmethod
     def arrays(self) -> list[Any]:
@@ -31,6 +38,10 @@ class Source(ABC):
     @abstractmethod
     def label(self, results: Results, windows: Windows, question: Question) -> Any:
         """The results as the host library would label them."""
+
+    @abstractmethod
+    def like(self, arrays: Sequence[Any]) -> Any:
+        """The user's object with other values, which are shaped as `arrays()` and in its units."""
 
     @abstractmethod
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:
@@ -43,12 +54,8 @@ class Source(ABC):
         """A result for one series, as the host library's type."""
 
     @abstractmethod
-    def side_columns(self) -> Mapping[Hashable, Any]:
-        """Columns or coordinates along the axis that are not numbers, and so may be times."""
-
-    @abstractmethod
-    def index_hint(self, name: Hashable) -> str:
-        """Code that makes a side column the time axis."""
+    def side_columns(self) -> Iterator[tuple[Place, pd.Index]]:
+        """The columns or variables along the axis that may be times."""
 
     @abstractmethod
     def select(self, key: Any) -> "Source":
@@ -58,21 +65,12 @@ class Source(ABC):
     def check_dim(self, dim: Hashable | None) -> None:
         """Refuse a `dim` argument that is not this axis."""
 
-    @cached_property
-    def side_times(self) -> dict[Hashable, list[pd.Index]]:
-        """Dates that do not order the rows, each in every reading that it allows."""
-        found: dict[Hashable, list[pd.Index]] = {}
-        if readings := possible_times(self.index):
-            found["the index" if self.index.name is None else self.index.name] = readings
-        for name, column in self.side_columns().items():
-            times = as_times(labels := pd.Index(column))
-            readings = possible_times(labels) if times is None else [times]
-            if readings and not isinstance(times, pd.TimedeltaIndex):
-                found[name] = readings
-        return found
-
     def axis(self) -> TimeAxis:
-        return self.add_hint(arrange(self.index))
+        return self.add_strays(arrange(self.index, place=self.place, named=self.named))
+
+    def axis_attrs(self) -> Attrs:
+        """What a windowed result records about where its times were."""
+        return {} if self.named is None else {"on": str(self.named.place.name)}
 
     def ask(self, question: Question, windows: Windows) -> Any:
         run = self.prepare(question, windows)
@@ -87,13 +85,22 @@ class Source(ABC):
     def prepare(self, question: Question, windows: Windows) -> Run:
         """Refuse what cannot be done, and warn about the axis."""
         run = Run(question, windows)
+        if windows.labels is not None or windows.axis.order is not None:
+            self._check_memory(run.question, windows)
         self.check_axis(windows.axis, lags_count=question.gaps == "keep")
         return run
 
+    def _check_memory(self, question: Question, windows: Windows) -> None:
+        """The run counts its own results; sorting and labelling add to the peak."""
+        loaded = [array for array in self.arrays() if isinstance(array, np.ndarray)]
+        counts = [math.prod(array.shape[:-1]) for array in loaded]
+        widths = [count * array.itemsize for count, array in zip(counts, loaded, strict=True)]
+        moved = 0 if windows.axis.order is None else max(widths, default=0) * len(windows.axis)
+        copies = self.result_copies if sum(counts) > 1 else 1
+        check_memory(question, sum(counts), windows.spans, copies=copies, sorted_bytes=moved)
+
     def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
-        regularity.warn_about_repeats(axis)
-        if not axis.is_time and self.side_times:
-            regularity.warn_about_unused_times(axis, self.side_times)
+        disorder.warn_about_order(axis)
         if lags_count:
             regularity.warn_about_missing_rows(axis)
 
@@ -110,10 +117,10 @@ class Source(ABC):
             )
         return np.asarray(next(series)[1], np.float64)
 
-    def add_hint(self, axis: TimeAxis) -> TimeAxis:
-        if not axis.is_time and self.side_times:
-            name = next(iter(self.side_times))
-            axis.hint = self.index_hint(name) if name in self.side_columns() else PARSE_INDEX
+    def add_strays(self, axis: TimeAxis) -> TimeAxis:
+        """On an axis without times, note what else looks like times, for warnings and advice."""
+        if not axis.is_time and self.named is None:
+            axis.strays = disorder.find_strays(self.side_columns())
         return axis
 
 

@@ -44,6 +44,11 @@ def by_series(
     source: Source, windows: Windows, question: Question
 ) -> list[tuple[Hashable, Floats, pd.DataFrame]]:
     """For a few series: each one's name, its values in time order, and a row for each result."""
+    if windows.series is not None:
+        raise ValueError(
+            "plot draws the windows of one group at a time. Loop over data.groupby(key), and pass "
+            "each plot the same ax=."
+        )
     count, series = source.each_series()
     if not 0 < count <= _MOST_SERIES:
         raise ValueError(

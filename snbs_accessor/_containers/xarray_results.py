@@ -5,14 +5,17 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .._inference.options import Attrs
 from .._inference.questions.base import Field, Question
 from .._windows.layout import Windows
+from .fields import typed
 from .running import Results
+from .units import Unit, power
+
+_STALE = "bounds", "climatology", "actual_range"
 
 
 @dataclass
@@ -22,6 +25,7 @@ class XarrayLabels:
     dim: Hashable
     time: Hashable
     """The name of `dim`, or of a coordinate along it."""
+    units: Mapping[Hashable, Unit | None]
 
     def label(self, results: Results, windows: Windows, question: Question) -> xr.Dataset:
         new_dims, coords = self._window_dims(windows)
@@ -38,8 +42,8 @@ class XarrayLabels:
             dims = (*variable.dims[:place], *new_dims, *variable.dims[place + 1 :], *last_dims)
             for field, values in zip(question.fields, out, strict=True):
                 values = values.reshape(tuple(sizes.values()))
-                values = values.astype(np.int64) if field.kind == "count" else values
-                attrs = _field_attrs(field, variable)
+                values = typed(field, values, windows.axis, self.units[name])
+                attrs = {} if values.dtype.kind == "m" else _field_attrs(field, variable)
                 label = (
                     field.name if isinstance(self.data, xr.DataArray) else f"{name}_{field.name}"
                 )
@@ -67,12 +71,19 @@ class XarrayLabels:
         if windows.labels is None:
             return {}, {}
         if windows.kind in ("chunks", "rolling", "expanding"):
-            coords = {} if self._has_labels() else {self.dim: windows.labels.to_numpy()}
+            coords = {} if self._has_labels() else {self.dim: windows.labels}
             return {self.dim: len(windows.labels)}, coords
         levels = windows.levels or (windows.labels.rename(self.time),)
         for level in levels:
             self._check_free(level.name, ())
-        return {level.name: len(level) for level in levels}, {level.name: level for level in levels}
+        keys = {level.name: (level.name, level, self._attrs_of(level.name)) for level in levels}
+        return {level.name: len(level) for level in levels}, keys
+
+    def _attrs_of(self, name: Hashable) -> dict[Hashable, Any]:
+        """Those of the key that the labels come from, without what describes its old values."""
+        if name not in self.data.coords and name not in getattr(self.data, "data_vars", ()):
+            return {}
+        return {key: value for key, value in self.data[name].attrs.items() if key not in _STALE}
 
     def _has_labels(self) -> bool:
         return self.dim in self.data.coords or self.time != self.dim
@@ -84,12 +95,9 @@ class XarrayLabels:
             return coords.coords
         if windows.rows is None:
             return coords.drop_dims([self.dim]).coords
-        rows = (
-            np.arange(self.data.sizes[self.dim])
-            if windows.axis.order is None
-            else windows.axis.order
-        )
-        coords = coords.isel({self.dim: rows[windows.rows]}).copy()
+        order = windows.axis.order
+        coords = coords.isel({self.dim: windows.rows if order is None else order[windows.rows]})
+        coords = coords.copy(deep=False)
         if self.time in coords.coords:  # the variable it names is not in the result
             coords[self.time].attrs.pop("bounds", None)
             coords[self.time].encoding.pop("bounds", None)
@@ -106,11 +114,10 @@ class XarrayLabels:
 
 def _field_attrs(field: Field, variable: xr.Variable) -> dict[str, str]:
     degree, units = field.degree, variable.attrs.get("units")
-    if degree is None or (degree and not units):
+    if degree is None or (degree and not units and not field.per):
         return {}
-    units = str(units)
-    if degree == 0 or units == "1":
-        return {"units": "1"}
-    if degree > 1:
-        units = f"{units}^{degree}" if re.fullmatch(r"[^\W\d]+", units) else f"({units})^{degree}"
-    return {"units": units}
+    text = power(str(units or 1), degree)
+    if field.per:
+        per = field.per if re.fullmatch(r"[^\W\d]+", field.per) else f"({field.per})"
+        text = f"({text})/{per}" if "/" in text else f"{text}/{per}"
+    return {"units": text}

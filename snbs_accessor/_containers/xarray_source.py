@@ -1,49 +1,28 @@
 """The series in a DataArray or Dataset."""
 
 import math
-from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
+from collections.abc import Collection, Hashable, Iterator, Sequence
+from copy import copy
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .. import _checks as checks
 from .._inference.options import Attrs
 from .._inference.questions.base import Field, Question
 from .._types import AnyArray
+from .._windows.advice import Place, Variable
+from .._windows.axis import NamedTimes
+from .._windows.disorder import may_be_times
 from .._windows.layout import Windows
-from .._windows.times import as_times
-from .numeric import as_numbers, not_numeric, report_skipped
+from .._windows.spellings import has_time_name
+from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection
+from .unwrap import as_dense
 from .xarray_results import XarrayLabels
-
-
-def find_time(data: xr.DataArray | xr.Dataset, dim: Hashable | None) -> Hashable:
-    """The name of the dimension, or of a coordinate along one, that holds time."""
-    dims = list(data.dims)
-    if dim is not None:
-        if not isinstance(dim, Hashable):
-            raise TypeError(
-                f"dim takes the name of one dimension, not {dim!r}. Pass one of "
-                f"{checks.listing(dims)}; the others are kept, or can be averaged first."
-            )
-        if dim in dims or (dim in data.coords and data[dim].ndim == 1):
-            return dim
-        raise ValueError(f"There is no dimension {dim!r}. Pass one of {checks.listing(dims)}.")
-    if not dims:
-        raise ValueError("A single value has no dimension to work along. Pass a series.")
-    if len(dims) == 1:
-        return dims[0]
-    found = {name: as_times(data.indexes[name][:1]) for name in dims if name in data.indexes}
-    timed = [name for name, times in found.items() if times is not None]
-    dated = [name for name in timed if not isinstance(found[name], pd.TimedeltaIndex)]
-    if len(dated or timed) == 1 and (dated or "time" not in dims):
-        return (dated or timed)[0]
-    if "time" in dims:
-        return "time"
-    raise ValueError(f"Which dimension is time? Pass dim= with one of {checks.listing(dims)}.")
+from .xarray_time import along_one_dim, find_time, labels_of
+from .xarray_values import Measured, measure, warn_about_undecoded
 
 
 class XarraySource(Source):
@@ -51,43 +30,84 @@ class XarraySource(Source):
         self, data: xr.DataArray | xr.Dataset, dim: Hashable | None, keys: Collection[Hashable] = ()
     ) -> None:
         """The variables in `keys` are not measurements."""
-        self.data = data
         self.time = find_time(data, dim)
+        if self.time in getattr(data, "data_vars", ()):
+            data = data.set_coords([self.time])
+        self.data = self.table = data.copy(deep=False)  # it is read later
+        self.keys = self._not_measured = keys
         self.dim = self.time if self.time in data.dims else data[self.time].dims[0]
+        self.place = Variable(self.time, dim=self.dim)
         if self.time in data.indexes and self.time == self.dim:
             self.index = data.indexes[self.dim]
         elif self.time in data.coords:
-            self.index = pd.Index(data[self.time].to_numpy(), name=self.time)
+            self.index = labels_of(self.time, data[self.time].variable)
         else:
             self.index = pd.RangeIndex(data.sizes[self.dim])
-        self.variables = self._read(keys)
-        self._labels = XarrayLabels(data, self.variables, self.dim, self.time)
+        if self.time != self.dim:
+            self.named = NamedTimes(self.index, self.place)
+        self._measured: dict[Hashable, Measured] | None = None
 
-    def _read(self, keys: Collection[Hashable]) -> dict[Hashable, xr.Variable]:
+    @property
+    def measured(self) -> dict[Hashable, Measured]:
+        if self._measured is None:
+            self._measured = self._read()
+            warn_about_undecoded(self._measured, is_array=isinstance(self.data, xr.DataArray))
+        return self._measured
+
+    @property
+    def variables(self) -> dict[Hashable, xr.Variable]:
+        return {name: found.variable for name, found in self.measured.items()}
+
+    @property
+    def _labels(self) -> XarrayLabels:
+        units = {name: found.unit for name, found in self.measured.items()}
+        return XarrayLabels(self.data, self.variables, self.dim, self.time, units)
+
+    def _read(self) -> dict[Hashable, Measured]:
         if isinstance(self.data, xr.DataArray):
-            variable = _numeric(self.data.variable)
-            if variable is None:
+            if (only := measure(self.data.variable)) is None:
                 raise TypeError(not_numeric(self.data.name, self.data.dtype))
-            return {self.data.name: variable}
-        coords = [coord.variable for coord in self.data.coords.values()]
-        bounds = [{**coord.encoding, **coord.attrs}.get("bounds") for coord in coords]
+            return {self.data.name: only}
+        variables = self.data.variables.values()
+        bounds = [{**variable.encoding, **variable.attrs}.get("bounds") for variable in variables]
         along = {
             name: array.variable
             for name, array in self.data.data_vars.items()
-            if self.dim in array.dims and name not in keys and name not in bounds
+            if self.dim in array.dims and name not in self._not_measured and name not in bounds
         }
-        found = {name: _numeric(variable) for name, variable in along.items()}
-        numeric = {name: variable for name, variable in found.items() if variable is not None}
+        found = {name: measure(variable) for name, variable in along.items()}
+        numeric = {name: measured for name, measured in found.items() if measured is not None}
         skipped = {name: along[name].data for name in along if name not in numeric}
         report_skipped(skipped, any_left=bool(numeric), noun=f"variable along {self.dim!r}")
         return numeric
 
     def arrays(self) -> list[Any]:
-        variables = [variable.transpose(..., self.dim) for variable in self.variables.values()]
-        return [var.to_numpy() if var.chunks is None else var.data for var in variables]
+        return [variable.transpose(..., self.dim).data for variable in self.variables.values()]
 
     def label(self, results: Results, windows: Windows, question: Question) -> xr.Dataset:
         return self._labels.label(results, windows, question)
+
+    def like(self, arrays: Sequence[Any]) -> Any:
+        replaced = {}
+        for (name, found), values in zip(self.measured.items(), arrays, strict=True):
+            given = self.data if isinstance(self.data, xr.DataArray) else self.data[name]
+            layout = found.variable.transpose(..., self.dim)
+            values = values.reshape(layout.shape)
+            values = values if found.unit is None else found.unit.restore(values, 1)
+            # No encoding: the packing of the old values need not fit the new ones.
+            variable = xr.Variable(layout.dims, values, given.attrs).transpose(*given.dims)
+            replaced[name] = xr.DataArray(variable, given.coords, name=given.name)
+        if isinstance(self.data, xr.DataArray):
+            return replaced[self.data.name]
+        return self.data.assign(replaced)
+
+    def with_variables(
+        self, data: xr.DataArray | xr.Dataset, measured: dict[Hashable, Measured]
+    ) -> "XarraySource":
+        """The same axis, with other values and dimensions."""
+        other = copy(self)
+        other.data, other._measured = data, measured
+        return other
 
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:
         def series() -> Iterator[tuple[Hashable, AnyArray]]:
@@ -108,29 +128,33 @@ class XarraySource(Source):
 
     def select(self, key: Any) -> Source:
         check_selection(key, getattr(self.data, "data_vars", ()), "variable")
-        return XarraySource(self.data[key], self.time)
+        selected = copy(self)
+        selected.data, selected._not_measured, selected._measured = self.data[key], (), None
+        if self.dim not in selected.data.dims:
+            raise ValueError(f"{key!r} does not run along {self.dim!r}. Select another variable.")
+        return selected
+
+    def axis_attrs(self) -> Attrs:
+        return {"dim": str(self.time)}
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim not in (None, self.dim, self.time):
             raise ValueError(f"These windows run along {self.dim!r}, not {dim!r}. Leave dim out.")
 
-    def side_columns(self) -> Mapping[Hashable, Any]:
-        return {
-            name: coord.to_numpy()
-            for name, coord in self.data.coords.items()
-            if coord.dims == (self.dim,) and coord.dtype.kind in "MOU" and coord.chunks is None
-        }
-
-    def index_hint(self, name: Hashable) -> str:
-        return f"data = data.swap_dims({{{self.dim!r}: {name!r}}})"
-
-
-def _numeric(variable: xr.Variable) -> xr.Variable | None:
-    if isinstance(variable.dtype, np.dtype) and variable.dtype.kind in "fiub":
-        return variable
-    values = as_numbers(variable.data) if variable.chunks is None else None
-    return None if values is None else xr.Variable(variable.dims, values, variable.attrs)
+    def side_columns(self) -> Iterator[tuple[Place, pd.Index]]:
+        levels = self.index.names if isinstance(self.index, pd.MultiIndex) else ()
+        for name, variable in along_one_dim(self.table).items():
+            if variable.dims != (self.dim,) or name in (self.dim, *self.keys, *levels):
+                continue
+            # Lazy values stay unread, unless their type or their name says that they are times.
+            is_read = variable.chunks is None or variable.dtype.kind == "M"
+            is_read |= has_time_name(name) and (
+                name in self.table.coords or variable.dtype.kind in "OUS"
+            )
+            if is_read and may_be_times(name, variable.dtype):
+                yield Variable(name, dim=self.dim), labels_of(name, variable)
 
 
 def _as_rows(variable: xr.Variable) -> AnyArray:
-    return variable.to_numpy().reshape(math.prod(variable.shape[:-1]), variable.shape[-1])
+    values = as_dense(variable.compute().data)
+    return values.reshape(math.prod(variable.shape[:-1]), variable.shape[-1])

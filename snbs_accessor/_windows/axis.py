@@ -7,10 +7,33 @@ import numpy as np
 import pandas as pd
 
 from .._types import AnyArray, Bools, Ints
-from .times import as_times, tick_length, ticks_of
+from .advice import INDEX, Place
+from .levels import Levels
+from .spellings import Reading, only_reading, readings_of
+from .times import as_times, exact_clock, ticks_of
 
-PARSE_INDEX = "data.index = pd.to_datetime(data.index, format=...)"
 _ONE_SERIES = np.zeros(1, np.int64)
+_LONGEST_SPAN = 1 << 62  # ticks; leaves room to add and subtract without overflow
+
+
+@dataclass(frozen=True)
+class NamedTimes:
+    """Labels that the call itself names as the times: by `on`, `level`, `dim` or a grouper."""
+
+    labels: pd.Index
+    place: Place
+
+    @cached_property
+    def times(self) -> pd.Index | None:
+        times = as_times(self.labels)
+        return only_reading(self.labels) if times is None else times
+
+    def complete(self, purpose: str) -> pd.Index:
+        """The times in row order, or an error if they are none or some are missing."""
+        if self.times is None:
+            return arrange(self.labels, named=self).times(purpose)
+        _refuse_missing(self.times, self.place)
+        return self.times
 
 
 @dataclass
@@ -28,8 +51,14 @@ class TimeAxis:
     """Where each series begins."""
     repeats: Ints | None = None
     """The rows that repeat the time before them."""
-    hint: str = ""
-    """A line of code that would give the data a time axis."""
+    written: pd.Index | None = None
+    """The labels in which times were sought, as the user has them."""
+    place: Place = INDEX
+    """Where those are."""
+    is_unsorted: bool = False
+    """Whether they are named numbers that repeat, and so were left out of order."""
+    strays: dict[Place, list[Reading]] = field(default_factory=dict)
+    """If the axis has no times: what else along it looks like times, in each of its readings."""
 
     def __len__(self) -> int:
         return len(self.index if self.order is None else self.order)
@@ -37,6 +66,12 @@ class TimeAxis:
     @cached_property
     def labels(self) -> pd.Index:
         return self.arranged(self.index)
+
+    @cached_property
+    def readings(self) -> list[Reading]:
+        """The ways to read the axis' own labels, where they are not certainly times."""
+        is_plain = self.written is None or type(self.written) is pd.RangeIndex
+        return [] if is_plain or self.written is None else readings_of(self.written)
 
     def arranged(self, index: pd.Index) -> pd.Index:
         return index if self.order is None else index.take(self.order)
@@ -48,47 +83,104 @@ class TimeAxis:
         """For each row after the first, whether it belongs to the series of the row before."""
         return _continues(len(self), self.firsts)
 
+    def lasts(self) -> Ints:
+        """Where each series stops."""
+        return np.append(self.firsts[1:], len(self))[: len(self.firsts)]
+
     def times(self, purpose: str) -> pd.Index:
         """The arranged times, or an error that says how to get some."""
         if self.key is None or not self.is_time:
-            hint = self.hint or f"{PARSE_INDEX}, where format='%Y' reads years"
+            dtype = (self.index if self.written is None else self.written).dtype
             raise TypeError(
-                f"{purpose} needs a time axis, but the labels here are {self.index.dtype} values "
-                f"that are not dates. Convert them with pd.to_datetime, as in {hint}; or count "
+                f"{purpose} needs a time axis, but the labels here are {dtype} values that are not "
+                f"dates. Convert them with pd.to_datetime, as in {self._conversion()}; or count "
                 "rows instead, as in chunks(100), rolling(100) or block_size=10."
             )
         return self.arranged(self.key)
 
     def clock(self, purpose: str) -> tuple[Ints, int]:
-        """Elapsed time in ticks, and the nanoseconds in one tick."""
-        times = self.times(purpose)
-        if isinstance(times, pd.PeriodIndex):
-            return ticks_of(times.asfreq("us", how="S")), 1000
-        return ticks_of(times), tick_length(times)
+        """Ticks since 1970, coarse enough for their differences to fit, and nanoseconds in one."""
+        ticks, tick = exact_clock(self.times(purpose))
+        if len(ticks) and int(ticks.max()) - int(ticks.min()) >= _LONGEST_SPAN:
+            return ticks // 1000, tick * 1000
+        return ticks, tick
+
+    def _conversion(self) -> str:
+        own = [self.place.parse(reading.options) for reading in self.readings if reading.options]
+        others = [
+            [place.promote(reading.options, are_dates=True) for reading in readings]
+            for place, readings in self.strays.items()
+            if readings[0].options or readings[0].times.dtype.kind not in "iuf"
+        ]
+        if own or others:
+            return either(own or others[0])
+        return f"`{self.place.parse({'unit': 's'})}` for seconds, or with format='%Y' for years"
 
 
-def arrange(index: pd.Index, members: Ints | None = None, firsts: Ints = _ONE_SERIES) -> TimeAxis:
-    """Put each series in time order.
+def either(lines: list[str]) -> str:
+    """Suggest code for each reading of the same labels."""
+    choice = " or ".join(f"`{line}`" for line in lines)
+    return choice + " (the order of day and month is ambiguous)" * (len(lines) > 1)
+
+
+def arrange(
+    index: pd.Index,
+    members: Ints | None = None,
+    firsts: Ints = _ONE_SERIES,
+    *,
+    place: Place = INDEX,
+    named: NamedTimes | None = None,
+) -> TimeAxis:
+    """Put each series in the order of the `named` times, or else of those in the index.
 
     `members` lists the rows of each series in turn, ascending from `firsts` on; by default all
-    rows form one series.
+    rows form one series. `place` is where the user has the index.
     """
-    labels = _time_level(index, members, firsts) if isinstance(index, pd.MultiIndex) else index
-    times = None if isinstance(labels, pd.RangeIndex) else as_times(labels)
-    is_named_number = labels.name is not None and labels.dtype.kind in "iuf"
-    key = times if times is not None else labels if is_named_number else None
-    axis = TimeAxis(index, key, times is not None, members, firsts)
-    if key is None or (key.is_monotonic_increasing and key.is_unique):
-        return axis
+    labels, times = index, None
+    if named is not None:
+        labels, place, times = named.labels, named.place, named.times
+    elif not isinstance(index, pd.RangeIndex):
+        if isinstance(index, pd.MultiIndex):
+            levels = _levels(index, members, firsts)
+            level = levels.time()
+            labels, place = index.get_level_values(level), place.at_level(level, index.names[level])
+            levels.refuse_stacking(level, place)
+        times = as_times(labels)
+    is_named = labels.name is not None or named is not None
+    key = (
+        times if times is not None else labels if is_named and labels.dtype.kind in "iuf" else None
+    )
+    axis = TimeAxis(index, key, times is not None, members, firsts, None, labels, place)
+    if key is not None and not (key.is_monotonic_increasing and key.is_unique):
+        _sort(axis, key, despite_repeats=axis.is_time or named is not None)
+    is_level = named is not None and place.level is not None and isinstance(index, pd.MultiIndex)
+    if is_level and axis.repeats is not None:
+        assert isinstance(index, pd.MultiIndex)
+        assert place.level is not None
+        _levels(index, members, firsts).refuse_stacking(place.level, place)
+    return axis
+
+
+def _refuse_missing(key: pd.Index, place: Place) -> None:
     if key.hasnans:
-        count, kind = int(np.count_nonzero(key.isna())), "NaT" if axis.is_time else "NaN"
+        count, kind = int(np.count_nonzero(key.isna())), "NaN" if key.dtype.kind in "iuf" else "NaT"
         raise ValueError(
             f"The time axis has {count:,} missing label{'s' * (count > 1)} ({kind}), "
-            "so those rows have no place in time. Drop them, as in data[data.index.notna()]."
+            f"so those rows have no place in time. Drop them: `{place.drop_missing()}`."
         )
 
-    rows = np.arange(len(index)) if members is None else members
-    ticks = (ticks_of(key) if axis.is_time else key.to_numpy())[rows]
+
+def sortable(key: pd.Index) -> AnyArray:
+    """Numbers that sort as times or numbers do."""
+    if key.dtype.kind not in "iuf":
+        return ticks_of(key)
+    return np.asarray(key.fillna(0).to_numpy(getattr(key.dtype, "numpy_dtype", None)))
+
+
+def _sort(axis: TimeAxis, key: pd.Index, *, despite_repeats: bool) -> None:
+    _refuse_missing(key, axis.place)
+    rows = np.arange(len(key)) if axis.order is None else axis.order
+    given = ticks = sortable(key)[rows]
     continues = axis.continues()
     series = np.r_[0, np.cumsum(~continues)][: len(rows)]
     moves = None
@@ -96,15 +188,20 @@ def arrange(index: pd.Index, members: Ints | None = None, firsts: Ints = _ONE_SE
         moves = np.lexsort((ticks, series))
         ticks = ticks[moves]
     repeats = find_repeats(ticks, continues)
-    if len(repeats) and axis.is_time:
+    if len(repeats) and despite_repeats:
         axis.repeats = repeats
     elif len(repeats):  # numbers with repeats are not times, so those series keep their order
         axis.key = None
         if moves is not None:
-            moves = np.where(np.isin(series, series[repeats]), np.arange(len(rows)), moves)
+            kept = np.isin(series, series[repeats])
+            moves = np.where(kept, np.arange(len(rows)), moves)
+            axis.is_unsorted = ever_falls(given, continues & kept[1:])
     if moves is not None:
         axis.order = rows[moves]
-    return axis
+
+
+def _levels(index: pd.MultiIndex, members: Ints | None, firsts: Ints) -> Levels:
+    return Levels(index, members, _continues(len(index if members is None else members), firsts))
 
 
 def _continues(length: int, firsts: Ints) -> Bools:
@@ -121,27 +218,3 @@ def ever_falls(ticks: AnyArray, compared: Bools) -> bool:
 def find_repeats(ticks: AnyArray, compared: Bools) -> Ints:
     """The positions of ticks that equal the one before, among the `compared` pairs."""
     return np.flatnonzero((ticks[1:] == ticks[:-1]) & compared) + 1
-
-
-def _time_level(index: pd.MultiIndex, members: Ints | None, firsts: Ints) -> pd.Index:
-    """The one level that changes within a series."""
-    continues = _continues(len(index if members is None else members), firsts)
-
-    def changes(level: int) -> bool:
-        codes: AnyArray = np.asarray(index.codes[level])
-        codes = codes if members is None else codes[members]
-        return bool(((codes[1:] != codes[:-1]) & continues).any())
-
-    levels = range(index.nlevels)
-    changing = [level for level in levels if changes(level)]
-    timed = [level for level in levels if as_times(index.levels[level]) is not None]
-    time = ([level for level in timed if level in changing] or timed or changing or levels)[-1]
-    stacking = [index.names[level] or level for level in changing if level != time]
-    if stacking:
-        raise ValueError(
-            f"The MultiIndex stacks several series (levels {stacking} change along with time), and "
-            f"they cannot be read as one. Use .snbs.groupby(level={stacking}) or add those levels "
-            "to your keys, or select one series. If the levels together are the time, such as year "
-            "and month, use sort_index().reset_index(drop=True)."
-        )
-    return index.get_level_values(time)

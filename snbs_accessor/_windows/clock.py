@@ -62,7 +62,7 @@ class AxisClock:
     def _cycles(self, cycle: Cycle) -> Floats:
         times = self._axis.times(f"season={cycle!r}")
         if isinstance(times, pd.PeriodIndex):
-            times = pd.DatetimeIndex(self._ticks[0].astype("datetime64[us]"))
+            times = pd.DatetimeIndex(times.asfreq("us", how="S").asi8.astype("datetime64[us]"))
         elif isinstance(times, pd.DatetimeIndex):
             times = times.tz_localize(None)
         whole, rest = np.divmod(ticks_of(times), _DAY * 10**9 // tick_length(times))

@@ -2,9 +2,12 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
 import pandas as pd
 
+from .._checks import is_count
 from .._inference.spans import Spans
+from .._types import Ints
 from .axis import TimeAxis
 
 
@@ -17,13 +20,21 @@ class Windows:
     labels: pd.Index | None = None
     """One for each span; None for the whole series."""
     rows: slice | None = None
-    """The rows of the axis that the labels come from, if they do."""
+    """The rows of the axis that the labels come from, if they do and it is one series."""
     levels: tuple[pd.Index, ...] = ()
     """If the labels are a full product of keys, those keys: each becomes a dimension."""
     attrs: dict[str, str | float] = field(default_factory=dict)
     """What results record about how the windows were made."""
+    series: Ints | None = None
+    """For windows within groups, the group of each."""
+    as_index: bool = True
+    """Whether the labels of a pandas result are its index, or its first columns."""
 
 
-def labelled_by_rows(kind: str, axis: TimeAxis, spans: Spans, every: int) -> Windows:
-    rows = slice(None, None, every)
-    return Windows(kind, axis, spans, axis.labels[rows], rows)
+def recorded(**options: object) -> dict[str, str | float]:
+    """The options that were given, as strings and numbers that netCDF can store."""
+    return {
+        name: int(value) if is_count(value) or isinstance(value, bool | np.bool_) else str(value)  # type: ignore[call-overload]
+        for name, value in options.items()
+        if value is not None
+    }

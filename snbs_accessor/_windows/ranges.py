@@ -1,18 +1,28 @@
-"""Windows over one series: the whole, chunks, calendar bins, rolling and expanding."""
+"""Windows along each series of an axis: the whole, chunks, rolling and expanding."""
 
-from typing import Any
+from collections.abc import Callable
+from functools import partial
 
 import numpy as np
-import xarray as xr
-from xarray.groupers import Resampler, TimeResampler
 
 from .. import _checks as checks
 from .._durations import is_duration, nanoseconds
-from .._inference.spans import Spans
+from .._inference.options import Attrs
+from .._inference.spans import MovingSpans, Spans
 from .._types import Ints
 from .axis import TimeAxis
-from .groups import bin_counts, from_xarray_keys
-from .layout import Windows, labelled_by_rows
+from .layout import Windows, recorded
+from .times import exact_clock
+
+_Bounds = Callable[[int, int, Ints], tuple[Ints, Ints]]
+"""(first row of a series, its end, some of its rows) -> the starts and stops of their windows."""
+
+_SIDES = {  # whether a window holds its first and its last instant
+    "right": (False, True),
+    "left": (True, False),
+    "both": (True, True),
+    "neither": (False, False),
+}
 
 
 def whole(axis: TimeAxis) -> Windows:
@@ -23,64 +33,82 @@ def chunks(axis: TimeAxis, size: object) -> Windows:
     if is_duration(size):
         raise TypeError(f"chunks takes a number of rows, not {size!r}. Use resample({size!r}).")
     rows = min(checks.count("The chunk size", size, 1), max(len(axis), 1))
-    starts = np.arange(0, len(axis), rows, dtype=np.int64)
-    spans = Spans(starts, np.minimum(starts + rows, len(axis)))
-    return labelled_by_rows("chunks", axis, spans, rows)
-
-
-def resample(axis: TimeAxis, rule: Any, **options: Any) -> Windows:
-    """The bins and labels of pandas, or of xarray for its own calendars and resamplers."""
-    if checks.is_count(rule):
-        raise TypeError(f"resample takes a frequency such as '1h', not {rule}. Use chunks({rule}).")
-    times = axis.times(f"resample({rule!r})")
-    options = {name: value for name, value in options.items() if value is not None}
-    if isinstance(rule, Resampler) or isinstance(times, xr.CFTimeIndex):
-        resampler = rule if isinstance(rule, Resampler) else TimeResampler(rule, **options)
-        key = xr.DataArray(times, coords={"time": times.rename("time")}, dims="time", name="time")
-        bins = from_xarray_keys(times, [(key, resampler)])
-        rows = bins.axis.order if axis.order is None else axis.order[bins.axis.order]
-        repeats = bins.axis.repeats
-        axis = TimeAxis(axis.index, axis.key, True, rows, bins.axis.firsts, repeats)
-        return Windows("resample", axis, bins.spans, bins.levels[0].rename(times.name))
-    counts = bin_counts(times, rule, options)
-    stops = np.cumsum(counts.to_numpy(np.int64))
-    return Windows("resample", axis, Spans(stops - counts.to_numpy(np.int64), stops), counts.index)
+    return _by_rows("chunks", axis, partial(_by_count, 0, rows), rows, 1, recorded(size=size))
 
 
 def rolling(
-    axis: TimeAxis, window: object, min_periods: object, center: object, step: object
+    axis: TimeAxis,
+    window: object,
+    *,
+    min_periods: object,
+    center: object,
+    step: object,
+    closed: object = None,
 ) -> Windows:
     stride, centred = checks.count("step", step, 1), checks.flag("center", center)
-    rows = np.arange(0, len(axis), stride, dtype=np.int64)
+    left, right = _SIDES["right" if closed is None else checks.choice("closed", closed, _SIDES)]
     fewest = None if min_periods is None else checks.count("min_periods", min_periods, 0)
+    attrs = recorded(window=window, min_periods=fewest, center=centred, step=step, closed=closed)
     if is_duration(window):
-        starts, stops = _by_duration(axis, window, rows, centred)
-    else:
-        size = checks.count("window (if not a duration such as '30D')", window, 1)
-        fewest = size if fewest is None else fewest
-        if fewest > size:
-            raise ValueError(f"min_periods must be at most the window, {size}, not {fewest}.")
-        stops = rows + 1 + centred * ((size - 1) // 2)
-        starts, stops = np.maximum(stops - size, 0), np.minimum(stops, len(axis))
-    return labelled_by_rows("rolling", axis, Spans(starts, stops, fewest or 1), stride)
+        length = nanoseconds("window", window)
+        ticks, tick = exact_clock(axis.times(f"rolling({window!r})"))
+        back, ahead = ((length - (not side)) // (tick * (1 + centred)) for side in (left, right))
+        bounds = partial(_by_duration, ticks, back, ahead if centred else None, right)
+        return _by_rows("rolling", axis, bounds, stride, fewest or 1, attrs)
+    size = checks.count("window (if not a duration such as '30D')", window, 1)
+    fewest = size if fewest is None else fewest
+    if fewest > size:
+        raise ValueError(f"min_periods must be at most the window, {size}, not {fewest}.")
+    end = 1 + centred * ((size - 1) // 2)
+    bounds = partial(_by_count, end - size - left, end - (not right))
+    return _by_rows("rolling", axis, bounds, stride, fewest or 1, attrs)
 
 
 def expanding(axis: TimeAxis, min_periods: object, step: object) -> Windows:
     stride, fewest = checks.count("step", step, 1), checks.count("min_periods", min_periods, 0)
-    stops = np.arange(1, len(axis) + 1, stride, dtype=np.int64)
-    spans = Spans(np.zeros_like(stops), stops, fewest or 1)
-    return labelled_by_rows("expanding", axis, spans, stride)
+    bounds, attrs = partial(_by_count, -len(axis), 1), recorded(min_periods=fewest, step=step)
+    return _by_rows("expanding", axis, bounds, stride, fewest or 1, attrs)
 
 
-def _by_duration(axis: TimeAxis, window: object, rows: Ints, centred: bool) -> tuple[Ints, Ints]:
-    """As in pandas: (t - window, t], or (t - window / 2, t + window / 2] if centred."""
-    length = nanoseconds("window", window)
-    ticks, tick = axis.clock(f"rolling({window!r})")
-    ticks = ticks - ticks[:1]
-    tick *= 2 if centred else 1
-    longest = int(ticks.max(initial=0)) + 1
-    back, ahead = min(-(-length // tick), longest), min(length // tick, longest)
-    starts = np.searchsorted(ticks, ticks[rows] - back, side="right")
-    if not centred:
-        return starts, rows + 1
-    return starts, np.searchsorted(ticks - ahead, ticks[rows], side="right")
+def _by_rows(
+    kind: str, axis: TimeAxis, bounds: _Bounds, stride: int, fewest: int, given: Attrs
+) -> Windows:
+    """A window at every `stride`-th row of each series, from its first on, and labelled by it."""
+    attrs = {"windows": kind, **given}
+    if len(axis.firsts) == 1:
+        spans = MovingSpans(partial(bounds, 0, len(axis)), range(0, len(axis), stride), fewest)
+        kept = slice(None, None, stride)
+        return Windows(kind, axis, spans, axis.labels[kept], kept, attrs=attrs)
+    firsts, lasts = axis.firsts, axis.lasts()
+    counts = -((firsts - lasts) // stride)
+    series = np.repeat(np.arange(len(counts)), counts)
+    places = np.arange(counts.sum()) - (np.cumsum(counts) - counts)[series]
+    rows = firsts[series] + stride * places
+    starts, stops = np.empty((2, len(rows)), np.int64)
+    for first, last, end, count in np.c_[firsts, lasts, np.cumsum(counts), counts].tolist():
+        own = slice(end - count, end)
+        starts[own], stops[own] = bounds(first, last, rows[own])
+    listed = Spans(starts, stops, fewest)
+    return Windows(kind, axis, listed, axis.labels.take(rows), attrs=attrs, series=series)
+
+
+def _by_count(start: int, stop: int, first: int, last: int, rows: Ints) -> tuple[Ints, Ints]:
+    """`start` and `stop` count from each row."""
+    rows = rows.astype(np.int64, copy=False)
+    return np.maximum(rows + start, first), np.minimum(rows + stop, last)
+
+
+def _by_duration(
+    ticks: Ints, back: int, ahead: int | None, holds_now: bool, first: int, last: int, rows: Ints
+) -> tuple[Ints, Ints]:
+    """The rows at most `back` ticks before each row, and `ahead` after it or else up to itself."""
+    own, now = ticks[first:last], ticks[rows]
+
+    def reach(most: int, room: Ints) -> Ints:
+        # Three centuries of nanoseconds overflow a signed difference, but not an unsigned one.
+        return np.minimum(room.view(np.uint64), np.uint64(min(most, 2**64 - 1))).view(np.int64)
+
+    starts = first + own.searchsorted(now - reach(back, now - own[:1]))
+    if ahead is not None:
+        return starts, first + own.searchsorted(now + reach(ahead, own[-1:] - now), "right")
+    return starts, rows + 1 if holds_now else first + own.searchsorted(now)

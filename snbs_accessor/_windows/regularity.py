@@ -1,59 +1,19 @@
-"""Warnings about the time axis: repeated times, missing rows, and dates left out of the index."""
+"""The warning about rows missing from a regular axis."""
 
-from collections.abc import Hashable, Mapping
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
+from pandas.tseries.frequencies import to_offset
 
-from .._types import AnyArray, Bools, Ints
+from .._types import AnyArray, Bools
 from .._warnings import TimeAxisWarning, warn
-from .axis import TimeAxis, arrange, ever_falls, find_repeats
-from .times import ticks_of
+from .axis import TimeAxis, arrange, sortable
+from .times import tick_length, ticks_of
 
 _DAY = 86_400 * 10**9
 _LONGEST_HOLIDAY = 11  # days; exchanges in China close for up to ten
-
-
-def warn_about_repeats(axis: TimeAxis) -> None:
-    if axis.repeats is not None:
-        _warn_about_repeats(axis.repeats, axis.times(""), "a timestamp")
-
-
-def warn_about_unused_times(axis: TimeAxis, columns: Mapping[Hashable, list[pd.Index]]) -> None:
-    """On an axis without times, warn unless some column of dates rises along it.
-
-    `columns` holds the possible readings of each.
-    """
-    continues = axis.continues()
-    repeated = None
-    for name, readings in columns.items():
-        for times in map(axis.arranged, readings):
-            ticks, known = ticks_of(times), times.notna()
-            compared = continues & known[1:]
-            if ever_falls(ticks, compared):
-                continue
-            repeats = find_repeats(ticks, compared)
-            if not len(repeats):
-                return
-            repeated = repeated or (repeats, times, f"a time in {name!r}")
-    if repeated:
-        _warn_about_repeats(*repeated)
-    elif columns:
-        order = "their order" if axis.key is None else f"the order of {axis.key.name!r}"
-        warn(
-            f"The rows are used in {order}, but the times in {next(iter(columns))!r} are not "
-            f"sorted. To put them in time order, make those the index, as dates: {axis.hint}.",
-            TimeAxisWarning,
-        )
-
-
-def _warn_about_repeats(repeats: Ints, times: pd.Index, what: str) -> None:
-    warn(
-        f"{len(repeats):,} of {len(times):,} rows repeat {what} (the first is {times[repeats[0]]}) "
-        "and are kept in their order. If the data stack several series, use .snbs.groupby(key). "
-        "If they are one series, average the repeats with groupby(times).mean().",
-        TimeAxisWarning,
-    )
+_MOST_FILLED = 100  # times as many rows as there are
 
 
 def warn_about_missing_rows(axis: TimeAxis) -> None:
@@ -61,22 +21,53 @@ def warn_about_missing_rows(axis: TimeAxis) -> None:
     if axis.key is None or (getattr(axis.key, "freq", None) and type(axis.key) is pd.DatetimeIndex):
         return
     if len(axis.firsts) > 1 and axis.key.is_unique:  # groups of one series, such as its seasons
-        axis = arrange(axis.key)
+        axis = replace(arrange(axis.key), written=axis.written, place=axis.place)
     gaps = np.flatnonzero(_gaps(axis))
     if len(gaps):
-        remedy = "asfreq()" if axis.is_time else "reindex() (or asfreq() on dates)"
-        remedy += ", once no time repeats," * (axis.repeats is not None)
+        assert axis.key is not None
         warn(
             f"The time axis is regular but for {len(gaps):,} gap{'s' * (len(gaps) > 1)} (the first "
-            f"after {axis.labels[gaps[0]]}), and lags count rows. Insert the missing rows as NaN "
-            f"with {remedy} to keep lags true to time.",
+            f"after {axis.arranged(axis.key)[gaps[0]]}), and lags count rows. To keep lags true to "
+            f"time, insert the missing rows as NaN{_remedy(axis)}.",
             TimeAxisWarning,
         )
 
 
+def _remedy(axis: TimeAxis) -> str:
+    assert axis.key is not None
+    assert axis.written is not None
+    if axis.repeats is not None:
+        return " with asfreq, once no time repeats"
+    frequency = _frequency(axis.arranged(axis.key)) if len(axis.firsts) == 1 else None
+    is_text = axis.is_time and not isinstance(axis.written, pd.DatetimeIndex)
+    if frequency is not None and (code := axis.place.fill_gaps(frequency, is_text=is_text)):
+        return f": `{code}`" + " (asfreq does so on dates)" * (not axis.is_time)
+    return " with asfreq or reindex, or average the values in regular bins with resample"
+
+
+def _frequency(times: pd.Index) -> str | range | None:
+    """The coarsest regular grid on which all of the sorted times lie."""
+    if times.dtype.kind in "iu":
+        grid = range(times[0], times[-1] + 1, int(np.diff(times).min()))
+        return grid if all(int(time) in grid for time in times) else None
+    if not isinstance(times, pd.DatetimeIndex):
+        return None
+    step = (times[1:] - times[:-1]).min()
+    days = step.round("D").days if step >= pd.Timedelta("23h") else 0
+    by_months = ["YS", "YE", "QS", "QE", "MS", "ME"] * (days >= 28)
+    by_days = ["B"] * (days == 1) + [f"{days}D".removeprefix("1" * (days == 1))] * (days > 0)
+    span = (int(ticks_of(times)[-1]) - int(ticks_of(times)[0])) * tick_length(times)
+    if span > _MOST_FILLED * len(times) * step.total_seconds() * 1e9:
+        return None
+    for frequency in *by_months, *by_days, to_offset(step).freqstr:
+        if times.isin(pd.date_range(times[0], times[-1], freq=frequency, unit=times.unit)).all():
+            return frequency
+    return None
+
+
 def _gaps(axis: TimeAxis) -> Bools:
     assert axis.key is not None
-    ticks, tick = axis.clock("") if axis.is_time else (axis.arranged(axis.key).to_numpy(), 0)
+    ticks, tick = axis.clock("") if axis.is_time else (sortable(axis.arranged(axis.key)), 0)
     steps = np.diff(ticks) * axis.continues()
     forward = steps[steps > 0]
     if not len(forward) or (not axis.is_time and _look_like_dates(ticks)):
@@ -88,7 +79,7 @@ def _gaps(axis: TimeAxis) -> Bools:
     if gaps.any() and axis.is_time and int(step) * tick <= _DAY:
         times = axis.times("")
         if isinstance(times, pd.DatetimeIndex):
-            ticks = ticks_of(times.tz_localize(None))
+            ticks = ticks_of(times.tz_localize(None)) // (tick // tick_length(times))
         gaps[gaps] = ~_are_closures(ticks, np.flatnonzero(gaps), int(step), _DAY // tick)
     return gaps
 

@@ -1,9 +1,7 @@
-"""Recognising times and durations in the forms users have them."""
+"""Labels that are certainly times, and whole numbers to do arithmetic on them."""
 
 import datetime
 import re
-import warnings
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
@@ -11,64 +9,140 @@ import xarray as xr
 
 from .._durations import NANOSECONDS
 from .._types import AnyArray
+from .zones import on_local_clock
 
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
-_ISO_START = re.compile(r"\s*(\d{4}-\d{2}(-\d|\s*$)|\d{8}(T|$))")
-_LOCAL_DATE = re.compile(r"\s*(\d\d?[-/.]\d\d?[-/.]\d{4}|\d{4}[/.]\d\d?[/.]\d\d?)(\s|$)")
-_HAS_OFFSET = re.compile(r".*:\d\d(\.\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)\s*$")
+_ISO_START = re.compile(r"\s*([-+]?\d{4,9}-\d\d-\d|\d{4}-\d\d\s*$|\d{8}(T|$))")
+_HAS_OFFSET = re.compile(r".*(:\d\d|T\d{4,6})([.,]\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)$")
+_YEARS_IN_MICROSECONDS = 100_000
 
 
 def as_times(labels: pd.Index) -> pd.Index | None:
     """The labels as a datetime, period, timedelta or cftime index; None if they are not times."""
     if isinstance(labels, _TIME_INDEXES):
-        return labels
+        return _in_own_calendar(labels) if isinstance(labels, xr.CFTimeIndex) else labels
+    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind not in "OUSMm":
+        return None
+    if isinstance(labels, pd.IntervalIndex):
+        return as_times(labels.left.rename(labels.name))
     if isinstance(labels, pd.CategoricalIndex):
-        return as_times(pd.Index(labels.to_numpy(), name=labels.name))
-    if isinstance(labels, pd.MultiIndex) or labels.dtype.kind not in "OUMm":
-        return None
-    if labels.dtype.kind in "Mm":  # Arrow times
-        kind = pd.DatetimeIndex if labels.dtype.kind == "M" else pd.TimedeltaIndex
-        return kind(labels)
-    first = _first_label(labels)
+        kinds = as_times(labels.categories.rename(labels.name))
+        return None if kinds is None else _spread(kinds, labels.codes)
     try:
-        if isinstance(first, str) and _ISO_START.match(first):
-            has_offset = bool(_HAS_OFFSET.match(first))
-            return pd.to_datetime(labels.str.strip(), format="ISO8601", utc=has_offset)
-        if isinstance(first, datetime.date | np.datetime64):
-            return pd.to_datetime(labels, utc=getattr(first, "tzinfo", None) is not None)
-        if isinstance(first, datetime.timedelta):
-            return pd.TimedeltaIndex(labels)
-        if type(first).__module__.startswith("cftime"):
-            return xr.CFTimeIndex(labels, name=labels.name)  # type: ignore[no-untyped-call]
-    except pd.errors.OutOfBoundsDatetime:  # older pandas parses only the years 1678 to 2261
-        return pd.DatetimeIndex(np.array(labels.tolist(), "datetime64[us]"), name=labels.name)
-    except (ValueError, TypeError):
+        return _convert(labels)
+    except (ValueError, TypeError, AttributeError, OverflowError):
         return None
-    return None
 
 
-def possible_times(labels: pd.Index) -> list[pd.Index]:
-    """Each way to read labels such as "03/04/2024", which are too ambiguous to sort by."""
-    first = _first_label(labels) if labels.dtype.kind in "OU" else None
-    if not isinstance(first, str) or not _LOCAL_DATE.match(first):
-        return []
-    readings: list[pd.Index] = []
-    for dayfirst in False, True:
-        with warnings.catch_warnings(), suppress(ValueError, TypeError):
-            warnings.simplefilter("ignore", UserWarning)  # pandas objects to the wrong guess
-            readings.append(pd.to_datetime(labels, dayfirst=dayfirst, utc=True))
-    return readings
-
-
-def _first_label(labels: pd.Index) -> object:
-    return next((label for label in labels[:1000] if pd.notna(label) is True), None)
+def first_label(labels: pd.Index) -> object:
+    if len(labels) and pd.notna(label := labels[0]) is True:
+        return label
+    return next(iter(labels.dropna()), None)
 
 
 def ticks_of(times: pd.Index) -> AnyArray:
     """Whole numbers that sort as the times do."""
-    return np.asarray(times.asi8)  # type: ignore[attr-defined]
+    if not isinstance(times, xr.CFTimeIndex):
+        return np.asarray(times.asi8)  # type: ignore[attr-defined]
+    if not len(times):
+        return np.empty(0, np.int64)
+    epoch = times[0].replace(year=1970, month=1, day=1).toordinal()
+    parts = [(t.toordinal() - epoch, t.hour, t.minute, t.second, t.microsecond) for t in times]
+    fields, tick = np.array(parts, np.int64), tick_length(times)
+    seconds = fields[:, :4] @ np.array([86_400, 3600, 60, 1], np.int64)
+    return np.asarray(seconds * (10**9 // tick) + fields[:, 4] * 1000 // tick)
 
 
 def tick_length(times: pd.Index) -> int:
     """Nanoseconds in one tick of a datetime, timedelta or cftime index."""
-    return NANOSECONDS[getattr(times, "unit", "us")]
+    if isinstance(times, xr.CFTimeIndex):
+        is_far = any(abs(time.year) > _YEARS_IN_MICROSECONDS for time in times)
+        return NANOSECONDS["s" if is_far else "us"]
+    return NANOSECONDS[times.unit]  # type: ignore[attr-defined]
+
+
+def exact_clock(times: pd.Index) -> tuple[AnyArray, int]:
+    """Ticks since 1970, whose differences may overflow, and the nanoseconds in one."""
+    if not isinstance(times, pd.PeriodIndex):
+        return ticks_of(times), tick_length(times)
+    code = times.freqstr.lstrip("0123456789") if times.freqstr else ""
+    unit = code if code in NANOSECONDS else "s"
+    return ticks_of(times.asfreq(unit, how="S")), NANOSECONDS[unit]
+
+
+def _convert(labels: pd.Index) -> pd.Index | None:
+    if labels.dtype.kind in "Mm":  # Arrow times
+        kind = pd.DatetimeIndex if labels.dtype.kind == "M" else pd.TimedeltaIndex
+        return kind(labels)
+    first = first_label(labels)
+    if isinstance(first, bytes) and _ISO_START.match(first.decode("latin-1")):
+        return _from_iso(labels.str.decode("latin-1"))
+    if isinstance(first, str):
+        return _from_iso(labels) if _ISO_START.match(first) else None
+    if isinstance(first, datetime.datetime) and first.tzinfo is not None:
+        offsets = pd.Index([None if pd.isna(time) else time.utcoffset() for time in labels])
+        return on_local_clock(pd.to_datetime(labels, utc=True), pd.TimedeltaIndex(offsets))
+    if isinstance(first, datetime.date | np.datetime64):
+        try:
+            return pd.to_datetime(labels)
+        except pd.errors.OutOfBoundsDatetime:  # older pandas has only the years 1678 to 2261
+            return _by_numpy(labels)
+    if isinstance(first, datetime.timedelta | np.timedelta64):
+        return pd.TimedeltaIndex(labels)
+    if isinstance(first, pd.Period):
+        return pd.PeriodIndex(labels)
+    if type(first).__module__.startswith("cftime"):
+        return _from_cftime(labels)
+    return None
+
+
+def _from_iso(labels: pd.Index) -> pd.Index:
+    text = labels.str.strip()
+    if str(first_label(text)).endswith(("UTC", "GMT")):
+        text = text.str.replace(r"\s*(UTC|GMT)$", "Z", regex=True)
+    if "_" in str(first_label(text)):  # as the WRF model writes them
+        text = text.str.replace("_", "T")
+    if _HAS_OFFSET.match(str(first_label(text))):
+        instants = pd.to_datetime(text, format="ISO8601", utc=True)
+        codes, _ = text.str.replace(r"^.{10}[^Z+-]*", "", regex=True).factorize()
+        kinds, rows = np.unique(codes, return_index=True)
+        offsets = [pd.Timestamp(text[row]).utcoffset() for row in rows[kinds >= 0]]
+        return on_local_clock(instants, _spread(pd.TimedeltaIndex(offsets), codes))
+    if re.match(r"\d{4}-|\d{8}(T|$)", str(first_label(text))):
+        try:
+            return pd.to_datetime(text, format="ISO8601")
+        except ValueError:
+            if not text.dropna().str.match(r"[-+]?\d{4,}-").all():
+                raise
+    return _by_numpy(text)
+
+
+def _by_numpy(labels: pd.Index) -> pd.Index:
+    """Dates in any year, before year 1 and after 9999 included."""
+    dates = np.array(labels.astype(object).where(labels.notna(), "NaT").tolist(), "datetime64")
+    years = dates[~np.isnat(dates)].astype("datetime64[Y]").astype(np.int64)
+    unit = "s" if np.abs(years).max(initial=0) > _YEARS_IN_MICROSECONDS else "us"
+    return pd.DatetimeIndex(dates.astype(f"datetime64[{unit}]"), name=labels.name)
+
+
+def _from_cftime(labels: pd.Index) -> pd.Index:
+    if labels.hasnans:  # which a CFTimeIndex cannot hold, and the caller will count
+        return pd.DatetimeIndex(np.where(labels.isna(), "NaT", "1970").astype("datetime64[s]"))
+    return _in_own_calendar(xr.CFTimeIndex(labels, name=labels.name))  # type: ignore[no-untyped-call]
+
+
+def _in_own_calendar(times: xr.CFTimeIndex) -> pd.Index:
+    """xarray takes the calendar from the class, which plain `cftime.datetime` does not tell."""
+    if not len(times) or type(times[0]).__name__ != "datetime":
+        return times
+    kind = type(xr.date_range("2000", periods=1, calendar=times[0].calendar, use_cftime=True)[0])
+    parts = "year", "month", "day", "hour", "minute", "second", "microsecond", "has_year_zero"
+    dates = [kind(**{part: getattr(time, part) for part in parts}) for time in times]
+    return xr.CFTimeIndex(dates, name=times.name)  # type: ignore[no-untyped-call]
+
+
+def _spread(times: pd.Index, codes: AnyArray) -> pd.Index:
+    """The times that `codes` point to, and NaT for -1."""
+    if isinstance(times, xr.CFTimeIndex):
+        return _from_cftime(times.take(codes).where(codes >= 0))
+    return times.take(codes, allow_fill=True, fill_value=np.nan)

@@ -1,0 +1,129 @@
+"""The ways to cut pandas objects into windows, whole or within each group."""
+
+from abc import abstractmethod
+from collections.abc import Hashable
+from dataclasses import replace
+from typing import Any, Literal
+
+import pandas as pd
+
+from .._containers.pandas_source import PandasSource
+from .._durations import DurationLike
+from .._windows import bins, groups, ranges
+from .._windows.axis import TimeAxis
+from .._windows.layout import Windows
+from .base import Calls, Result
+from .windowed import Windowed
+
+
+class WindowMakers(Calls[Result, pd.DataFrame]):
+    @abstractmethod
+    def _along(self, on: Hashable = None, level: Any = None) -> tuple[PandasSource, TimeAxis]:
+        """The series, in the order of the times in a column, a level or else the index."""
+
+    def _labelled(self, windows: Windows) -> Windows:
+        return windows
+
+    def chunks(self, size: int) -> Windowed[pd.DataFrame]:
+        """Consecutive runs of `size` rows, labelled by their first time.
+
+        A shorter last chunk is kept.
+
+        Examples
+        --------
+        >>> nile.snbs.chunks(40).ci()["n"].to_dict()
+        {1871: 40, 1911: 40, 1951: 20}
+        """
+        source, axis = self._along()
+        return Windowed(source, self._labelled(ranges.chunks(axis, size)))
+
+    def resample(
+        self,
+        rule: DurationLike,
+        *,
+        closed: Literal["left", "right"] | None = None,
+        label: Literal["left", "right"] | None = None,
+        on: Hashable | None = None,
+        level: Hashable | None = None,
+        origin: Any = None,
+        offset: DurationLike | None = None,
+    ) -> Windowed[pd.DataFrame]:
+        """Calendar bins, with the arguments and labels of `pandas.DataFrame.resample`.
+
+        Examples
+        --------
+        >>> daily.snbs.resample("YS").ci()["n"].tolist()
+        [366, 365]
+        """
+        source, axis = self._along(on, level)
+        options = {"closed": closed, "label": label, "origin": origin, "offset": offset}
+        return Windowed(source, self._labelled(bins.resample(axis, rule, **options)))
+
+    def rolling(
+        self,
+        window: int | DurationLike,
+        *,
+        min_periods: int | None = None,
+        center: bool = False,
+        step: int = 1,
+        on: Hashable | None = None,
+        closed: Literal["right", "left", "both", "neither"] | None = None,
+    ) -> Windowed[pd.DataFrame]:
+        """Moving windows, with the meaning of `pandas.DataFrame.rolling`.
+
+        Parameters
+        ----------
+        window : int or duration
+            A number of rows, or a fixed duration such as "30D".
+        min_periods : int, optional
+            Windows with fewer values are NaN, without a warning. By default the window's size,
+            or 1 for a duration.
+        center : bool, default False
+            Label each window by its middle instead of its end.
+        step : int, default 1
+            Keep every `step`-th window.
+        on : label, optional
+            The column or index level of times that order the rows and measure the window.
+        closed : {"right", "left", "both", "neither"}, default "right"
+            The ends that a window includes. "left" leaves out the row that labels it.
+
+        Examples
+        --------
+        >>> daily.snbs.rolling("90D", min_periods=30).ci()["n"].iloc[-1].item()
+        90
+        """
+        source, axis = self._along(on)
+        windows = ranges.rolling(
+            axis, window, min_periods=min_periods, center=center, step=step, closed=closed
+        )
+        return Windowed(source, self._labelled(windows))
+
+    def expanding(self, min_periods: int = 10, *, step: int = 1) -> Windowed[pd.DataFrame]:
+        """Windows from the first row to each later one: running confidence bounds.
+
+        The cost is quadratic in the length, so long series need a `step`.
+
+        Examples
+        --------
+        >>> nile.snbs.expanding().ci()["estimate"].iloc[-1].round(2).item()
+        919.35
+        """
+        source, axis = self._along()
+        return Windowed(source, self._labelled(ranges.expanding(axis, min_periods, step)))
+
+
+class Grouped(Windowed[pd.DataFrame], WindowMakers[pd.DataFrame]):
+    """Groups of rows. Ask about each group, or cut each into windows of its own."""
+
+    _source: PandasSource
+
+    def _along(self, on: Hashable = None, level: Any = None) -> tuple[PandasSource, TimeAxis]:
+        source = self._source.timed_by(on=on, level=level)
+        if source.named is None:
+            return source, self._windows.axis
+        axis = groups.reordered(self._windows.axis, source.named)
+        # As in pandas, the named times then label the windows.
+        return source, replace(axis, index=source.named.labels)
+
+    def _labelled(self, windows: Windows) -> Windows:
+        return groups.within(self._windows, windows)

@@ -1,0 +1,124 @@
+"""`.snbs` on a DataTree: each call goes to every node that holds data along time."""
+
+import functools
+import inspect
+from collections.abc import Callable, Hashable, Mapping
+from typing import Any
+
+import xarray as xr
+
+from .._containers.running import warning_once
+from .._containers.xarray_time import evident_time
+from .windowed import Windowed
+from .xarray_accessor import XarrayAccessor
+
+_FOR_ONE_SERIES = "plot", "region", "diagnose", "distribution", "block_sensitivity"
+
+
+class _Nodes:
+    def __init__(self, tree: xr.DataTree) -> None:
+        self._tree = tree
+
+    def __getattr__(self, name: str) -> Any:
+        advice = " It takes one series: select that first, as in tree['node/variable']."
+        raise AttributeError(
+            f"There is no {name!r} for a DataTree.{advice * name.startswith(_FOR_ONE_SERIES)}"
+        )
+
+    def _targets(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+        """What answers the call, for each node by its path."""
+        raise NotImplementedError
+
+    def _call(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
+        results = {}
+        with warning_once():
+            for path, target in self._targets(name, args, kwargs).items():
+                given = {key: _at(path, value) for key, value in kwargs.items()}
+                try:
+                    results[path] = getattr(target, name)(*(_at(path, a) for a in args), **given)
+                except Exception as error:
+                    error.add_note(f"This concerns the node {path!r}.")
+                    raise
+        if all(isinstance(result, Windowed) for result in results.values()):
+            return TreeWindows(self._tree, results)
+        empty = {path: xr.Dataset(attrs=node.attrs) for path, node in _nodes(self._tree).items()}
+        return xr.DataTree.from_dict(empty | results, name=self._tree.name)
+
+
+class TreeAccessor(_Nodes):
+    """Intervals for every node, as a tree of the same shape. Nodes without time stay empty."""
+
+    def _targets(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+        datasets = {path: node.to_dataset() for path, node in _nodes(self._tree).items()}
+        datasets = {path: data for path, data in datasets.items() if data.data_vars}
+        named = _named_dim(name, args, kwargs)
+        timed = {
+            path: data
+            for path, data in datasets.items()
+            if _has_data_along(data, evident_time(data) if named is None else named)
+        }
+        if not datasets:
+            raise ValueError("The tree holds no data variables to work on.")
+        return {path: XarrayAccessor(data) for path, data in (timed or datasets).items()}
+
+
+class TreeWindows(_Nodes):
+    """Windows over every node of a tree."""
+
+    def __init__(self, tree: xr.DataTree, windows: dict[str, Any]) -> None:
+        self._tree, self._windows = tree, windows
+
+    def __repr__(self) -> str:
+        return f"<snbs windows over {len(self._windows):,} nodes>"
+
+    def _targets(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
+        return self._windows
+
+
+def _nodes(tree: xr.DataTree) -> dict[str, xr.DataTree]:
+    return {node.relative_to(tree): node for node in tree.subtree}
+
+
+def _at(path: str, argument: Any) -> Any:
+    """A second tree, as in `compare`, lends each node its counterpart."""
+    if not isinstance(argument, xr.DataTree):
+        return argument
+    if path not in _nodes(argument):
+        raise ValueError(f"The other tree has no node {path!r}. Pass trees of the same shape.")
+    return _nodes(argument)[path].to_dataset()
+
+
+def _named_dim(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Hashable | None:
+    """The dimension in `dim=`, `chunks(time=...)` or `chunks({"time": ...})`."""
+    named = [kwargs["dim"]] if kwargs.get("dim") is not None else []
+    if name in ("chunks", "resample", "rolling"):
+        options = inspect.signature(getattr(XarrayAccessor, name)).parameters
+        named += [key for key in kwargs if key not in options]
+        named += list(args[0]) if args and isinstance(args[0], Mapping) else []
+    return named[0] if named and isinstance(named[0], Hashable) else None
+
+
+def _has_data_along(data: xr.Dataset, time: Hashable | None) -> bool:
+    if time not in data.dims and time not in data.variables:
+        return False
+    return any(set(data[time].dims) & set(array.dims) for array in data.data_vars.values())
+
+
+def _offer(calls: type, nodes: type) -> None:
+    """Give `nodes` the public calls of a Dataset, with their signatures and docstrings."""
+
+    def forward(call: Callable[..., Any]) -> Callable[..., Any]:
+        @functools.wraps(call)
+        def on_every_node(self: _Nodes, /, *args: Any, **kwargs: Any) -> Any:
+            return self._call(call.__name__, args, kwargs)
+
+        return on_every_node
+
+    for name, call in inspect.getmembers(calls, inspect.isfunction):
+        if not name.startswith(("_", *_FOR_ONE_SERIES)):
+            setattr(nodes, name, forward(call))
+
+
+_offer(XarrayAccessor, TreeAccessor)
+_offer(Windowed, TreeWindows)
+xr.register_datatree_accessor("snbs")(TreeAccessor)  # type: ignore[no-untyped-call]

@@ -1,0 +1,142 @@
+"""Plain numbers out of anything array-like: masks become NaN, and units are kept."""
+
+import datetime
+import decimal
+from collections.abc import Mapping, Sequence
+from numbers import Number, Real
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from .._types import AnyArray
+from .._windows.axis import arrange
+from .units import SECOND, Quantity, Seconds, Unit
+
+_NUMBER_KINDS = {"floating", "integer", "mixed-integer-float", "boolean", "decimal", "empty"}
+_SCALARS = (Number, np.generic, str, datetime.timedelta, type(None), type(pd.NA), type(pd.NaT))
+
+
+class Values(NamedTuple):
+    numbers: Any
+    """A real NumPy array, or a dask array whose chunks still need `as_dense`."""
+    unit: Unit | None = None
+
+
+def unwrap(data: Any) -> Values | None:
+    """The data's real numbers, without a copy if it is just that; None if it holds others."""
+    if isinstance(data, pd.Series | pd.Index | pd.api.extensions.ExtensionArray):
+        if not isinstance(data.dtype, np.dtype):
+            return _from_extension(data)
+        data = data.to_numpy()
+    if type(data) is np.ndarray and data.dtype.kind in "fiub":
+        return Values(data)
+    refuse_tables(data)
+    if (parts := Quantity.split(data)) is not None:
+        values = unwrap(parts[0])
+        return values and Values(values.numbers, parts[1])
+    if is_dask(data):
+        if data.dtype.kind == "m":
+            return Values(data.map_blocks(as_dense, meta=np.empty((0,) * data.ndim)), SECOND)
+        return Values(data) if data.dtype.kind in "fiub" else None
+    is_list = isinstance(data, Sequence) and not isinstance(data, str | bytes | range)
+    if is_list and not all(issubclass(kind, _SCALARS) for kind in set(map(type, data))):
+        return _stack(data)
+    return _from_array(data)
+
+
+def as_dense(chunk: Any) -> AnyArray:
+    """A chunk of a lazy array as plain NumPy numbers, whether it is masked, sparse or neither."""
+    values = unwrap(chunk)
+    if values is None:
+        raise TypeError(f"A chunk holds {chunk.dtype} values, and intervals need real numbers.")
+    return np.asarray(values.numbers)
+
+
+def is_dask(data: Any) -> bool:
+    return hasattr(type(data), "map_blocks") and hasattr(type(data), "__dask_graph__")
+
+
+def refuse_tables(data: Any) -> None:
+    """As an array, a table would be read across its columns, and its times as numbers."""
+    if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
+        remedy = "pd.DataFrame(data)"
+    elif hasattr(type(data), "columns"):
+        remedy = "data.to_pandas()" if hasattr(data, "to_pandas") else "data.collect().to_pandas()"
+        remedy = "data" if isinstance(data, pd.DataFrame) else remedy
+    else:
+        return
+    raise TypeError(
+        f"A {type(data).__name__} is a table, where an array is needed. Pass one of its columns, "
+        f"or use `{remedy}.snbs.ci()` for all."
+    )
+
+
+def _from_array(data: Any) -> Values | None:
+    if hasattr(data, "todense"):  # sparse
+        data = data.todense()
+    array = np.asanyarray(data)
+    mask = getattr(array, "mask", None)
+    values = _from_numpy(np.asarray(getattr(array, "unmasked", array)))
+    if values is None or mask is None or not np.any(mask):
+        return values
+    return Values(np.where(mask, np.nan, values.numbers), values.unit)
+
+
+def _from_numpy(array: AnyArray) -> Values | None:
+    if array.dtype.kind in "fiub":
+        return Values(array)
+    if array.dtype.kind == "m":
+        if np.datetime_data(array.dtype)[0] in ("Y", "M"):  # which have no fixed length
+            return None
+        seconds = array / np.timedelta64(1, "s")
+        return Values(seconds, Seconds.holding(seconds))
+    if array.dtype.kind != "O":
+        return None
+    items = array.ravel()
+    kind = pd.api.types.infer_dtype(items, skipna=True)
+    if kind in ("timedelta", "timedelta64"):
+        return _from_numpy(pd.to_timedelta(items).to_numpy().reshape(array.shape))
+    present = items[~pd.isna(items)] if kind != "string" else items
+    if kind not in _NUMBER_KINDS and not all(map(_is_number, present)):
+        return None
+    return Values(np.where(pd.isna(items), np.nan, items).astype(np.float64).reshape(array.shape))
+
+
+def _from_extension(data: Any) -> Values | None:
+    dtype = data.dtype
+    if isinstance(dtype, pd.CategoricalDtype) or dtype.kind == "c":
+        return None
+    if dtype.kind == "m":
+        return _from_numpy(pd.TimedeltaIndex(data).to_numpy())
+    if hasattr(array := getattr(data, "array", data), "quantity"):  # pint-pandas
+        return unwrap(array.quantity)
+    if pd.api.types.is_numeric_dtype(dtype) or pd.api.types.is_bool_dtype(dtype):
+        return Values(np.asarray(data.to_numpy(np.float64, na_value=np.nan)))
+    return _from_numpy(np.asarray(data)) if pd.api.types.is_object_dtype(dtype) else None
+
+
+def _stack(items: Sequence[Any]) -> Values | None:
+    """NumPy would drop the masks and units of the items of a list."""
+    if any(isinstance(item, pd.Series) and arrange(item.index).order is not None for item in items):
+        raise TypeError(
+            "A Series in the list is out of time order, and a list has no labels to sort it by. "
+            "Use `pd.concat(data, axis=1).snbs.ci()`."
+        )
+    parts = [unwrap(item.data if hasattr(item, "dims") else item) for item in items]
+    found = [part for part in parts if part is not None]
+    if len(found) < len(parts):
+        return None
+    if len(units := {part.unit.text if part.unit else "none" for part in found}) > 1:
+        raise ValueError(f"The list mixes the units {sorted(units)}. Convert them to one.")
+    arrays = [as_dense(p.numbers.compute()) if is_dask(p.numbers) else p.numbers for p in found]
+    if len({array.shape for array in arrays}) > 1:
+        raise ValueError(
+            "The series in the list differ in length. Use `[snbs.ci(series) for series in data]`."
+        )
+    return Values(np.stack(arrays), found[0].unit)
+
+
+def _is_number(item: object) -> bool:
+    is_real = isinstance(item, Real | decimal.Decimal | np.bool_)
+    return is_real and not isinstance(item, np.timedelta64)

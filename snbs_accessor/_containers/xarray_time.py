@@ -1,0 +1,82 @@
+"""Which dimension or coordinate of an xarray object is time."""
+
+from collections.abc import Hashable, Iterable
+from typing import Any
+
+import pandas as pd
+import xarray as xr
+
+from .. import _checks as checks
+from .._windows.times import as_times
+
+Data = xr.DataArray | xr.Dataset
+
+
+def find_time(data: Data, dim: Hashable | None) -> Hashable:
+    """The name of the dimension, or of a variable along one, that holds time."""
+    dims = list(data.dims)
+    if dim is not None:
+        if not isinstance(dim, Hashable):
+            raise TypeError(
+                f"dim takes the name of one dimension, not {dim!r}. Pass one of "
+                f"{checks.listing(dims)}; the others are kept, or can be averaged first."
+            )
+        if dim in dims or (dim in along_one_dim(data)):
+            return dim
+        raise ValueError(f"There is no dimension {dim!r}. Pass one of {checks.listing(dims)}.")
+    if not dims:
+        raise ValueError("A single value has no dimension to work along. Pass a series.")
+    if len(dims) == 1:
+        return dims[0]
+    if (time := evident_time(data)) is None:
+        raise ValueError(f"Which dimension is time? Pass dim= with one of {checks.listing(dims)}.")
+    return time
+
+
+def evident_time(data: Data) -> Hashable | None:
+    """The dimension that its labels or its name show to be time, if there is just one."""
+    dims = list(data.dims)
+    found = {name: as_times(data.indexes[name][:1]) for name in dims if name in data.indexes}
+    timed = [name for name, times in found.items() if times is not None]
+    dated = [name for name in timed if not isinstance(found[name], pd.TimedeltaIndex)]
+    if len(dated or timed) == 1 and (dated or "time" not in dims):
+        return (dated or timed)[0]
+    return "time" if "time" in dims else None
+
+
+def time_for_groups(
+    data: Data, dim: Hashable | None, keys: Iterable[tuple[object, bool]]
+) -> Hashable:
+    """Keys such as "XTIME.month" name the times. Each comes with whether it is resampled."""
+    variables = along_one_dim(data)
+    for key, is_resampled in keys:
+        name = key.name if isinstance(key, xr.DataArray) else key
+        is_part = isinstance(name, str) and name not in variables
+        name = name.rpartition(".")[0] if isinstance(name, str) and is_part else name
+        if not (is_part or is_resampled) or not isinstance(name, Hashable) or name not in variables:
+            continue
+        (own,) = variables[name].dims
+        if (dim or evident_time(data) or own) != own:
+            break
+        has_times = own in data.indexes and as_times(data.indexes[own][:1]) is not None
+        return own if has_times and not is_resampled else name
+    return find_time(data, dim)
+
+
+def along_one_dim(data: Data) -> dict[Hashable, xr.Variable]:
+    variables = data.variables if isinstance(data, xr.Dataset) else data.coords.variables
+    return {name: variable for name, variable in variables.items() if variable.ndim == 1}
+
+
+def labels_of(name: Hashable, variable: xr.Variable) -> pd.Index:
+    """Loads them, if they are lazy."""
+    values: Any
+    if isinstance(variable, xr.IndexVariable):
+        values = variable.to_index()
+    elif isinstance(variable.dtype, pd.api.extensions.ExtensionDtype):
+        values = variable.data
+    else:
+        values = variable.to_numpy()
+        values = values.astype(object) if values.dtype.kind in "ST" else values
+    labels: pd.Index = pd.Index(values, name=name)
+    return labels
