@@ -213,7 +213,7 @@ def test_wrong_arguments(call, kind, message):
         (lambda s: s.ar(), "50,000 values.*acf"),
         (lambda s: s.region("ar", 2), "50,000 values"),
         (lambda s: s.expanding().ci(), "step="),
-        (lambda s: s.rolling(5000).ci("median"), "step="),
+        (lambda s: s.rolling(50_000).ci("median"), "step="),
         (lambda s: s.ci("median", block_size=100_000, block_step=1), "block_step"),
         (lambda s: s.ci(method=snbs.Bootstrap(10**6)), "n_resamples"),
     ],

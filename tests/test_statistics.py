@@ -24,6 +24,7 @@ STATISTICS = {
     "q10": (snbs.Quantile(0.1), literal.quantile(0.1)),
     "q93": (snbs.Quantile(0.93), literal.quantile(0.93)),
     "var": ("var", literal.autocovariance(0, False)),
+    "std": ("std", lambda x: literal.recursive(x, lambda v: np.sqrt(literal.acv_estimate(v, 0)))),
     "spectral": (snbs.SpectralCDF(1.0), literal.spectral(1.0, False)),
     "ratio": (snbs.SpectralCDF(1.0, normalize=True), literal.spectral(1.0, True)),
     "function": (np.std, lambda x: literal.recursive(x, np.std)),
@@ -44,7 +45,7 @@ def test_pivots(name, data, size, step):
 @pytest.mark.parametrize("data", ["heavy", "spike"])
 def test_bounds_are_clipped_to_the_range(name, data):
     statistic, moments = STATISTICS[name]
-    limits = {"var": (0, np.inf), "spectral": (0, np.inf), "ratio": (0, 1)}
+    limits = {"var": (0, np.inf), "std": (0, np.inf), "spectral": (0, np.inf), "ratio": (0, 1)}
     expected = np.clip(
         literal.interval(DATA[data], moments, 12, default=True),
         *limits.get(name, (-np.inf, np.inf)),
@@ -115,6 +116,13 @@ def test_function_matches_the_built_in_and_cannot_change_the_data():
     series = pd.Series(heavy(80))
     assert_close(series.snbs.ci(median), series.snbs.ci("median"))
     assert series.equals(pd.Series(heavy(80)))
+
+
+@pytest.mark.parametrize("unit", [1, 1e-200, 1e200])
+def test_std_is_numpys(unit):
+    series = pd.Series(normal(90))
+    expected = series.snbs.ci(np.std, confidence_level=0.5)[BOUNDS] * unit
+    assert_close((series * unit).snbs.ci("std", confidence_level=0.5)[BOUNDS], expected)
 
 
 def test_function_may_be_undefined_on_one_value():

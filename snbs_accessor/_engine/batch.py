@@ -3,7 +3,7 @@
 import numpy as np
 
 from .. import _threads as threads
-from .._inference.fit import THREAD_WORK
+from .._inference.fit import THREAD_WORK, as_slice
 from .._inference.questions.base import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans, equal_runs
@@ -35,15 +35,13 @@ def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
     def work(job: Job) -> None:
         way = _by_sharing if job.shares else _by_stacking
         answer = way(question, sample.take(job.series), spans.part(job.windows))
-        count, first = len(job.windows), job.windows[0]
-        is_run = job.windows[-1] - first == count - 1
-        windows = slice(first, first + count) if is_run else job.windows
+        count, windows = len(job.windows), as_slice(job.windows)
         values = answer.values.reshape(len(answer.values), -1, count, question.width)
         whole.values[:, job.series, windows] = values
         whole.notes[job.series, windows] = answer.notes.reshape(values.shape[1:])
 
     is_large = question.cost(spans.lengths.mean(keepdims=True))[0] * whole.notes.size > THREAD_WORK
-    jobs = plan(question, len(sample), spans)
+    jobs = plan(question, sample, spans)
     threads.run_all(work, jobs, threaded=is_large and question.is_thread_safe)
     return whole
 

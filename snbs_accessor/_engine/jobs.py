@@ -7,10 +7,13 @@ import numpy as np
 
 from .._inference.fit import BATCH_VALUES
 from .._inference.questions.base import Question
+from .._inference.sample import Sample
 from .._inference.spans import Spans, equal_runs
-from .._types import AnyArray, Ints
+from .._types import AnyArray, Floats, Ints
 
 _SHARED_WINDOWS = 1 << 15
+_POOL = 8
+_PROBES, _PROBE_LENGTH = 16, 4096
 
 Batches = Iterator[tuple[Ints, float]]
 """Some windows, and their load in values for one series."""
@@ -24,14 +27,20 @@ class Job:
     """Whether the windows share their work. If not, they have one length."""
 
 
-def plan(question: Question, series: int, spans: Spans) -> list[Job]:
-    lengths = spans.lengths
+def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
+    lengths, series = spans.lengths, len(sample)
     is_uneven = int(np.count_nonzero(np.diff(lengths))) > 2
     shares = question.shares_windows and (is_uneven or spans.overlap())
-    batches = _sharing_batches(spans, lengths) if shares else _stacked_batches(question, lengths)
+    if shares:
+        batches = _sharing_batches(question, spans, lengths)
+    else:
+        batches = _stacked_batches(question, lengths)
+    pool = 1 if shares or question.gaps != "close" else _pool(sample)
     jobs = []
     for windows, load in batches:
-        count = max(int(BATCH_VALUES / load), 1)
+        count = max(int(pool * BATCH_VALUES / load), 1)
+        if pool > 1 and count < series:  # an even number of equal jobs keeps two threads busy
+            count = -(-series // (2 * -(-series // (2 * count))))
         for first in range(0, series, count):
             jobs.append(Job(slice(first, first + count), windows, shares))
     return jobs
@@ -44,10 +53,27 @@ def split_by_load(items: Ints, load: AnyArray) -> Batches:
         yield part, float(part_load.sum())
 
 
-def _sharing_batches(spans: Spans, lengths: Ints) -> Batches:
-    # A batch is bounded in the values it reads, the pivots it passes and its results.
+def shared_cost(question: Question, lengths: Floats) -> Floats:
+    """Rough nanoseconds for windows that share their blocks, of which a value is in up to 64."""
+    own = question.cost(lengths) / np.clip(np.sqrt(lengths), 1, 64)
+    return np.asarray(np.maximum(own, lengths))
+
+
+def _pool(sample: Sample) -> int:
+    """How many batches to take at once. Series can be stacked only if as many values remain."""
+    if sample.values.size <= BATCH_VALUES or len(sample) < 2 * _PROBES:
+        return 1
+    probes = sample.values[:: len(sample) // _PROBES, :_PROBE_LENGTH]
+    holes = set(np.isnan(probes).sum(axis=1).tolist()) - {0, probes.shape[1]}
+    return _POOL if len(holes) > 1 else 1
+
+
+def _sharing_batches(question: Question, spans: Spans, lengths: Ints) -> Batches:
+    # A batch is bounded in the values it reads, the work it does and its results.
     reach = np.diff(spans.stops, prepend=spans.starts[0])
-    load = np.maximum(reach, np.maximum(lengths / 256, BATCH_VALUES / _SHARED_WINDOWS))
+    longest = max(float(lengths.max()), 1.0)
+    per_value = shared_cost(question, np.array([longest]))[0] / longest * question.width / 256
+    load = np.maximum(reach, np.maximum(lengths * per_value, BATCH_VALUES / _SHARED_WINDOWS))
     return split_by_load(np.arange(len(spans)), load)
 
 

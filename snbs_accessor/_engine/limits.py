@@ -4,23 +4,28 @@ import numpy as np
 
 from .._inference.questions.base import Question
 from .._inference.spans import Spans
+from .jobs import shared_cost
 
 WORK_LIMIT = 1e11  # rough nanoseconds for one series and lag
+_SMALL = 1e9  # windows times squared length, below which no block size is too costly
 
 
-def check_work(question: Question, spans: Spans) -> None:
+def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
+    """`spans` may be every `weight`-th window of a call."""
     if not len(spans):
         return
-    if question.shares_windows and len(spans) * int(spans.stops[-1]) <= WORK_LIMIT:
+    if question.shares_windows and weight * len(spans) * int(spans.stops[-1]) ** 2 <= _SMALL:
         return
     lengths = spans.lengths.astype(np.float64)
     if lengths.max() > question.longest:
         raise ValueError(question.too_long.format(length=int(lengths.max())))
-    work = lengths.sum() if question.shares_windows else question.cost(lengths).sum()
+    overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])
+    shares = question.shares_windows and overlap
+    work = weight * (shared_cost(question, lengths) if shares else question.cost(lengths)).sum()
     if work <= WORK_LIMIT:
         return
     remedy = question.cheaper
-    if spans.overlap():
+    if overlap:
         remedy = f"Pass a step at least {np.ceil(work / WORK_LIMIT):.0f} times as large (step=)"
     raise ValueError(
         f"This would take about {work:.1e} steps for one series, over the limit of "

@@ -4,10 +4,12 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from .. import _kernels as kernels
 from .._inference import notes
+from .._inference.fit import BATCH_VALUES, take
 from .._inference.questions.base import Answer, Question
 from .._inference.sample import Gaps, Sample
-from .._inference.spans import Spans
+from .._inference.spans import Spans, equal_runs
 from .._types import AnyArray, Bools, Floats, Ints
 
 
@@ -32,30 +34,40 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
     if sample.length >= fewest and not np.count_nonzero(infinite | (counts - sample.length)):
         return question.answer(sample)
 
-    usable = _usable(question, counts, sample.length, fewest)
-    answer = question.blank(counts)
-    answer.notes[usable & infinite] = notes.INFINITE_DATA
-    for series, clean in _without_missing(sample, usable & ~infinite, question.gaps):
+    answer, usable = screen(question, counts, sample.length, infinite, fewest)
+    for series, clean in _without_missing(sample, usable, question.gaps):
         part = question.answer(clean)
         answer.values[:, series], answer.notes[series] = part.values, part.notes
         answer.attrs.update(part.attrs)
     return answer
 
 
+def screen(
+    question: Question, counts: Ints, length: int, infinite: Bools, fewest: int
+) -> tuple[Answer, Bools]:
+    """A blank answer that notes the infinite series, and which series to ask about."""
+    usable = _usable(question, counts, length, fewest)
+    answer = question.blank(counts)
+    answer.notes[usable & infinite] = notes.INFINITE_DATA
+    return answer, usable & ~infinite
+
+
 def ask_windows(question: Question, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
     """The question's faster way over every series' windows, and which it leaves to `ask`."""
     spans, sample = spans.for_each(len(sample), sample.length), sample.joined()
     lengths = counts = spans.lengths
-    missing = np.isnan(sample.values)
-    if missing.any():
-        position = np.r_[0, np.cumsum(~missing)]
-        sample, spans = (
-            sample.only(~missing, 1),
-            Spans(position[spans.starts], position[spans.stops], spans.fewest),
-        )
-        counts = spans.lengths
+    if sample.counts[0] < sample.length:
+        present = ~np.isnan(sample.values)
+        position = np.r_[0, np.cumsum(present)]
+        starts, stops = position[spans.starts], position[spans.stops]
+        counts = stops - starts
+        if question.gaps == "close":
+            sample, spans = sample.only(present, 1), Spans(starts, stops, spans.fewest)
+        elif question.gaps == "keep":  # empty windows get nonsense, but are not offered
+            rows = np.r_[np.flatnonzero(present), 0]
+            spans = Spans(rows[starts], rows[stops - 1] + 1, spans.fewest)
     left = _usable(question, counts, lengths, spans.fewest)
-    offered = np.flatnonzero(left if question.gaps == "close" else left & (counts == lengths))
+    offered = np.flatnonzero(left)
     if len(offered) == len(spans):
         answer, answered = question.answer_windows(sample, spans)
         return answer, ~answered
@@ -76,21 +88,40 @@ def _without_missing(sample: Sample, usable: Bools, gaps: Gaps) -> Iterator[tupl
     """Yield groups of series that have one length once their NaN are dealt with."""
     if not usable.any():
         return
-    kept = _kept(sample.values, gaps)
-    lengths = sample.counts if gaps == "close" else kept.sum(axis=1)
-    for length in np.unique(lengths[usable]):
-        series = np.flatnonzero(usable & (lengths == length))
-        part = sample.take(series)
-        if length < sample.length:
-            part = part.only(kept if len(series) == len(sample) else kept[series], len(series))
-        yield series, part
+    kept = None if gaps == "close" else _kept(sample.values, gaps)
+    lengths = sample.counts if kept is None else kept.sum(axis=1)
+    candidates = np.flatnonzero(usable)
+    for run in equal_runs(lengths[candidates, None]):
+        length = int(lengths[candidates[run[0]]])
+        batch = max(BATCH_VALUES // length, 1)
+        for first in range(0, len(run), batch):
+            series = candidates[run[first : first + batch]]
+            if length == sample.length:
+                yield series, sample.take(series)
+            elif kept is None:
+                yield series, _closed_up(sample, series, length)
+            else:
+                yield series, sample.take(series).only(take(kept, series), len(series))
+
+
+def _closed_up(sample: Sample, series: Ints, length: int) -> Sample:
+    """Some series that have `length` values each, without their NaN."""
+
+    def close(array: AnyArray) -> AnyArray:
+        kept = ~np.isnan(take(sample.values, series))
+        rows = take(array, series) if len(array) == len(sample) else array
+        return np.broadcast_to(rows, kept.shape)[kept].reshape(len(series), length)
+
+    values = np.empty(len(series) * length + 1)
+    kernels.scan.close_up(sample.values, series, values)
+    other = None if sample.other is None else close(sample.other)
+    times = sample.times.map(close)
+    return Sample(values[:-1].reshape(len(series), length), times, other, alone=sample.alone)
 
 
 def _kept(values: Floats, gaps: Gaps) -> Bools:
     if gaps == "leave":
         return np.ones(values.shape, bool)
     present = ~np.isnan(values)
-    if gaps == "close":
-        return present
     begun = np.logical_or.accumulate(present, axis=1)
     return begun & np.logical_or.accumulate(present[:, ::-1], axis=1)[:, ::-1]

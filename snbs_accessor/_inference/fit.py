@@ -54,6 +54,12 @@ def take(array: _A, rows: Ints) -> _A:
     return array if len(rows) == len(array) else array[rows]  # type: ignore[return-value]
 
 
+def as_slice(positions: Ints) -> Ints | slice:
+    """A slice if the positions follow one another, since indexing by one is faster."""
+    is_run = not np.count_nonzero(positions[1:] - positions[:-1] != 1)
+    return slice(positions[0], positions[-1] + 1) if is_run else positions
+
+
 def block_count(length: int, size: int, step: int) -> int:
     return (length - size) // step + 1
 

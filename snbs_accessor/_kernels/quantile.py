@@ -1,81 +1,131 @@
-"""A quantile and its recursive scale in every block."""
+"""A quantile and its recursive scale in many stretches of one size.
+
+The values of a segment, which holds neighbouring stretches, are sorted once and linked in that
+order. Unlinking a stretch's values, last first, then yields the quantile of every prefix with a
+pointer that moves at most one link a step. So a stretch costs O(its size).
+"""
 
 from __future__ import annotations
 
 import math
 
 import numpy as np
+from numpy.typing import NDArray
 
-from .jit import IntVector, Matrix, OutIntVector, OutMatrix, Vector, helper, kernel
+from .jit import IntVector, OutVector, Vector, helper, kernel, summing
+
+Nodes = NDArray[np.uint32]
+# A node is twice a value's rank, counted from 1. Its two links are at node + side.
+_BEFORE, _AFTER, _ONE = np.uint32(0), np.uint32(1), np.uint32(1)
 
 
 @helper
-def _merge(
-    x: Vector, kept: IntVector, start: int, fresh: IntVector, shift: int, out: OutIntVector
+def _unlink(links: Nodes, node: np.uint32) -> None:
+    """Take a node out. Its own links stay, so a pointer on it can still move on."""
+    before, after = links[node + _BEFORE], links[node + _AFTER]
+    links[before + _AFTER], links[after + _BEFORE] = after, before
+
+
+@helper
+def _seek(links: Nodes, members: Nodes, node: np.uint32, rank: int) -> np.uint32:
+    """The member at `rank`, counted from 0, walking there from the member `node`."""
+    below = 0
+    for i in range(len(members)):
+        below += members[i] < node
+    for _ in range(abs(rank - below)):
+        node = links[node + (_AFTER if rank > below else _BEFORE)]
+    return node
+
+
+@helper
+def _unwind(
+    ranked: Vector,
+    links: Nodes,
+    members: Nodes,
+    node: np.uint32,
+    sides: Nodes,
+    lows: OutVector,
+    highs: OutVector,
 ) -> None:
-    """Merge by value the positions in `kept` from `start` on with those in `fresh` + `shift`."""
-    filled = taken = 0
-    for position in kept:
-        if position >= start:
-            while taken < len(fresh) and x[fresh[taken] + shift] < x[position]:
-                out[filled] = fresh[taken] + shift
-                filled += 1
-                taken += 1
-            out[filled] = position
-            filled += 1
-    for i in range(taken, len(fresh)):
-        out[filled + i - taken] = fresh[i] + shift
+    """Write the two values around each prefix's quantile. `node` is the whole's lower one."""
+    pointer, coming = np.int64(node), members[len(members) - 1]
+    for i in range(len(members) - 1, 0, -1):
+        # All reads come before the unlinking, whose writes they would otherwise wait for.
+        k, at = np.uint64(i), np.uint64(pointer)
+        gone, coming, side = coming, members[k - _ONE], sides[k]
+        neighbour = np.int64(links[at + side])
+        lows[k], highs[k] = ranked[at >> _ONE], ranked[links[at + _AFTER] >> _ONE]
+        _unlink(links, gone)
+        # The pointer moves unless a value on that side has gone. No branch could predict that.
+        flip = np.int64(side) - 1
+        moves = ((np.int64(gone) ^ flip) - (pointer ^ flip) - 1) >> 32
+        pointer ^= (pointer ^ neighbour) & moves
+    lows[0] = highs[0] = ranked[coming >> _ONE]
+
+
+@helper
+def _interpolate(low: float, high: float, share: float) -> float:
+    return (low if share < 0.5 else high) + (high - low) * (share if share < 0.5 else share - 1.0)
+
+
+@summing
+def _spread(path: Vector, final: float, weights: Vector) -> float:
+    squares = 0.0
+    for k in range(len(path)):
+        term = weights[k] * (path[k] - final)
+        squares += term * term
+    return squares
 
 
 @kernel
-def blocks(
-    values: Matrix, q: float, size: int, step: int, estimates: OutMatrix, scales: OutMatrix
+def stretches(
+    x: Vector,
+    segments: IntVector,
+    order: IntVector,
+    starts: IntVector,
+    edges: IntVector,
+    size: int,
+    q: float,
+    estimates: OutVector,
+    scales: OutVector,
 ) -> None:
-    """Write each block's quantile and scale, in O(size) a block.
+    """Write the quantile and scale of the `size` values from each of the ascending `starts`.
 
-    The sorted order carries over from the block before. Unlinking a block's values from a
-    sorted list, last first, then yields the quantile of every prefix with a moving pointer.
+    Segment i begins at `segments[i]` and holds the stretches from `edges[i]` to `edges[i + 1]`.
+    `order` holds the positions that sort each segment, one segment after the other.
     """
-    order, spare = np.empty(size, np.int64), np.empty(size, np.int64)
-    ranked, node_of = np.zeros(size + 2), np.empty(size, np.uint32)
-    before, after = np.empty(size + 2, np.uint32), np.empty(size + 2, np.uint32)
-    for row in range(values.shape[0]):
-        x = values[row]
-        for block in range(estimates.shape[1]):
-            start = block * step
-            known = max(size - step, 0) if block > 0 else 0
-            fresh = np.argsort(x[start + known : start + size], kind="mergesort")
-            _merge(x, order[: size if known else 0], start, fresh, start + known, spare)
-            order, spare = spare, order
-            for i in range(size):
-                ranked[i + 1] = x[np.uint64(order[i])]
-                node_of[np.uint64(order[i] - start)] = i + 1
-            for i in range(size + 1):
-                after[i], before[i + 1] = i + 1, i
-
-            rank = int(q * (size - 1))
-            node = np.uint32(rank + 1)
-            final = squares = 0.0
-            for k in range(size, 0, -1):
-                place = q * (k - 1)
-                target = int(place)
-                while rank > target:
-                    node = before[node]
-                    rank -= 1
-                while rank < target:
-                    node = after[node]
-                    rank += 1
-                low, high, share = ranked[node], ranked[after[node]], place - target
-                gap = high - low
-                estimate = low + gap * share if share < 0.5 else high - gap * (1.0 - share)
-                if k == size:
-                    final = estimate
-                squares += (k * (estimate - final)) ** 2
-
-                gone = node_of[np.uint64(k - 1)]
-                rank -= gone < node
-                if gone == node:
-                    node = after[node]
-                after[before[gone]], before[after[gone]] = after[gone], before[gone]
-            estimates[row, block] = final
-            scales[row, block] = math.sqrt(squares / size) / size
+    width = len(order) // len(segments)
+    ranked, nodes = np.empty(width + 2), np.empty(width, np.uint32)
+    kept, links = np.empty(2 * width + 4, np.uint32), np.empty(2 * width + 4, np.uint32)
+    ranked[0] = ranked[width + 1] = 0.0
+    sides, shares, weights = np.empty(size, np.uint32), np.empty(size), np.empty(size)
+    path, highs = np.empty(size), np.empty(size)
+    rank = 0
+    for k in range(size):
+        sides[k] = _BEFORE if int(q * k) > rank else _AFTER
+        rank = int(q * k)
+        shares[k], weights[k] = q * k - rank, k + 1.0
+    for segment in range(len(segments)):
+        first = segments[segment]
+        for i in range(width):
+            position = order[segment * width + i]
+            ranked[i + 1], nodes[position] = x[first + position], 2 * i + 2
+        for i in range(width + 1):
+            kept[2 * i + 1], kept[2 * i + 2] = 2 * i + 2, 2 * i
+        dropped = 0
+        for stretch in range(edges[segment], edges[segment + 1]):
+            start = starts[stretch] - first
+            for i in range(dropped, start):
+                _unlink(kept, nodes[np.uint64(i)])
+            dropped = start
+            for i in range(len(links)):
+                links[i] = kept[i]
+            for i in range(start + size, width):
+                _unlink(links, nodes[np.uint64(i)])
+            members = nodes[start : start + size]
+            node = _seek(links, members, members[0], rank)
+            _unwind(ranked, links, members, node, sides, path, highs)
+            for k in range(size):
+                path[k] = _interpolate(path[k], highs[k], shares[k])
+            estimates[stretch] = final = path[size - 1]
+            scales[stretch] = math.sqrt(_spread(path, final, weights) / size) / size

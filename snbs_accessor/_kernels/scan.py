@@ -1,10 +1,10 @@
-"""One pass that tells what each row holds."""
+"""One pass that tells what each row holds, and one that drops its NaN."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .jit import Matrix, OutIntVector, kernel
+from .jit import IntVector, Matrix, OutIntVector, OutVector, kernel
 
 INFINITE = 1
 VARIES = 2
@@ -29,3 +29,13 @@ def survey(values: Matrix, counts: OutIntVector, traits: OutIntVector) -> None:
             different += (value < first) | (value > first)
         counts[row] = present
         traits[row] = INFINITE * (infinite > 0) + VARIES * (different > 0)
+
+
+@kernel
+def close_up(values: Matrix, rows: IntVector, out: OutVector) -> None:
+    """Write the values of some rows, less their NaN, end to end. `out` needs one spare place."""
+    filled = 0
+    for row in rows:
+        for i in range(values.shape[1]):
+            out[np.uint64(filled)] = value = values[row, i]
+            filled += value == value

@@ -52,6 +52,11 @@ class BlockRule:
         return self.size if isinstance(self.size, tuple) else ()
 
     @property
+    def has_one_size(self) -> bool:
+        """Whether there is no list of sizes to choose from."""
+        return self.size != "adaptive" and len(self.named) <= 1
+
+    @property
     def has_durations(self) -> bool:
         return bool(self.named) and any(isinstance(size, Duration) for size in self.named)
 
@@ -68,6 +73,11 @@ class BlockRule:
 
     def step_for(self, size: int) -> int:
         return self.step or (1 if self.has_cheap_blocks else math.ceil(size / 64))
+
+    def first_block(self, count: int, lag: int) -> tuple[int, int]:
+        """The size and step that a series of `count` values tries first, if there is one size."""
+        size = self.size if isinstance(self.size, int) else math.isqrt(count) + lag
+        return size, self.step_for(size)
 
     def candidates(self, length: int) -> list[int]:
         """The sizes to choose among; none if a given one does not fit."""

@@ -1,15 +1,15 @@
 """Block sampling in many windows of any lengths, in compiled loops.
 
 Windows with one block size share their blocks' estimates and scales, so an overlapping window
-costs only a pass over its pivots.
+costs only its own estimate and a look at the pivots near its critical value.
 """
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 import numpy as np
 
 from ... import _kernels as kernels
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..fit import FLOOR_SHARE, QUIET_SHARE, zero_tolerance
 from ..laws.reference import Reference, rank, tail_shares
@@ -21,81 +21,125 @@ from .rule import BlockRule
 from .sampling import is_too_quiet, must_double
 
 
-def can_share(statistic: Statistic, rule: BlockRule) -> bool:
-    is_one_size = rule.size != "adaptive" and len(rule.named) <= 1
-    return statistic.shares_blocks and is_one_size and rule.step in (None, 1)
+def can_share(statistics: Sequence[Statistic], rule: BlockRule) -> bool:
+    return rule.has_one_size and all(s.shares_blocks and not s.is_exact for s in statistics)
 
 
 def sample_windows(
-    statistic: Statistic, sample: Sample, spans: Spans, rule: BlockRule
+    statistic: Statistic, sample: Sample, spans: Spans, counts: Ints, rule: BlockRule
 ) -> Iterator[tuple[Ints, int, FromPivot]]:
     """Yield groups of windows over one series, with their block size and uncertainty.
 
-    Unusual windows are left out: short, constant, infinite or extreme ones.
+    `counts` holds each window's values that are not NaN. Unusual windows are left out: short,
+    constant, infinite or extreme ones.
     """
-    x, starts, stops, counts = sample.values[0], spans.starts, spans.stops, spans.lengths
+    x, starts, stops = sample.values[0], spans.starts, spans.stops
     sizes = rule.in_rows(sample.times, spans)[:, 0] if rule.named else rule.default_sizes(counts)
-    fits = (counts >= notes.MIN_VALUES) & (counts >= 2 * sizes) & (sizes >= rule.smallest)
-    windows = np.flatnonzero(fits)
+    fits = (spans.lengths >= (2 * sizes if rule.named else sizes + 1)) & (sizes >= rule.smallest)
+    windows = np.flatnonzero(fits & _are_ordinary(statistic, x, spans, counts))
     if not len(windows):
         return
     estimate, scale = np.empty((2, len(spans)))
     estimate[windows], scale[windows] = statistic.window_moments(x, starts[windows], stops[windows])
-    windows = windows[(scale[windows] > 1e-60) & (scale[windows] < 1e60)]
+    windows = windows[(scale[windows] > 1e-100) & (scale[windows] < 1e100)]
     while len(windows):
         size = int(sizes[windows].min())
         now = sizes[windows] == size
         group, windows = windows[now], windows[~now]
-        blocks, firsts = _shared_blocks(statistic, x, starts[group], stops[group], size)
-        totals = counts[group] - size + 1
-        if not rule.named and np.isinf(blocks[1]).any():
-            flats = np.r_[0, np.cumsum(np.isinf(blocks[1]))]
-            double = must_double(
-                flats[firsts + totals] - flats[firsts], totals, size, counts[group]
-            )
+        if (step := rule.step_for(size)) > 1:  # windows share only the blocks of their own phase
+            group = group[np.argsort(starts[group] % step, kind="stable")]
+        blocks = _SharedBlocks.of(statistic, x, starts[group], stops[group], size, step)
+        if not rule.named and (flat := np.isinf(blocks.moments[1])).any():
+            double = must_double(blocks.count(flat), blocks.counts, size, counts[group])
             sizes[group[double]] *= 2
             windows = np.sort(np.r_[windows, group[double]])
-            group, firsts, totals = group[~double], firsts[~double], totals[~double]
+            group, blocks = group[~double], blocks.only(~double)
         if len(group):
-            found = _uncertainty(blocks, firsts, totals, estimate[group], scale[group], rule)
-            yield group, size, found
+            yield group, size, blocks.uncertainty(estimate[group], scale[group], rule)
 
 
-def _uncertainty(
-    blocks: Floats, firsts: Ints, totals: Ints, estimate: Floats, scale: Floats, rule: BlockRule
-) -> FromPivot:
-    quiet = np.empty_like(totals)
-    kernels.windows.count_above(blocks[1], firsts, totals, 1 / (QUIET_SHARE * scale), quiet)
-    too_quiet = is_too_quiet(quiet, totals)
-    fits = np.empty((3, len(firsts)))
-    fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
-    uncertainty = FromPivot(estimate, scale, _FromSharedBlocks(blocks, firsts, totals, fits))
-    if rule.named:
-        uncertainty.cautions = notes.QUIET_BLOCKS * too_quiet
-    else:
-        fits[2, too_quiet] = 1 / (FLOOR_SHARE * scale[too_quiet])
-    return uncertainty
+def count_within(marks: Bools, starts: Ints, stops: Ints) -> Ints:
+    """How many marks lie in each window."""
+    totals = np.zeros(len(marks) + 1, np.int64)
+    np.cumsum(marks, out=totals[1:])
+    return totals[stops] - totals[starts]
 
 
-def _shared_blocks(
-    statistic: Statistic, x: Floats, starts: Ints, stops: Ints, size: int
-) -> tuple[Floats, Ints]:
-    """Estimates and inverse scales of the blocks in any window, and each window's first block."""
-    ends = stops - size + 1
-    fresh = np.maximum(starts, np.r_[0, ends[:-1]])  # blocks before this are the last window's
-    added = ends - fresh
-    skipped = fresh - (np.cumsum(added) - added)
-    block_starts = np.arange(added.sum()) + np.repeat(skipped, added)
-    blocks = statistic.window_moments(x, block_starts, block_starts + size)
-    np.reciprocal(blocks[1], out=blocks[1])
-    return blocks, starts - skipped
+def _are_ordinary(statistic: Statistic, x: Floats, spans: Spans, counts: Ints) -> Bools:
+    """Which windows have enough items, and values whose squares stay in range as they are."""
+    lag, items = statistic.lag, counts - statistic.lag
+    has_gaps = counts < spans.lengths
+    if has_gaps.any():
+        is_pair = np.zeros(len(x), bool)
+        is_pair[lag:] = ~np.isnan(x[lag:] + x[: max(len(x) - lag, 0)])
+        items = count_within(is_pair, np.minimum(spans.starts + lag, spans.stops), spans.stops)
+    ordinary = (items >= notes.MIN_VALUES) & (statistic.accepts_nan | ~has_gaps)
+    sizes, limit = np.abs(x), 1e60 if statistic.degree == 1 else 1e30
+    if (huge := sizes > limit).any():
+        ordinary &= count_within(huge, spans.starts, spans.stops) == 0
+    if (tiny := ~(sizes >= 1 / limit)).any():
+        ordinary &= count_within(~tiny, spans.starts, spans.stops) > 0
+    return ordinary
+
+
+class _SharedBlocks:
+    """The estimates and inverse scales of blocks. A window has `totals` of them from `firsts`."""
+
+    def __init__(self, moments: Floats, firsts: Ints, totals: Ints) -> None:
+        self.moments, self.firsts, self.totals = moments, firsts, totals
+        missing = np.isnan(moments[1])
+        self.counts = totals - self.count(missing) if missing.any() else totals
+        """Each window's blocks that have a pivot."""
+
+    @classmethod
+    def of(
+        cls, statistic: Statistic, x: Floats, starts: Ints, stops: Ints, size: int, step: int
+    ) -> "_SharedBlocks":
+        """Blocks are numbered phase by phase, which is the order that the windows must have."""
+        totals, period = stops - starts - size + 1, len(x) // step + 1
+        if step > 1:
+            starts, totals = starts % step * period + starts // step, (totals - 1) // step + 1
+        ends = starts + totals
+        fresh = starts.copy()  # blocks before this are the last window's
+        np.maximum(fresh[1:], ends[:-1], out=fresh[1:])
+        added = ends - fresh
+        skipped = fresh - (np.cumsum(added) - added)
+        places = np.arange(added.sum()) + np.repeat(skipped, added)
+        if step == 1:
+            moments = statistic.window_moments(x, places, places + size)
+        else:
+            places = places % period * step + places // period
+            order, moments = np.argsort(places), np.empty((2, len(places)))
+            moments[:, order] = statistic.window_moments(x, places[order], places[order] + size)
+        np.reciprocal(moments[1], out=moments[1])
+        return cls(np.ascontiguousarray(moments), starts - skipped, totals)
+
+    def count(self, marks: Bools) -> Ints:
+        return count_within(marks, self.firsts, self.firsts + self.totals)
+
+    def only(self, windows: Bools) -> "_SharedBlocks":
+        return _SharedBlocks(self.moments, self.firsts[windows], self.totals[windows])
+
+    def uncertainty(self, estimate: Floats, scale: Floats, rule: BlockRule) -> FromPivot:
+        quiet, limits = np.empty_like(self.totals), 1 / (QUIET_SHARE * scale)
+        kernels.windows.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
+        too_quiet = is_too_quiet(quiet, self.counts)
+        fits = np.empty((3, len(estimate)))
+        fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
+        uncertainty = FromPivot(estimate, scale, _FromSharedBlocks(self, fits))
+        if rule.named:
+            uncertainty.cautions = notes.QUIET_BLOCKS * too_quiet
+        else:
+            fits[2, too_quiet] = 1 / (FLOOR_SHARE * scale[too_quiet])
+        return uncertainty
 
 
 class _FromSharedBlocks(Reference):
     counts: Ints
 
-    def __init__(self, blocks: Floats, firsts: Ints, totals: Ints, fits: Floats) -> None:
-        self.windows, self.counts = (blocks, firsts, totals, fits), totals
+    def __init__(self, blocks: _SharedBlocks, fits: Floats) -> None:
+        self.windows = blocks.moments, blocks.firsts, blocks.totals, fits
+        self.counts = blocks.counts
 
     def quantile(self, p: float, fold: bool) -> Floats:
         out = np.empty(len(self.counts))

@@ -30,6 +30,8 @@ class Method(ABC):
     """Whether blocks are cheap whatever the statistic, so that the default step is 1."""
     shares_blocks = False
     """Whether a block's scale is the statistic's own, so that windows can share it."""
+    shares_lags = False
+    """Whether its fit is the statistic's own, so that lags can be fitted together."""
     accepts_nan = True
     levels = (0.0, 1.0)
     """The range of confidence levels it serves."""

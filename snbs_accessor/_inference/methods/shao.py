@@ -14,6 +14,7 @@ from .base import Method, Uncertainties
 
 class Shao(Method):
     name = "shao"
+    shares_lags = True
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(ShortMemoryLaw()))

@@ -10,6 +10,7 @@ from .base import BlockMethod
 class SNBS(BlockMethod):
     name = "snbs"
     shares_blocks = True
+    shares_lags = True
 
     def adjust(self, pivots: Pivots, rule: BlockRule) -> Ints | None:
         return heed_quiet(pivots, rule)

@@ -9,8 +9,8 @@ from ... import _threads as threads
 from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..blocks.rule import BlockRule
-from ..blocks.shared import can_share, sample_windows
-from ..fit import THREAD_WORK, Fit
+from ..blocks.shared import can_share, count_within, sample_windows
+from ..fit import THREAD_WORK, Fit, as_slice
 from ..methods import Method, find_method
 from ..options import Options
 from ..sample import Sample, gap_error
@@ -19,6 +19,9 @@ from ..statistics import Statistic
 from ..times import Times
 from .base import Answer, Axis, Question
 from .conclusions import Conclusion
+
+_TEAM = 24
+_LONG = 20_000
 
 
 class Estimation(Question):
@@ -56,7 +59,7 @@ class Estimation(Question):
         self.longest, self.too_long = statistic.longest, statistic.too_long
         self.cheaper = method.cheaper
         self.readings = ("ticks",) if self.rule.has_durations else ()
-        self.shares_windows = method.shares_blocks and can_share(statistic, self.rule)
+        self.shares_windows = method.shares_blocks and can_share(statistics, self.rule)
 
     def cost(self, lengths: Floats) -> Floats:
         return self.method.cost(self.statistic, lengths, self.rule)
@@ -82,27 +85,35 @@ class Estimation(Question):
         if sample.alone and rule.named and self.gaps == "close":
             rule.check_largest(sample.length)
         answer = self.blank(sample.counts)
+        if self.width > 1 and self.method.shares_lags:
+            self._fill_by_teams(rule, sample, answer)
+            return answer
         fitter = self.method.fitter(self.statistics, sample.values)
 
         def fill(entry: int) -> None:
-            out, note = answer.values[..., entry], answer.notes[:, entry]
-            self._fill(self.statistics[entry], fitter, rule, sample, out, note)
+            self._fill(entry, fitter, rule, sample, answer)
 
         if self.width == 1:
             fill(0)
         else:
-            work = self.cost(np.array([float(sample.length)]))[0] * answer.notes.size
-            threads.run_all(fill, range(self.width), threaded=work > THREAD_WORK)
+            threads.run_all(fill, range(self.width), threaded=self._work(sample) > THREAD_WORK)
         return answer
 
     def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
-        answer, answered = self.blank(spans.lengths), np.zeros(len(spans), bool)
-        out, note = answer.values[..., 0], answer.notes[:, 0]
-        for group, size, found in sample_windows(self.statistic, sample, spans, self.rule):
-            drawn = self.conclusion.draw(found, self.statistic.bounds)
-            out[1, group], out[2, group], note[group] = drawn
-            out[0, group], out[4, group], answered[group] = found.estimate, size, True
-        return answer, answered
+        counts = spans.lengths
+        if sample.counts[0] < sample.length:
+            counts = counts - count_within(np.isnan(sample.values[0]), spans.starts, spans.stops)
+        answer, done = self.blank(counts), np.zeros(len(spans), np.int64)
+        for entry, statistic in enumerate(self.statistics):
+            out, note = answer.values[..., entry], answer.notes[:, entry]
+            rule = self.rule.at_lag(statistic.lag)
+            for windows, size, found in sample_windows(statistic, sample, spans, counts, rule):
+                group = as_slice(windows)
+                drawn = self.conclusion.draw(found, statistic.bounds)
+                out[1, group], out[2, group], note[group] = drawn
+                out[0, group], out[4, group] = found.estimate, size
+                done[group] += 1
+        return answer, done == self.width
 
     def count_items(self, statistic: Statistic, sample: Sample) -> Ints:
         """Complete lag pairs in each series. Refuses gaps that the method cannot handle."""
@@ -117,15 +128,48 @@ class Estimation(Question):
         present = ~np.isnan(sample.values)
         return np.asarray((present[:, lag:] & present[:, : length - lag]).sum(axis=1))
 
+    def _work(self, sample: Sample) -> float:
+        return float(self.cost(np.array([float(sample.length)]))[0]) * len(sample) * self.width
+
+    def _fill_by_teams(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
+        """Lags share their passes over the values, in teams that keep the memory bounded."""
+        entries = [i for i, each in enumerate(self.statistics) if each.lag < sample.length]
+        answer.notes[:] = notes.SHORT
+        count = -(-len(entries) // _TEAM)
+        teams = [
+            entries[len(entries) * i // count : len(entries) * (i + 1) // count]
+            for i in range(count)
+        ]
+        is_foreseen = self.method.takes_block_options and rule.has_one_size
+        is_foreseen = is_foreseen and sample.counts.min() == sample.length
+
+        def fill(team: list[int]) -> None:
+            statistics = [self.statistics[entry] for entry in team]
+            blocks = [
+                rule.first_block(sample.length, each.lag) for each in statistics if is_foreseen
+            ]
+            fits = self.statistic.fit_together(statistics, sample.values, blocks)
+            fitter = dict(zip(statistics, fits, strict=True)).__getitem__
+            answer.notes[:, team] = 0
+            for entry in team:
+                self._fill(entry, fitter, rule, sample, answer)
+
+        if sample.length > _LONG:  # the threads then share each team's work
+            for team in teams:
+                fill(team)
+        else:
+            threads.run_all(fill, teams, threaded=count > 1 and self._work(sample) > THREAD_WORK)
+
     def _fill(
         self,
-        statistic: Statistic,
+        entry: int,
         fitter: Callable[[Statistic], Fit],
         rule: BlockRule,
         sample: Sample,
-        out: Floats,
-        note: Ints,
+        answer: Answer,
     ) -> None:
+        statistic = self.statistics[entry]
+        out, note = answer.values[..., entry], answer.notes[:, entry]
         if sample.length <= statistic.lag:
             note[:] = notes.SHORT
             return

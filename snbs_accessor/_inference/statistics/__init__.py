@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from ... import _checks as checks
 from ..._types import Floats
-from .autocovariance import Autocovariance, Variance
+from .autocovariance import Autocovariance, StandardDeviation, Variance
 from .base import Statistic
 from .function import Function
 from .mean import Mean
@@ -21,13 +21,14 @@ __all__ = [
     "find_statistic",
 ]
 
-StatisticName = Literal["mean", "median", "var"]
+StatisticName = Literal["mean", "median", "var", "std"]
 StatisticLike = StatisticName | Quantile | SpectralCDF | Callable[[Floats], Any]
 
 _BY_NAME: dict[str, Statistic] = {
     "mean": Mean(),
     "median": SampleQuantile(Quantile(0.5)),
     "var": Variance(),
+    "std": StandardDeviation(),
 }
 _BY_OPTIONS: dict[type, Callable[[Any], Statistic]] = {
     Quantile: SampleQuantile,

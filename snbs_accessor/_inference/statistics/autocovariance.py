@@ -1,19 +1,26 @@
-"""Autocovariances, autocorrelations and the variance."""
+"""Autocovariances, autocorrelations, the variance and the standard deviation."""
 
 import math
+from collections.abc import Sequence
+from functools import partial
 
 import numpy as np
 
 from ... import _kernels as kernels
-from ..._types import Floats
-from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces, rescale
+from ... import _threads as threads
+from ..._types import Floats, Ints
+from ..fit import Fit, Pivots, block_count, block_starts, rescale, studentize, take
 from ..sample import Gaps
 from .base import Statistic
+from .stretches import OfStretches, in_runs
+
+Moments = tuple[Floats, Floats]
 
 
-class Autocovariance(Statistic):
+class Autocovariance(OfStretches):
     gaps: Gaps = "keep"
     accepts_nan = True
+    is_root = False
 
     def __init__(self, lag: int, *, normalize: bool) -> None:
         self.lag = lag
@@ -26,18 +33,70 @@ class Autocovariance(Statistic):
         elif lag == 0:
             self.bounds = (0.0, math.inf)
 
-    def fit(self, values: Floats) -> Fit:
-        working, unit = rescale(values)
-        moments = in_pieces(self._moments)
-        return fit_by_blocks(values, working, moments, 1.0 if self.normalize else unit**2)
+    def moments(self, x: Floats, starts: Ints, size: int) -> Floats:
+        return self._at_lags(x, starts, [self.lag], [size])[:, 0]
 
-    def _moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
-        moments = empty_moments(values, size, step)
-        one_at_a_time = size == values.shape[1] or np.isnan(values).any()
-        module = kernels.autocovariance
-        blocks = module.blocks_with_gaps if one_at_a_time else module.blocks
-        blocks(values, self.lag, self.normalize, size, step, *moments)
-        return moments
+    def fit_together(
+        self, statistics: Sequence[Statistic], values: Floats, blocks: Sequence[tuple[int, int]]
+    ) -> list[Fit]:
+        working, unit = rescale(values)
+        lags = [statistic.lag for statistic in statistics]
+        wholes = self._wholes(working, lags)
+        ready = self._blocks(working, lags, blocks)
+
+        def pivots(index: int, rows: Ints, size: int, step: int) -> Pivots:
+            if found := ready.pop((index, size, step), None):
+                found = take(found[0], rows), take(found[1], rows)
+            else:
+                at_lag = Autocovariance(lags[index], normalize=self.normalize)
+                found = at_lag.block_moments(take(working, rows), size, step)
+            return studentize(*found, take(wholes[0, index], rows), take(wholes[1, index], rows))
+
+        estimates, scales = wholes * unit**self.degree
+        return [Fit(values, estimates[i], scales[i], partial(pivots, i)) for i in range(len(lags))]
+
+    def _wholes(self, values: Floats, lags: list[int]) -> Floats:
+        """The estimates and scales (2, lags, rows)."""
+        x, length = values.ravel(), values.shape[1]
+        starts, run = block_starts(values, length, 1), max(self.piece_values // values.size, 5)
+
+        def work(first: int) -> Floats:
+            some = lags[first : first + run]
+            return self._at_lags(x, starts, some, [length] * len(some))
+
+        return np.concatenate(threads.run_all(work, range(0, len(lags), run)), axis=1)
+
+    def _blocks(
+        self, values: Floats, lags: list[int], blocks: Sequence[tuple[int, int]]
+    ) -> dict[tuple[int, int, int], Moments]:
+        """The blocks' moments by (index of the lag, size, step). Lags with one step share them."""
+        x, length, ready = values.ravel(), values.shape[1], {}
+        for step in {step for size, step in blocks if size < length}:
+            team = [i for i, block in enumerate(blocks) if block[1] == step and block[0] < length]
+            sizes = [blocks[i][0] for i in team]
+            work = partial(self._at_lags, x, lags=[lags[i] for i in team], sizes=sizes)
+            most = 3 * self.piece_values // (max(sizes) * (2 + len(team)))
+            found = in_runs(work, block_starts(values, min(sizes), step), most)
+            found = found.reshape(2, len(team), len(values), -1)
+            for i, size, estimates, scales in zip(team, sizes, *found, strict=True):
+                count = block_count(length, size, step)  # the others run past the row's end
+                ready[i, size, step] = estimates[:, :count], scales[:, :count]
+        return ready
+
+    def _at_lags(self, x: Floats, starts: Ints, lags: list[int], sizes: list[int]) -> Floats:
+        """The moments (2, lags, starts), for each lag of stretches of its own size."""
+        if (excess := starts[-1] + max(sizes) - len(x)) > 0:
+            x, starts = np.concatenate([x[starts[0] :], np.zeros(excess)]), starts - starts[0]
+        found = np.empty((2, len(lags), len(starts)))
+        form = self.normalize, self.is_root
+        kernels.lags.stretches(x, starts, np.array(lags), np.array(sizes), *form, *found)
+        if not math.isfinite(found[1].sum()):
+            for index, (lag, size) in enumerate(zip(lags, sizes, strict=True)):
+                holed = np.flatnonzero(~np.isfinite(found[1, index]))
+                again = np.empty((2, len(holed)))
+                kernels.autocovariance.with_gaps(x, starts[holed], lag, size, *form, *again)
+                found[:, index, holed] = again
+        return found
 
 
 class Variance(Autocovariance):
@@ -46,3 +105,11 @@ class Variance(Autocovariance):
     def __init__(self) -> None:
         super().__init__(0, normalize=False)
         self.name = "var"
+
+
+class StandardDeviation(Variance):
+    is_root = True
+
+    def __init__(self) -> None:
+        super().__init__()
+        self.name, self.degree = "std", 1

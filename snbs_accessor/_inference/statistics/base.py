@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections.abc import Sequence
 
 from ..._types import Floats, Ints
 from ..fit import Fit
@@ -41,6 +42,15 @@ class Statistic(ABC):
     def fit(self, values: Floats) -> Fit:
         """The estimate and recursive scale of each row."""
 
+    def fit_together(
+        self, statistics: Sequence["Statistic"], values: Floats, blocks: Sequence[tuple[int, int]]
+    ) -> list[Fit]:
+        """`fit` for statistics that differ from this one in their lag, which can share passes.
+
+        `blocks` holds the size and step whose pivots each will be asked for first, or is empty.
+        """
+        return [statistic.fit(values) for statistic in statistics]
+
     def window_moments(self, x: Floats, starts: Ints, stops: Ints) -> Floats:
-        """The estimates and scales (2, windows) of windows over one series without NaN."""
+        """The estimates and scales (2, windows) of windows over one series, in ascending order."""
         raise NotImplementedError

@@ -2,11 +2,15 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+from numpy.lib.stride_tricks import sliding_window_view
+
 from ... import _checks as checks
 from ... import _kernels as kernels
-from ..._types import Floats
-from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces, rescale
-from .base import Statistic
+from ..._types import Floats, Ints
+from .stretches import OfStretches
+
+_LONG = 1 << 19  # from here on, a sorted list's links no longer fit in cache
 
 
 @dataclass(frozen=True)
@@ -32,9 +36,9 @@ class Quantile:
         checks.fraction("q", self.q)
 
 
-class SampleQuantile(Statistic):
+class SampleQuantile(OfStretches):
     name = "quantile"
-    cost_per_value = 10.0
+    cost_per_value = 5.0
 
     def __init__(self, options: Quantile) -> None:
         self.q = float(options.q)
@@ -43,11 +47,31 @@ class SampleQuantile(Statistic):
     def label(self) -> str:
         return "median" if self.q == 0.5 else f"quantile({self.q:g})"
 
-    def fit(self, values: Floats) -> Fit:
-        working, unit = rescale(values)
-        return fit_by_blocks(values, working, in_pieces(self._moments), unit)
+    def block_moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
+        if self.q == 0.5 and size == values.shape[1] >= _LONG:
+            return _median_moments(values)
+        return super().block_moments(values, size, step)
 
-    def _moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
-        moments = empty_moments(values, size, step)
-        kernels.quantile.blocks(values, self.q, size, step, *moments)
-        return moments
+    def moments(self, x: Floats, starts: Ints, size: int) -> Floats:
+        # Longer segments need less sorting, but each stretch must unlink what lies beyond it.
+        bins = starts // (size // 2 + 1)
+        edges = np.concatenate([[0], (bins[1:] != bins[:-1]).nonzero()[0] + 1, [len(starts)]])
+        segments = starts[edges[:-1]]
+        width = int((starts[edges[1:] - 1] - segments).max()) + size
+        segments = np.minimum(segments, len(x) - width)
+        order = sliding_window_view(x, width)[segments].argsort(axis=1).ravel()
+        found = np.empty((2, len(starts)))
+        kernels.quantile.stretches(x, segments, order, starts, edges, size, self.q, *found)
+        return found
+
+
+def _median_moments(values: Floats) -> tuple[Floats, Floats]:
+    """The median and scale of whole rows, from two heaps that mostly stay in cache."""
+    import bottleneck
+
+    n = values.shape[1]
+    terms = bottleneck.move_median(values, n, min_count=1)
+    final = terms[:, -1:].copy()
+    terms -= final
+    terms *= np.arange(1.0, n + 1)
+    return final, np.sqrt(np.square(terms, out=terms).sum(axis=1, keepdims=True) / n) / n

@@ -8,10 +8,10 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import _checks as checks
 from ... import _kernels as kernels
-from ..._types import Floats
-from ..fit import BATCH_VALUES, Fit, fit_by_blocks, in_pieces, rescale
+from ..._types import Floats, Ints
+from ..fit import BATCH_VALUES
 from ..numerics.convolution import causal_filter
-from .base import Statistic
+from .stretches import OfStretches
 
 
 @dataclass(frozen=True)
@@ -48,10 +48,11 @@ class SpectralCDF:
             raise ValueError("With normalize=True, frequency=pi always gives 1. Pass a lower one.")
 
 
-class SpectralDistribution(Statistic):
+class SpectralDistribution(OfStretches):
     name = "spectral"
     gaps = "keep"
     cost_per_value = 30.0
+    piece_values = BATCH_VALUES // 2
 
     def __init__(self, options: SpectralCDF) -> None:
         self.frequency = float(options.frequency)
@@ -63,16 +64,10 @@ class SpectralDistribution(Statistic):
     def label(self) -> str:
         return f"spectral_{'ratio' if self.normalize else 'cdf'}({self.frequency:g})"
 
-    def fit(self, values: Floats) -> Fit:
-        working, unit = rescale(values)
-        moments = in_pieces(self._moments, piece_values=BATCH_VALUES // 2)
-        return fit_by_blocks(values, working, moments, 1.0 if self.normalize else unit**2)
-
-    def _moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:
-        blocks = sliding_window_view(values, size, axis=1)[:, ::step]
-        shifted = np.subtract(blocks, blocks[..., :1], order="C").reshape(-1, size)
+    def moments(self, x: Floats, starts: Ints, size: int) -> Floats:
+        shifted = sliding_window_view(x, size)[starts]
+        shifted -= x[starts, None]
         taps = np.sinc(np.arange(size) * self.frequency / np.pi) * self.frequency / (2 * np.pi)
-        estimates, scales = np.empty((2, len(shifted)))
-        filtered = causal_filter(shifted, taps)
-        kernels.spectral.scales(shifted, filtered, taps, self.normalize, estimates, scales)
-        return estimates.reshape(len(values), -1), scales.reshape(len(values), -1)
+        found = np.empty((2, len(starts)))
+        kernels.spectral.scales(shifted, causal_filter(shifted, taps), taps, self.normalize, *found)
+        return found
