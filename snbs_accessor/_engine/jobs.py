@@ -2,6 +2,7 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from itertools import pairwise
 
 import numpy as np
 
@@ -29,7 +30,7 @@ class Job:
 
 def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
     lengths, series = spans.lengths, len(sample)
-    is_uneven = int(np.count_nonzero(np.diff(lengths))) > 2
+    is_uneven = int(np.count_nonzero(lengths[1:] != lengths[:-1])) > 2
     shares = question.shares_windows and (is_uneven or spans.overlap())
     if shares:
         batches = _sharing_batches(question, spans, lengths)
@@ -48,9 +49,10 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
 
 def split_by_load(items: Ints, load: AnyArray) -> Batches:
     """Consecutive items that together carry about one batch, with their load."""
-    edges = np.flatnonzero(np.diff((np.cumsum(load) - load) // BATCH_VALUES)) + 1
-    for part, part_load in zip(np.split(items, edges), np.split(load, edges), strict=True):
-        yield part, float(part_load.sum())
+    after = np.cumsum(load)
+    edges = np.searchsorted(after, np.arange(BATCH_VALUES, after[-1], BATCH_VALUES)) + 1
+    for first, last in pairwise(sorted({0, *edges.tolist(), len(items)})):
+        yield items[first:last], float(after[last - 1] - after[first] + load[first])
 
 
 def shared_cost(question: Question, lengths: Floats) -> Floats:
@@ -70,10 +72,11 @@ def _pool(sample: Sample) -> int:
 
 def _sharing_batches(question: Question, spans: Spans, lengths: Ints) -> Batches:
     # A batch is bounded in the values it reads, the work it does and its results.
-    reach = np.diff(spans.stops, prepend=spans.starts[0])
     longest = max(float(lengths.max()), 1.0)
     per_value = shared_cost(question, np.array([longest]))[0] / longest * question.width / 256
-    load = np.maximum(reach, np.maximum(lengths * per_value, BATCH_VALUES / _SHARED_WINDOWS))
+    load = np.maximum(lengths * per_value, BATCH_VALUES / _SHARED_WINDOWS)
+    load[0] = max(load[0], lengths[0])
+    np.maximum(load[1:], np.diff(spans.stops), out=load[1:])
     return split_by_load(np.arange(len(spans)), load)
 
 

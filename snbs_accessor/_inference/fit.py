@@ -81,6 +81,11 @@ def studentize(estimates: Floats, scales: Floats, centre: Floats, scale: Floats)
     """Pivots of blocks or resamples around their rows' `centre`."""
     deviations = estimates - centre[:, None]
     pivots = deviations / scales
+    is_loud = scales.min(axis=1) > QUIET_SHARE * scale
+    if np.count_nonzero(is_loud) == len(pivots) and not np.count_nonzero(pivots != pivots):
+        none = np.zeros(len(pivots), np.int64)
+        return Pivots(pivots, none, none + pivots.shape[1])
+
     flat = scales == 0
     is_zero = None
     if np.count_nonzero(flat):

@@ -42,7 +42,7 @@ def _take_pairs(
     lag: int,
     tile: int,
     stop: int,
-    rooted: bool,
+    rooted: np.bool_,
 ) -> None:
     """Take in the pairs that end in a tile, and fold each new estimate into the scale.
 
@@ -69,14 +69,15 @@ def _take_pairs(
 
 
 @helper
-def _finish(
-    record: Vector, state: Vector, items: float, rooted: bool, lane: int
-) -> tuple[float, float]:
-    final = state[_CROSS + lane] * record[_FACTOR + lane]
-    final = math.sqrt(final) if rooted else final
-    drift = state[_AVERAGE + lane] - final
+def _finish(record: Vector, state: OutVector, items: int, rooted: bool) -> None:
+    """Turn the average and the spread around it into the final estimate and its scale."""
+    final = load(state, _CROSS) * load(record, _FACTOR)
+    final = root(final) if rooted else final
+    drift = load(state, _AVERAGE) - final
     total = items * (items + 1.0) * (2.0 * items + 1.0) / 6.0
-    return final, math.sqrt((state[_SPREAD + lane] + total * drift * drift) / items) / items
+    norm = 1.0 / (items * math.sqrt(items))
+    store(state, _SPREAD, root(load(state, _SPREAD) + total * drift * drift) * norm)
+    store(state, _AVERAGE, final)
 
 
 @kernel
@@ -127,9 +128,13 @@ def stretches(
                 store(records, at + _FACTOR, inverse(squares) if normalize else zero + share)
             for i in range(len(lags)):
                 lag, size, state = lags[i], sizes[i], states[i * _STATE :]
-                _take_pairs(recent, records, terms, state, lag, tile, min(end, size), rooted)
+                if rooted:  # as a constant, it costs the inner loop nothing
+                    _take_pairs(recent, records, terms, state, lag, tile, min(end, size), np.True_)
+                else:
+                    _take_pairs(recent, records, terms, state, lag, tile, min(end, size), np.False_)
                 if tile < size <= end:
-                    record = records[(size - 1 - tile) * _RECORD :]
-                    for j in range(lanes):
-                        found = _finish(record, state, float(size - lag), rooted, j)
-                        estimates[i, first + j], scales[i, first + j] = found
+                    _finish(records[(size - 1 - tile) * _RECORD :], state, size - lag, rooted)
+        for i in range(len(lags)):
+            for j in range(lanes):
+                estimates[i, np.uint64(first + j)] = states[np.uint64(i * _STATE + _AVERAGE + j)]
+                scales[i, np.uint64(first + j)] = states[np.uint64(i * _STATE + _SPREAD + j)]

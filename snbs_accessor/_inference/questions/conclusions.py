@@ -78,7 +78,8 @@ class Bounds(Conclusion):
             high = np.where(np.isnan(low), np.nan, np.inf)
         if limits == UNBOUNDED:
             return low, high
-        return np.clip(low, *limits), np.clip(high, *limits)
+        least, most = limits  # np.clip takes thrice as long on a few values
+        return np.minimum(np.maximum(low, least), most), np.minimum(np.maximum(high, least), most)
 
 
 class Hypothesis(Conclusion):

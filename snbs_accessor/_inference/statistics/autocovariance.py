@@ -9,10 +9,10 @@ import numpy as np
 from ... import _kernels as kernels
 from ... import _threads as threads
 from ..._types import Floats, Ints
-from ..fit import Fit, Pivots, block_count, block_starts, rescale, studentize, take
+from ..fit import THREAD_WORK, Fit, Pivots, block_count, block_starts, rescale, studentize, take
 from ..sample import Gaps
 from .base import Statistic
-from .stretches import OfStretches, in_runs
+from .stretches import OfStretches, split_starts
 
 Moments = tuple[Floats, Floats]
 
@@ -70,17 +70,29 @@ class Autocovariance(OfStretches):
         self, values: Floats, lags: list[int], blocks: Sequence[tuple[int, int]]
     ) -> dict[tuple[int, int, int], Moments]:
         """The blocks' moments by (index of the lag, size, step). Lags with one step share them."""
-        x, length, ready = values.ravel(), values.shape[1], {}
-        for step in {step for size, step in blocks if size < length}:
-            team = [i for i, block in enumerate(blocks) if block[1] == step and block[0] < length]
-            sizes = [blocks[i][0] for i in team]
-            work = partial(self._at_lags, x, lags=[lags[i] for i in team], sizes=sizes)
-            most = 3 * self.piece_values // (max(sizes) * (2 + len(team)))
-            found = in_runs(work, block_starts(values, min(sizes), step), most)
-            found = found.reshape(2, len(team), len(values), -1)
-            for i, size, estimates, scales in zip(team, sizes, *found, strict=True):
-                count = block_count(length, size, step)  # the others run past the row's end
-                ready[i, size, step] = estimates[:, :count], scales[:, :count]
+        x, length = values.ravel(), values.shape[1]
+        teams: dict[int, list[int]] = {}
+        for index, (size, step) in enumerate(blocks):
+            if size < length:
+                teams.setdefault(step, []).append(index)
+        pieces, cost = [], 0
+        for step, team in teams.items():
+            sizes = [blocks[index][0] for index in team]
+            starts, each = block_starts(values, min(sizes), step), sum(sizes) + 2 * max(sizes)
+            pieces += [(step, run) for run in split_starts(starts, 8 * self.piece_values // each)]
+            cost += len(starts) * each
+
+        def work(piece: tuple[int, Ints]) -> Floats:
+            team = teams[piece[0]]
+            return self._at_lags(x, piece[1], [lags[i] for i in team], [blocks[i][0] for i in team])
+
+        parts, ready = threads.run_all(work, pieces, threaded=cost > THREAD_WORK), {}
+        for step, team in teams.items():
+            own = [part for part, piece in zip(parts, pieces, strict=True) if piece[0] == step]
+            found = np.concatenate(own, axis=-1).reshape(2, len(team), len(values), -1)
+            for index, estimates, scales in zip(team, *found, strict=True):
+                count = block_count(length, *blocks[index])  # the others run past the row's end
+                ready[index, *blocks[index]] = estimates[:, :count], scales[:, :count]
         return ready
 
     def _at_lags(self, x: Floats, starts: Ints, lags: list[int], sizes: list[int]) -> Floats:

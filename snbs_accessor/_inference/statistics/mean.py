@@ -39,10 +39,11 @@ class Mean(Statistic):
 
 
 def _block_pivots(values: Floats, whole: Floats, size: int, step: int) -> Pivots:
-    pivots, (flat, quiet) = _walk_blocks(values, whole, size, step, 0.0)
+    pivots, tallies = _walk_blocks(values, whole, size, step, 0.0)
+    flat, quiet = tallies[0], tallies[1]
     counts = np.empty(len(values), np.int64)
     counts.fill(pivots.shape[1])
-    if not np.count_nonzero(flat | quiet):
+    if not np.count_nonzero(tallies):
         return Pivots(pivots, flat, counts)
     if step > 1:  # the kernel has counted the blocks in between too
         starts = block_starts(values, size, step)

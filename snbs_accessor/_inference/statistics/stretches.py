@@ -1,7 +1,6 @@
 """Statistics that are computed afresh for each stretch of values: a series, a window or a block."""
 
 from abc import abstractmethod
-from collections.abc import Callable
 
 import numpy as np
 
@@ -40,13 +39,13 @@ class OfStretches(Statistic):
         return found
 
     def _in_runs(self, x: Floats, starts: Ints, size: int) -> Floats:
-        return in_runs(lambda some: self.moments(x, some, size), starts, self.piece_values // size)
+        runs = split_starts(starts, self.piece_values // size)
+        if len(runs) == 1:
+            return self.moments(x, starts, size)
+        return np.hstack(threads.run_all(lambda run: self.moments(x, run, size), runs))
 
 
-def in_runs(moments: Callable[[Ints], Floats], starts: Ints, most: int) -> Floats:
+def split_starts(starts: Ints, most: int) -> list[Ints]:
     """Cut costly work into runs of about `most` starts, for threads and the progress bar."""
-    if len(starts) <= max(most, 1):
-        return moments(starts)
     run = max(most - most % 8, 8) if most >= 4 else max(most, 1)  # whole sets of lanes
-    runs = [starts[first : first + run] for first in range(0, len(starts), run)]
-    return np.concatenate(threads.run_all(moments, runs), axis=-1)
+    return [starts[first : first + run] for first in range(0, len(starts), run)]
