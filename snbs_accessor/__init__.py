@@ -11,6 +11,7 @@ from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
 from ._accessors import tree_accessor as _tree_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
+from ._accessors.discoveries import fdr
 from ._accessors.region import Region
 from ._diagnostics import Diagnosis
 from ._inference.methods import JMP, ZHWW, Bootstrap, McElroyJach
@@ -53,6 +54,7 @@ __all__ = [
     "SpectralCDF",
     "TimeAxisWarning",
     "ci",
+    "fdr",
     "simulate",
 ]
 

@@ -87,7 +87,7 @@ def test_warnings_come_once_when_computed(grid):
     assert len(caught) == 1
 
 
-def test_two_process_cluster(grid):
+def test_two_process_cluster(grid, monkeypatch):
     from distributed import Client, LocalCluster
 
     options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
@@ -95,3 +95,7 @@ def test_two_process_cluster(grid):
         for call in (CALLS["ci"], CALLS["rolling"], lambda s: s.ci(lambda x: x[-1], method="shao")):
             result = call(grid.chunk(time=25, y=2).snbs).compute()
             xr.testing.assert_allclose(result, call(grid.snbs), rtol=1e-10)
+        monkeypatch.setattr(lazy, "CHUNK_BYTES", 1600)  # so that a series is read in pieces
+        cell = grid[:, 2, 2]
+        for data in cell.chunk(time=70), cell.chunk(time=70).persist():
+            xr.testing.assert_allclose((data + 1).snbs.ci(), (cell + 1).snbs.ci(), rtol=1e-9)

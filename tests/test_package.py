@@ -52,9 +52,11 @@ def public(thing):
 def test_only_the_documented_names_are_public():
     assert public(snbs) | {"simulate"} == set(snbs.__all__)
     shared = {"ci", "test", "acf", "acv", "test_uncorrelated", "ar"}
+    shared |= {"trend", "change", "compare", "corr", "anomalies"}
     whole = {"region", "distribution", "block_sensitivity", "diagnose"}
     windows = {"chunks", "resample", "groupby", "rolling", "expanding"}
     plots = {"plot_acf", "plot_distribution", "plot_block_sensitivity"}
+    plots |= {"plot_trend", "plot_change"}
     for data in pd.Series([1.0]), xr.DataArray([1.0]):
         assert public(data.snbs) - {"groupby_bins"} == shared | whole | windows | plots
         assert public(data.snbs.chunks(1)) == shared | {"plot"}
@@ -63,7 +65,7 @@ def test_only_the_documented_names_are_public():
 def test_an_option_has_one_default_everywhere():
     accessor = pd.Series([1.0]).snbs
     expected = inspect.signature(accessor.ci).parameters
-    calls = [getattr(accessor, name) for name in public(accessor) - {"region"}]
+    calls = [getattr(accessor, name) for name in public(accessor) - {"region", "anomalies"}]
     for call in snbs.ci, accessor.chunks(1).plot, *calls:
         for name, parameter in inspect.signature(call).parameters.items():
             if name in expected:

@@ -62,8 +62,7 @@ class PlotCalls(Calls[Result, Table]):
         )
         source, windows = self._open(dim)
         question = build.by_lag(lags, windows.spans, options, normalize=True)
-        source.only_series("plot_acf")
-        ((name, _, table),) = tables.by_series(source, windows, question)
+        name, _, table = tables.of_one(source, windows, question, "plot_acf")
         assert question.axis is not None
         table.index = pd.Index(question.axis.labels)
         return draw.acf(open_axes(ax), table, name)

@@ -66,11 +66,11 @@ class WindowPlot(Calls[Table, Table]):
             draw.Trace(name, values if shows_data else None, table)
             for name, values, table in tables.by_series(source, windows, question)
         ]
-        axis, labels = windows.axis, windows.labels
+        labels = windows.labels
         assert labels is not None
         if windows.kind == "groupby":
             return draw.by_group(open_axes(ax), traces, labels)
-        times = axis.labels if axis.key is None else axis.arranged(axis.key)
+        times = tables.times_of(windows)
         extents = windows.spans.starts, windows.spans.stops
         is_band = windows.kind in ("rolling", "expanding")
         return draw.over_time(open_axes(ax), traces, times, (is_band and windows.rows) or extents)

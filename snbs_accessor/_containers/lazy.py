@@ -1,30 +1,26 @@
 """Dask arrays: the same batch call on every chunk, after a rechunk that keeps chunks bounded."""
 
 import math
-import threading
-import uuid
-from collections import deque
+import sys
+from bisect import bisect_right
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 
-from .. import _threads as threads
-from .._engine import batch
-from .._inference import notes
+from .._engine import limits
 from .._inference.questions.base import Question
-from .._inference.sample import Sample
 from .._inference.spans import Spans
-from .._inference.times import Reading, TimeKind, Times
-from .._types import AnyArray, Floats, Ints
-from .._windows.layout import Windows
-from .unwrap import as_dense
+from .._inference.times import Times
+from .._machine import free_memory
+from .._types import Ints
+from .lazy_chunks import ChunkCall, StoredClock, Warner
+from .lazy_passes import in_passes
 
 CHUNK_BYTES = 32 << 20
-
-_warned: deque[tuple[str, int]] = deque(maxlen=1000)
-_warning = threading.Lock()
+_COPIES = 4  # of a window, in float64, that a task holds at its peak
+_SERIES_A_PIECE = 4
+_FINEST_BATCHES = 256  # more would take long to build, and are made only to bound memory
 
 
 def is_lazy(array: Any) -> bool:
@@ -34,61 +30,145 @@ def is_lazy(array: Any) -> bool:
 class LazyRun:
     """Builds the graph of one call, for each of its variables."""
 
-    def __init__(self, question: Question, windows: Windows, times: Times) -> None:
-        self.order, self.spans = windows.axis.order, windows.spans
-        self.question, self.times = question, times
-        self.call = uuid.uuid4().hex
+    def __init__(self, question: Question, spans: Spans, times: Times, *, whole: bool) -> None:
+        self.question, self.spans, self.times, self.whole = question, spans, times, whole
+        self.warn = Warner()
         self.window_shape = question.width, len(question.fields)
 
-    def __call__(self, data: Any) -> list[Any]:
-        """For data (..., time), each field as (..., windows, entries)."""
+    def __call__(self, arrays: Sequence[Any], orders: Sequence[Ints | None]) -> list[Any]:
+        """Each field as (*cells, windows, entries), for data (*cells, time) and a second series.
+
+        Each array's order lists its rows as the windows count them.
+        """
         import dask.array as da
 
-        parts = [self._map(data, windows) for windows in self._batches(data)]
-        if not parts:
-            parts = [da.empty((*data.shape[:-1], 0, *self.window_shape))]
-        out = da.concatenate(parts, axis=-3)
+        arrays = [da.asarray(array) for array in arrays]
+        out = self._in_passes(arrays[0], orders[0]) if self.whole and len(arrays) == 1 else None
+        if out is None:
+            parts = list(self._in_batches(arrays, orders))
+            out = da.concatenate(
+                parts or [da.empty((*arrays[0].shape[:-1], 0, *self.window_shape))], -3
+            )
         return [out[..., field] for field in range(out.shape[-1])]
 
-    def _batches(self, data: Any) -> Iterator[slice]:
-        """Runs of windows that each read a bounded stretch of time."""
+    def _in_passes(self, data: Any, order: Ints | None) -> Any:
+        length = int(self.spans.stops[0])
+        first = self.question.in_pieces() if 8 * length > CHUNK_BYTES and data.size else None
+        if first is None:
+            return None
+        data = data if order is None else data[..., _as_slice(order) or order]
+        cells = _shrink(data.chunks[:-1], _SERIES_A_PIECE)
+        rows = max(CHUNK_BYTES // 16 // math.prod(map(max, cells)), 1)
+        data = data.rechunk((*cells, rows), method="tasks")
+        return in_passes(data, self.question, first, self.times, self.warn)
+
+    def _in_batches(self, arrays: Sequence[Any], orders: Sequence[Ints | None]) -> Iterator[Any]:
+        import dask.array as da
+        from dask import delayed
+        from dask.base import tokenize
+
+        spans = delayed(
+            self.spans, f"snbs-windows-{tokenize(self.spans.definition)}", traverse=False
+        )
+        token = tokenize(self.question, spans.key)
+        for windows, start, stop in self._batches(arrays[0], orders[0]):
+            stretches = [_stretch(*pair, start, stop) for pair in zip(arrays, orders, strict=True)]
+            data, *others = (stretch for stretch, _ in stretches)
+            shape = windows.stop - windows.start, *self.window_shape
+            per_series = max(data.shape[-1] * data.dtype.itemsize, 8 * math.prod(shape))
+            chunks = *_shrink(data.chunks[:-1], max(CHUNK_BYTES // per_series, 1)), -1
+            # Without the limit, dask merges chunks on the way up to its own, larger, chunk size.
+            data, *others = (
+                array.rechunk(chunks[-array.ndim :], block_size_limit=CHUNK_BYTES)
+                for array in (data, *others)
+            )
+            clock = StoredClock.of(self.times, self.question, start, stop)
+            moves = [move for _, move in stretches]
+            name = tokenize(token, windows, clock, moves, data, others)
+            call = ChunkCall(self.question, windows, clock, moves, self.warn, name)
+            cells, results = tuple(map(str, range(data.ndim - 1))), ("windows", "entries", "fields")
+            inputs = [(array, (*cells[: array.ndim - 1], "time")) for array in (data, *others)]
+            yield da.blockwise(
+                call,
+                (*cells, *results),
+                *(part for pair in [(spans, None), *inputs] for part in pair),
+                name=f"snbs-{name}",
+                new_axes=dict(zip(results, shape, strict=True)),
+                concatenate=True,
+                align_arrays=False,
+                meta=np.empty((0,) * (data.ndim + 2)),
+            )
+
+    def _batches(self, data: Any, order: Ints | None) -> Iterator[tuple[slice, int, int]]:
+        """Runs of windows, each with the bounded stretch of time that it reads."""
         spans = self.spans
-        longest = int((spans.stops - spans.starts).max(initial=0))
-        cells = max(math.prod(data.chunksize[:-1]), 1)
-        reach = max(4 * longest, CHUNK_BYTES // (cells * data.dtype.itemsize))
+        reach = CHUNK_BYTES // (max(math.prod(data.chunksize[:-1]), 1) * data.dtype.itemsize)
+        if order is None or _as_slice(order):  # then a run need not read beyond a chunk or so
+            reach = min(reach, max(data.chunksize[-1], data.shape[-1] // _FINEST_BATCHES))
         most = max(CHUNK_BYTES // (8 * math.prod(self.window_shape)), 1)
+
+        def stop_of(window: int) -> int:
+            return int(spans.part(slice(window, window + 1)).stops[0])
+
         first = 0
         while first < len(spans):
-            last = len(spans)
-            if self.order is None:  # otherwise a window's rows may lie anywhere
-                last = int(np.searchsorted(spans.stops, spans.starts[first] + reach, "right"))
-            last = min(last, first + most)
-            yield slice(first, last)
+            lead = spans.part(slice(first, first + 2))
+            # Neighbouring runs of overlapping windows read the overlap twice, so they are longer.
+            start, least = (
+                int(lead.starts[0]),
+                int(lead.lengths.max()) * (4 if lead.overlap() else 1),
+            )
+            end = min(first + most, len(spans))
+            last = bisect_right(range(end), start + max(reach, least), first + 1, key=stop_of)
+            last = min(last, end)
+            self._check(slice(first, last))
+            yield slice(first, last), start, stop_of(last - 1)
             first = last
 
-    def _map(self, data: Any, windows: slice) -> Any:
-        start, stop = self.spans.starts[windows][0], self.spans.stops[windows][-1]
-        spans = self.spans.part(windows, start)
-        order = None if self.order is None else self.order[start:stop]
-        if order is None:
-            data = data[..., start:stop]
-        result_bytes = 8 * len(spans) * math.prod(self.window_shape)
-        cells = max(CHUNK_BYTES // max(data.shape[-1] * data.dtype.itemsize, result_bytes), 1)
-        # Without the limit, dask merges chunks on the way up to its own, larger, chunk size.
-        data = data.rechunk((*_shrink(data.chunks[:-1], cells), -1), block_size_limit=CHUNK_BYTES)
-        return data.map_blocks(
-            _ChunkCall(self.question, order, spans, self._clock(start, stop), self.call),
-            name=f"snbs-{uuid.uuid4().hex}",
-            chunks=(*data.chunks[:-1], len(spans), *self.window_shape),
-            new_axis=[data.ndim, data.ndim + 1],
-            meta=np.empty((0,) * (data.ndim + 2)),
-        )
+    def _check(self, windows: slice) -> None:
+        """Refuse a task that would not finish, or not fit."""
+        stride = max((windows.stop - windows.start) // 1000, 1)
+        some = self.spans.part(slice(windows.start, windows.stop, stride))
+        needed = 8 * _COPIES * (longest := int(some.lengths.max()))
+        if needed > 8 * CHUNK_BYTES and needed > (room := _room_for_a_task()):
+            raise ValueError(
+                f"This call needs {longest:,} values at once, which takes about "
+                f"{needed / 1e9:.1f} GB where a task has {room / 1e9:.1f}. Use shorter windows, as "
+                "in chunks(time=1_000_000), or aggregate first with coarsen(). A whole series is "
+                "read in pieces only by ci and test for the mean and by trend, each with the "
+                "default method, no season and at most one block_size in rows."
+            )
+        limits.check_work(self.question, some, stride)
 
-    def _clock(self, start: int, stop: int) -> "_StoredClock":
-        clock, names = self.times.clock, self.question.readings
-        readings = {name: self.times.read(name)[0, start:stop] for name in names}
-        tick = clock.tick if "ticks" in names else 0
-        return _StoredClock(clock.kind, clock.name, tick, clock.year, readings)
+
+def _room_for_a_task() -> float:
+    """The bytes that the largest worker of the cluster in use may take, or else this process."""
+    if distributed := sys.modules.get("distributed"):
+        try:
+            workers = distributed.default_client().scheduler_info()["workers"].values()
+        except ValueError:  # no client
+            return free_memory()
+        return max((worker["memory_limit"] or math.inf for worker in workers), default=math.inf)
+    return free_memory()
+
+
+def _stretch(data: Any, order: Ints | None, start: int, stop: int) -> tuple[Any, Ints | None]:
+    """The rows from `start` to `stop` as dask reads them best, and what then orders them."""
+    if order is None or start == stop:
+        return data[..., start:stop], None
+    if run := _as_slice(order[start:stop]):
+        return data[..., run], None
+    rows, places = np.unique(order[start:stop], return_inverse=True)
+    return data[..., _as_slice(rows) or rows], places
+
+
+def _as_slice(rows: Ints) -> slice | None:
+    """If the rows are consecutive, forwards or backwards."""
+    step = 1 if len(rows) < 2 else int(rows[1] - rows[0])
+    if not len(rows) or abs(step) != 1 or (np.diff(rows) != step).any():
+        return None
+    stop = int(rows[-1]) + step
+    return slice(int(rows[0]), None if stop < 0 else stop, step)
 
 
 def _shrink(chunks: Sequence[Sequence[int]], cells: int) -> list[tuple[int, ...]]:
@@ -100,44 +180,3 @@ def _shrink(chunks: Sequence[Sequence[int]], cells: int) -> list[tuple[int, ...]
         shrunk.append(tuple((size + i) // count for size, count in pieces for i in range(count)))
         cells //= max(*shrunk[-1], 1)
     return shrunk
-
-
-@dataclass
-class _StoredClock:
-    kind: TimeKind
-    name: str
-    tick: int
-    year: float
-    readings: dict[Reading, AnyArray]
-
-    def read(self, reading: Reading) -> AnyArray:
-        return self.readings[reading]
-
-
-@dataclass
-class _ChunkCall:
-    question: Question
-    order: Ints | None
-    spans: Spans
-    clock: _StoredClock
-    call: str
-
-    def __call__(self, chunk: AnyArray) -> Floats:
-        chunk = as_dense(chunk)
-        values = chunk.reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
-        if self.order is not None:
-            values = values.take(self.order, axis=1)
-        with threads.in_worker():
-            answer = batch.run(self.question, Sample(values, Times(self.clock)), self.spans)
-        self._warn_once(answer.notes)
-        out = answer.values
-        return np.moveaxis(out, 0, -1).reshape(*chunk.shape[:-1], *out.shape[2:], len(out))
-
-    def _warn_once(self, found: AnyArray) -> None:
-        """No chunk knows the whole count, so the first with each kind of note gives its own."""
-        with _warning:
-            kinds = (np.flatnonzero(np.bincount(found.ravel())[1:]) + 1).tolist()
-            new = [kind for kind in kinds if (self.call, kind) not in _warned]
-            _warned.extend((self.call, kind) for kind in new)
-        if new:
-            notes.warn_about(found * np.isin(found, new), where=" in one chunk, and maybe more")

@@ -15,8 +15,9 @@ from .._inference import notes
 from .._inference.options import Attrs
 from .._inference.questions.base import Answer, Question
 from .._inference.sample import Sample
+from .._inference.spans import Spans
 from .._inference.times import Times
-from .._types import AnyArray
+from .._types import AnyArray, Ints
 from .._windows.clock import AxisClock
 from .._windows.layout import Windows
 from .lazy import LazyRun, is_lazy
@@ -48,40 +49,81 @@ class Results:
 class Run:
     """One call's question and windows, known to be feasible."""
 
-    def __init__(self, question: Question, windows: Windows) -> None:
-        self.windows, self.times = windows, Times(AxisClock(windows.axis))
+    def __init__(self, question: Question, windows: Windows, rows: Ints | None = None) -> None:
+        """Given `rows`, the axis' other rows are left out of every window."""
+        self.attrs, self.order, self.spans = windows.attrs, windows.axis.order, windows.spans
+        self.times = Times(AxisClock(windows.axis))
+        if rows is not None and len(rows) < len(windows.axis):
+            spans, self.order = self.spans, rows if self.order is None else self.order[rows]
+            self.times = self.times.map(lambda reading: reading[:, rows])
+            starts, stops = rows.searchsorted(spans.starts), rows.searchsorted(spans.stops)
+            self.spans = Spans(starts, stops, spans.fewest)
         self._is_whole = windows.kind == "whole"
-        self.question = question.for_windows(self.times, windows.spans, whole=self._is_whole)
-        limits.check_work(self.question, windows.spans)
+        self.question = question.for_windows(self.times, self.spans, whole=self._is_whole)
 
-    def results(self, arrays: Sequence[Any]) -> Results:
-        """Each array has time as its last axis. Warns once for all that are not lazy."""
-        loaded = [array for array in arrays if not is_lazy(array)]
+    def results(
+        self, arrays: Sequence[Any], others: Sequence[Any] = (), partners: Ints | None = None
+    ) -> Results:
+        """Each array has time as its last axis. Warns once for all that are not lazy.
+
+        `others` holds a second array for each, and `partners` its rows that go with the first's.
+        """
+        inputs = [_broadcast(*pair) for pair in zip(arrays, others, strict=False)] or [
+            [a] for a in arrays
+        ]
+        waits = [any(map(is_lazy, group)) for group in inputs]
+        loaded = [group for group, wait in zip(inputs, waits, strict=True) if not wait]
         with threads.OneCall():
-            answers = self.answers(loaded, alone=len(arrays) == 1)
+            answers = self._answers(loaded, partners, alone=len(arrays) == 1) if loaded else []
         found = [answer.notes.ravel() for answer in answers]
         if (gathered := _gathered.get()) is not None:
             gathered += found
         elif found:
             notes.warn_about(found[0] if len(found) == 1 else np.concatenate(found))
-        attrs = {**self.question.attrs, **self.windows.attrs}
+        attrs = {**self.question.attrs, **self.attrs}
         for answer in answers:
             attrs.update(answer.attrs)
         if len(loaded) == len(arrays):
             return Results([answer.values for answer in answers], attrs)
-        lazy, done = LazyRun(self.question, self.windows, self.times), iter(answers)
-        return Results([lazy(a) if is_lazy(a) else next(done).values for a in arrays], attrs)
+        lazy = LazyRun(self.question, self.spans, self.times, whole=self._is_whole)
+        done, orders = iter(answers), [self.order, partners]
+        fields = [
+            lazy(group, orders[: len(group)]) if wait else next(done).values
+            for group, wait in zip(inputs, waits, strict=True)
+        ]
+        return Results(fields, attrs)
 
-    def answers(self, arrays: Sequence[AnyArray], *, alone: bool = True) -> list[Answer]:
+    def answers(self, arrays: Sequence[AnyArray]) -> list[Answer]:
         """The engine's answers for arrays in memory. Their notes are left to the caller."""
-        counts = [math.prod(array.shape[:-1]) for array in arrays]
-        memory.check_memory(self.question, sum(counts), self.windows.spans)
-        alone = alone and self._is_whole and sum(counts) == 1
+        return self._answers([[array] for array in arrays], None, alone=True)
+
+    def _answers(
+        self, inputs: Sequence[list[AnyArray]], partners: Ints | None, *, alone: bool
+    ) -> list[Answer]:
+        series = sum(math.prod(group[0].shape[:-1]) for group in inputs)
+        limits.check_work(self.question, self.spans)
+        memory.check_memory(self.question, series, self.spans)
         answers = []
-        for array, count in zip(arrays, counts, strict=True):
-            values = self.windows.axis.arranged_values(array.reshape(count, array.shape[-1]))
-            sample = Sample(values, self.times, alone=alone)
-            answers.append(batch.run(self.question, sample, self.windows.spans))
+        for values, *other in inputs:
+            second = _in_order(other[0], partners) if other else None
+            is_alone = alone and self._is_whole and series == 1
+            sample = Sample(_in_order(values, self.order), self.times, second, alone=is_alone)
+            answers.append(batch.run(self.question, sample, self.spans))
             if self._is_whole and not sample.length:
                 answers[-1].notes[:] = notes.SHORT
         return answers
+
+
+def _in_order(array: AnyArray, order: Ints | None) -> AnyArray:
+    rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+    return rows if order is None else rows.take(order, axis=1)
+
+
+def _broadcast(array: Any, other: Any) -> list[Any]:
+    """Both over the same cells, except that a lone second series stays one."""
+    cells = np.broadcast_shapes(array.shape[:-1], other.shape[:-1])
+    is_lone = math.prod(other.shape[:-1]) == 1
+    return [
+        np.broadcast_to(array, (*cells, array.shape[-1])),
+        other.reshape(-1) if is_lone else np.broadcast_to(other, (*cells, other.shape[-1])),
+    ]

@@ -57,9 +57,23 @@ def by_series(
         )
     names, rows = zip(*series, strict=True)
     values = np.stack(rows, dtype=np.float64)
-    (out,) = source.prepare(question, windows).results([values]).fields
-    tables = [_table(out[:, index], question) for index in range(count)]
+    results = source.prepare(question, windows).results([values])
+    tables = [_table(results.fields[0][:, index], question) for index in range(count)]
+    for table in tables:
+        table.attrs.update(results.attrs)
     return list(zip(names, windows.axis.arranged_values(values), tables, strict=True))
+
+
+def of_one(
+    source: Source, windows: Windows, question: Question, call: str
+) -> tuple[Hashable, Floats, pd.DataFrame]:
+    source.only_series(call)
+    return by_series(source, windows, question)[0]
+
+
+def times_of(windows: Windows) -> pd.Index:
+    axis = windows.axis
+    return axis.labels if axis.key is None else axis.arranged(axis.key)
 
 
 def _table(values: Floats, question: Question) -> pd.DataFrame:

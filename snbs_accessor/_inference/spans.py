@@ -24,6 +24,11 @@ class Spans:
         return len(self.starts)
 
     @property
+    def definition(self) -> tuple[object, ...]:
+        """The arguments that would make these windows again."""
+        return self.starts, self.stops, self.fewest
+
+    @property
     def lengths(self) -> Ints:
         return self.stops - self.starts
 
@@ -56,7 +61,11 @@ class MovingSpans(Spans):
         return len(self.rows)
 
     def __reduce__(self) -> tuple[type, tuple[object, ...]]:
-        return MovingSpans, (self.bounds, self.rows, self.fewest)
+        return MovingSpans, self.definition
+
+    @property
+    def definition(self) -> tuple[object, ...]:
+        return self.bounds, self.rows, self.fewest
 
     @cached_property
     def _listed(self) -> tuple[Ints, Ints]:

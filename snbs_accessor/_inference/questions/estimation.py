@@ -13,11 +13,12 @@ from ..blocks.shared import can_share, count_within, sample_windows
 from ..fit import THREAD_WORK, Fit, as_slice
 from ..methods import Method, find_method
 from ..options import Options
+from ..pieces.mean import mean_in_pieces
 from ..sample import Sample, gap_error
 from ..spans import Spans
 from ..statistics import Statistic
 from ..times import Times
-from .base import Answer, Axis, Question
+from .base import Answer, Axis, Pass, Question
 from .conclusions import Conclusion
 
 _TEAM = 24
@@ -114,6 +115,9 @@ class Estimation(Question):
                 out[0, group], out[4, group] = found.estimate, size
                 done[group] += 1
         return answer, done == self.width
+
+    def in_pieces(self) -> Pass | None:
+        return mean_in_pieces(self.statistic, self.method, self.rule, self.conclusion, self.blank)
 
     def count_items(self, statistic: Statistic, sample: Sample) -> Ints:
         """Complete lag pairs in each series. Refuses gaps that the method cannot handle."""

@@ -12,12 +12,14 @@ from .. import notes
 from ..fit import rescale
 from ..laws import margins
 from ..options import Options
+from ..pieces.passes import has_one_size
+from ..pieces.trend import TrendInPieces
 from ..sample import Sample
 from ..spans import Spans
 from ..times import Times
 from . import trend_rule
 from .adjusted import adjust, rounding
-from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
+from .base import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass
 from .effects import Effect, floored_pivots
 from .rates import Per, resolve_per
 
@@ -67,6 +69,12 @@ class Trend(Effect):
         question.fields = _fields(label)
         question.attrs = {**self.attrs, "per": label, "units": f"per {label}"}
         return question
+
+    def in_pieces(self) -> Pass | None:
+        if self.options.method != "snbs" or self.options.cycles or not has_one_size(self.rule):
+            return None
+        point = self.short_memory_point
+        return TrendInPieces(self.blank, self.options, self.rule, self.period, point).first_pass()
 
     def answer(self, sample: Sample) -> Answer:
         answer, times = self.blank(sample.counts), sample.times.elapsed

@@ -1,0 +1,104 @@
+"""What runs inside a dask task: the engine on one chunk, with the times that go with it."""
+
+import math
+import threading
+import uuid
+from collections import deque
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from .. import _threads as threads
+from .._engine import batch
+from .._inference import notes
+from .._inference.questions.base import Answer, Question
+from .._inference.sample import Sample
+from .._inference.spans import Spans
+from .._inference.times import Reading, TimeKind, Times
+from .._types import AnyArray, Floats, Ints
+from .unwrap import as_dense
+
+_warned: deque[tuple[str, int]] = deque(maxlen=1000)
+_warning = threading.Lock()
+
+
+@dataclass
+class StoredClock:
+    """A stretch of a time axis, with only the readings that a question declares."""
+
+    kind: TimeKind
+    name: str
+    tick: int
+    year: float
+    rows: range
+    readings: dict[Reading, AnyArray]
+
+    @staticmethod
+    def of(times: Times, question: Question, start: int, stop: int) -> "StoredClock":
+        clock, names = times.clock, set(question.readings)
+        if times.is_whole_axis:  # these follow from the range, and need not travel
+            names -= {"rows", "elapsed"} if clock.kind == "rows" else {"rows"}
+        readings = {name: times.read(name)[0, start:stop] for name in sorted(names)}
+        tick = clock.tick if "ticks" in names else 0
+        return StoredClock(clock.kind, clock.name, tick, clock.year, range(start, stop), readings)
+
+    def read(self, reading: Reading) -> AnyArray:
+        if reading in self.readings:
+            return self.readings[reading]
+        if reading != "rows" and (reading, self.kind) != ("elapsed", "rows"):
+            raise LookupError(f"The question reads {reading!r} without declaring it.")
+        return np.arange(self.rows.start, self.rows.stop, dtype=int if reading == "rows" else float)
+
+
+class Warner:
+    """No chunk knows the whole count, so the first with each kind of note gives its own."""
+
+    def __init__(self) -> None:
+        self.call = uuid.uuid4().hex
+
+    def __dask_tokenize__(self) -> str:
+        return type(self).__name__  # equal calls share their work
+
+    def __call__(self, found: AnyArray) -> None:
+        with _warning:
+            kinds = (np.flatnonzero(np.bincount(found.ravel())[1:]) + 1).tolist()
+            new = [kind for kind in kinds if (self.call, kind) not in _warned]
+            _warned.extend((self.call, kind) for kind in new)
+        if new:
+            notes.warn_about(found * np.isin(found, new), where=" in one chunk, and maybe more")
+
+
+@dataclass
+class ChunkCall:
+    question: Question
+    windows: slice
+    clock: StoredClock
+    orders: list[Ints | None]
+    """For each array, what puts its chunk's rows in time order."""
+    warn: Warner
+    token: str
+
+    def __dask_tokenize__(self) -> str:
+        return self.token
+
+    def __call__(self, spans: Spans, *chunks: Any) -> Floats:
+        values, *other = (_rows(*pair) for pair in zip(chunks, self.orders, strict=True))
+        sample = Sample(values, Times(self.clock), *other)
+        with threads.in_worker():
+            answer = batch.run(
+                self.question, sample, spans.part(self.windows, self.clock.rows.start)
+            )
+        self.warn(answer.notes)
+        return fields_last(answer, chunks[0].shape[:-1])
+
+
+def fields_last(answer: Answer, cells: tuple[int, ...]) -> Floats:
+    """As (*cells, windows, entries, fields)."""
+    out = answer.values
+    return np.moveaxis(out, 0, -1).reshape(*cells, *out.shape[2:], len(out))
+
+
+def _rows(chunk: Any, order: Ints | None) -> AnyArray:
+    values = as_dense(chunk).reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
+    return values if order is None else values.take(order, axis=1)

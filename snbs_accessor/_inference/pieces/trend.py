@@ -1,0 +1,68 @@
+"""The trend, in pieces."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import AnyArray, Floats
+from .. import notes
+from ..blocks.rule import BlockRule
+from ..laws import margins
+from ..options import Options
+from ..questions.base import Answer
+from ..questions.effects import FLOOR, floored_pivots
+from ..sample import Sample
+from .passes import Recipe
+from .summary import Whole
+from .tally import QuantileSearch, Tallied
+
+
+@dataclass
+class TrendInPieces(Recipe):
+    blank: Callable[[AnyArray], Answer]
+    options: Options
+    rule: BlockRule
+    period: float
+    short_memory_point: float
+    is_sloped = True
+
+    def __post_init__(self) -> None:
+        self.searches = [QuantileSearch(margins.LEVEL, True)]
+
+    def block_size(self, whole: Whole) -> int | None:
+        if self.rule.named:
+            self.rule.check_largest(whole.count)
+        if whole.count < notes.MIN_VALUES or not whole.spread:
+            return None
+        return self.rule.given[0] if self.rule.named else math.isqrt(whole.count)
+
+    def working(self, piece: Sample, whole: Whole) -> Floats:
+        line = whole.slope * whole.time.taken_from(piece.times.elapsed[0])
+        return whole.level.taken_from(piece.values[0] / whole.unit) - line
+
+    def pivots(self, x: Floats, whole: Whole, size: int) -> tuple[Floats, Floats, int]:
+        pivots = np.zeros(len(x) - size + 1)
+        if whole.scale > 0:
+            pivots = floored_pivots(x[None], np.array([FLOOR * whole.scale]), size, sloped=True)[0]
+        return pivots, pivots, 0
+
+    def conclude(self, whole: Whole, size: int | None, found: Tallied, too_quiet: bool) -> Answer:
+        answer = self.blank(np.array([whole.count]))
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        if not whole.spread:
+            note[:] = notes.SHORT if whole.count < notes.MIN_VALUES else notes.ONE_TIME
+            return answer
+        largest = max(whole.highest, -whole.lowest) / whole.unit
+        latest = abs(whole.time.value) + 2 * whole.spread
+        exact = whole.noise <= 8 * math.ulp(1.0) * (largest + abs(whole.slope) * latest)
+        out[0] = 0.0 if whole.is_constant else whole.slope * self.period * whole.unit
+        if size is None:
+            note[:] = notes.SHORT
+            return answer
+        critical = np.maximum(found.quantile(margins.LEVEL, True), self.short_memory_point)
+        margin = critical * (not exact) * whole.scale / whole.spread * self.period * whole.unit
+        out[1:4], out[5] = margins.conclude(out[0], margin, margin, self.options, exact), size
+        note[:] = notes.CONSTANT if whole.is_constant else notes.EXACT_FIT * exact
+        return answer

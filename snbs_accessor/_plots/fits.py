@@ -1,0 +1,65 @@
+"""A series with its fitted line or levels."""
+
+from __future__ import annotations
+
+from collections.abc import Hashable
+from typing import TYPE_CHECKING, Any
+
+import numpy as np
+import pandas as pd
+
+from .._types import AnyArray, Floats
+from . import canvas
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+def trend(
+    ax: Axes, name: Hashable, values: Floats, times: pd.Index, periods: Floats, table: pd.DataFrame
+) -> Axes:
+    """`periods` holds each row's time, in the spans that the slope is given for."""
+    x, xlabel, series = _series(ax, values, times)
+    found, known = table.iloc[0], np.flatnonzero(np.isfinite(values))
+    entries = [(series, "values")]
+    if len(known) and np.isfinite(found["estimate"]):
+        level, offsets = values[known].mean(), periods - periods[known].mean()
+        rows = slice(known[0], known[-1] + 1)
+        (line,) = ax.plot(x[rows], level + found["estimate"] * offsets[rows], linewidth=2)
+        text = f"{found['estimate']:+.3g} per {table.attrs['per']}{_chance(found['pvalue'])}"
+        entries.append((line, text))
+        if np.isfinite(found[["low", "high"]]).all():
+            edges = (level + found[bound] * offsets[rows] for bound in ("low", "high"))
+            fan = ax.fill_between(x[rows], *edges, color=line.get_color(), alpha=0.25, linewidth=0)
+            slopes = f"{found['low']:.3g} to {found['high']:.3g}"
+            entries.append((fan, f"{canvas.interval_name(table.attrs)} for the slope: {slopes}"))
+    return _finish(ax, xlabel, name, entries)
+
+
+def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.DataFrame) -> Axes:
+    x, xlabel, series = _series(ax, values, times)
+    found, entries = table.iloc[0], [(series, "values")]
+    if np.isfinite(found["location"]):
+        row = int(found["location"])
+        levels = np.where(np.arange(len(x)) < row, found["before"], found["after"])
+        (line,) = ax.plot(x, levels, drawstyle="steps-post", linewidth=2)
+        when = str(times[row]).removesuffix(" 00:00:00")
+        text = f"{found['before']:.4g} to {found['after']:.4g} at {when}{_chance(found['pvalue'])}"
+        entries.append((line, text))
+    return _finish(ax, xlabel, name, entries)
+
+
+def _series(ax: Axes, values: Floats, times: pd.Index) -> tuple[AnyArray, str, Any]:
+    x, xlabel = canvas.positions(ax, times)
+    if ax.xaxis.have_units():  # keep the scale of an earlier plot: pandas counts in periods
+        x = np.asarray(ax.convert_xunits(x))  # type: ignore[no-untyped-call]
+    return x, xlabel, ax.plot(x, values, color="0.55", linewidth=0.7, zorder=1)[0]
+
+
+def _chance(pvalue: float) -> str:
+    return "" if np.isnan(pvalue) else f" (p = {pvalue:.2g})"
+
+
+def _finish(ax: Axes, xlabel: str, name: Hashable, entries: list[tuple[Any, str]]) -> Axes:
+    canvas.leave_room_for_legend(ax)
+    return canvas.finish(ax, xlabel, "value" if name is None else name, entries[1:] or entries)
