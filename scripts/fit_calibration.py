@@ -14,7 +14,7 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from calibration_family import draw_member
+from calibration_family import draw_member, roster
 from tqdm import tqdm, trange
 
 from snbs_accessor._inference import calibration
@@ -22,40 +22,50 @@ from snbs_accessor._inference.calibration import law, network
 from snbs_accessor._inference.calibration.features import N_FEATURES, mirror, summarize
 from snbs_accessor._inference.statistics.mean import Mean
 
+VERSION = "2"  # raise it whenever a release's weights differ from the last one's
 FIT_SEED, CHECK_SEED = 1, 2
-SERIES_PER_MEMBER = 250
-HIDDEN = (32, 32)
+SERIES_PER_MEMBER = 160
+HIDDEN = (64, 32)
 BATCH = 1024
 LEARNING_RATE = 4e-3
-WEIGHT_DECAY = 0.01
-# A member's price for a miss is (its miss rate / the nominal one) ** PRICE_POWER, within limits.
+WEIGHT_DECAY = 0.03
+# A member's price for a miss is (its miss rate / the one allowed) ** PRICE_POWER, within limits.
 # The upper limit keeps hopeless members from widening every interval.
 PRICE_POWER = 3
-PRICE_LIMITS = (0.25, 4)
+PRICE_LIMITS = (0.15, 4)
+# A miss sets in over BLUR, in the log of the pivot, which lowers the noise of the gradients. Its
+# pull fades over REACH, since a pivot far out of reach is not worth any width.
+BLUR, REACH = 0.15, 1.0
+# Small pivots teach little, so each pass takes one in THINNING of them, and weights it up.
+THINNING = 5
 
 # Arrays over quantiles are (3, series or members, levels), for |T|, T and -T.
 MISS_RATES = 1 - np.float32([law.ABSOLUTE_LEVELS, law.SIGNED_LEVELS, law.SIGNED_LEVELS])[:, None]
-# The root evens out the noise between levels; symmetric intervals, the default, count most.
-IMPORTANCE = np.sqrt(MISS_RATES) * np.float32([2, 0.5, 0.5])[:, None, None]
+# The root evens out the noise between levels; the default, symmetric at 95%, counts most.
+IMPORTANCE = np.sqrt(MISS_RATES) * np.float32([[1, 1.5, 3, 2], [0.4] * 4, [0.4] * 4])[:, None]
 
 
 def simulate_members(members, seed):
-    """Summaries (members, series, features) and pivots (members, series)."""
-    features = np.empty((members, SERIES_PER_MEMBER, N_FEATURES), np.float32)
-    pivots = np.empty((members, SERIES_PER_MEMBER), np.float32)
-    for member in trange(members, desc="simulating", disable=None):
-        series = draw_member(SERIES_PER_MEMBER, np.random.default_rng([seed, member]))
-        # Constant series never reach the rule; others take their place.
-        varying = np.flatnonzero(np.ptp(series, axis=1) > 0)
-        series = series[np.resize(varying, SERIES_PER_MEMBER)]
-        fit = Mean().fit(series)
-        features[member] = summarize(series, fit.estimate, fit.scale)
-        pivots[member] = fit.estimate / fit.scale
-    return features, pivots
+    """Summaries (members, series, features), pivots (members, series) and allowances (members)."""
+    found = []
+    for kind, rng in tqdm(list(roster(members, seed)), desc="simulating", disable=None):
+        member = draw_member(kind, SERIES_PER_MEMBER, rng)
+        fit = Mean().fit(np.ascontiguousarray(member.series))
+        features = summarize(fit.values, fit.estimate, fit.scale)
+        found.append((np.float32(features), np.float32(fit.estimate / fit.scale), member.allowance))
+    return [np.array(column) for column in zip(*found, strict=True)]
+
+
+def with_mirror(features):
+    return np.concatenate([features, mirror(features)])
 
 
 def whitening(features):
-    """A centre and a matrix that roughly decorrelate the summaries, which speeds up the descent."""
+    """A centre and a matrix that roughly decorrelate the summaries, which speeds up the descent.
+
+    They treat both signs alike, so whitened summaries can be mirrored as they are.
+    """
+    features = with_mirror(np.float64(features))
     variances, axes = np.linalg.eigh(np.corrcoef(features.T))
     matrix = (axes / np.sqrt(variances + 0.02)) @ axes.T / features.std(axis=0)[:, None]
     return np.float32(features.mean(axis=0)), np.float32(matrix)
@@ -64,38 +74,39 @@ def whitening(features):
 def initial_layers(rng):
     sizes = [N_FEATURES, *HIDDEN, 2 * len(law.SIGNED_LEVELS)]
     layers = [
-        (np.float32(rng.normal(0, 0.5 / rows**0.5, (rows, columns))), np.zeros(columns, np.float32))
+        (np.float32(rng.normal(0, 0.7 / rows**0.5, (rows, columns))), np.zeros(columns, np.float32))
         for rows, columns in pairwise(sizes)
     ]
     layers[-1][1][:: len(law.SIGNED_LEVELS)] = 1.5  # about the log of a short-memory quantile
     return layers
 
 
-def loss_gradients(layers, inputs, pivots, prices):
+def loss_gradients(layers, inputs, log_pivots, costs, weights):
     """Gradients of the loss on one batch, and which quantiles the pivots exceeded.
 
-    For a quantile c the loss is asinh(c) + price / miss rate * max(0, asinh(T) - asinh(c)).
+    The loss is the log of the quantile, plus a miss's cost times how far it reaches.
     """
-    signals = [inputs]
-    for weights, offsets in layers[:-1]:
-        signals.append(np.tanh(signals[-1] @ weights + offsets))
+    signals = [with_mirror(inputs)]
+    for matrix, offsets in layers[:-1]:
+        signals.append(np.maximum(signals[-1] @ matrix + offsets, 0))
     outputs = network.pair_outputs(signals[-1] @ layers[-1][0] + layers[-1][1])
-    quantiles = np.exp(network.log_quantiles(outputs))
-    missed = np.stack([np.abs(pivots), pivots, -pivots])[..., None] > quantiles
+    heights = network.log_quantiles(outputs)
+    excess = log_pivots[..., None] - heights
 
-    slope = (1 - missed * prices / MISS_RATES) * quantiles / np.sqrt(1 + quantiles**2)
-    slope *= IMPORTANCE / len(pivots)
+    pull = (1 + np.tanh(excess / (2 * BLUR))) * np.exp(np.maximum(excess, 0) / -REACH)
+    slope = (1 - pull * costs * (0.5 + 0.2 / REACH)) * (IMPORTANCE / len(inputs)) * weights[:, None]
+    slope[1:] *= (1 + np.tanh(heights[1:])) / 2  # a signed quantile near zero saves no width
     for level in range(slope.shape[-1] - 1, 0, -1):
         slope[..., level - 1] += slope[..., level]
-    slope[..., 1:] *= network.KNOT_GAPS[:, None] / (1 + np.exp(-outputs[..., 1:]))
+    slope[..., 1:] *= network.KNOT_GAPS[:, None] * (1 + np.tanh(outputs[..., 1:] / 2)) / 2
     slope = np.block([[slope[0] / 2, slope[1]], [slope[0] / 2, slope[2]]])
 
     gradients = []
     for depth in reversed(range(len(layers))):
         gradients.insert(0, (signals[depth].T @ slope, slope.sum(axis=0)))
         if depth:
-            slope = (slope @ layers[depth][0].T) * (1 - signals[depth] ** 2)
-    return gradients, missed
+            slope = (slope @ layers[depth][0].T) * (signals[depth] > 0)
+    return gradients, excess > 0
 
 
 class Adam:
@@ -108,61 +119,73 @@ class Adam:
 
     def step(self, gradients):
         self.done += 1
-        rate = LEARNING_RATE * min(1, self.done / 200, 2 * (1 - self.done / self.steps))
+        rate = LEARNING_RATE * min(1, self.done / 200, 1.4 * (1 - self.done / self.steps))
         flat = (gradient for layer in gradients for gradient in layer)
         for array, gradient, (mean, square) in zip(self.arrays, flat, self.moments, strict=True):
             mean += 0.1 * (gradient - mean)
             square += 0.005 * (gradient**2 - square)
             if array.ndim == 2:
                 array *= 1 - rate * WEIGHT_DECAY
+            # The gradients of idle units decay to where float32 is slow.
+            mean[np.abs(mean) < 1e-20], square[square < 1e-20] = 0, 1e-20
             array -= rate * mean / (np.sqrt(square / (1 - 0.995**self.done)) + 1e-8)
 
 
-def updated_prices(prices, misses):
+def updated_prices(prices, misses, allowed):
     # Adding to both counts damps chance where few misses are expected.
-    excess = (misses + 3) / (SERIES_PER_MEMBER * MISS_RATES + 3)
+    excess = (misses + 3) / (SERIES_PER_MEMBER * allowed + 3)
     return np.float32(prices**0.6 * np.clip(excess**PRICE_POWER, *PRICE_LIMITS) ** 0.4)
 
 
-def fit_network(features, pivots, passes):
-    rng = np.random.default_rng(FIT_SEED)
-    members = len(features)
-    features, pivots = features.reshape(-1, N_FEATURES), pivots.ravel()
-    inputs = np.stack([features, mirror(features)])
-    lowest, highest = inputs.min(axis=(0, 1)), inputs.max(axis=(0, 1))
-    centre, matrix = whitening(np.float64(inputs[:, ::25]).reshape(-1, N_FEATURES))
-    inputs = (inputs - centre) @ matrix
+def descend(layers, inputs, pivots, allowances, passes, rng):
+    is_large = (np.abs(pivots) > np.quantile(np.abs(pivots), 0.8, axis=1, keepdims=True)).ravel()
+    large, small = np.flatnonzero(is_large), np.flatnonzero(~is_large)
+    weights = np.float32(np.where(is_large, 1, THINNING))
+    log_pivots = np.log(np.maximum([np.abs(pivots), pivots, -pivots], 1e-3)).reshape(3, -1)
+    allowed = np.float32(1 - (1 - MISS_RATES) ** allowances[:, None])
 
-    layers = initial_layers(rng)
-    batches = len(pivots) // BATCH
-    optimizer = Adam(layers, passes * batches)
-    prices = np.ones((3, members, MISS_RATES.shape[-1]), np.float32)
-    for _ in tqdm(range(passes), desc="fitting", disable=None):
-        missed = np.zeros((3, len(pivots), MISS_RATES.shape[-1]), bool)
-        for rows in rng.permutation(len(pivots))[: batches * BATCH].reshape(batches, BATCH):
+    batches = (len(large) + len(small) // THINNING) // BATCH
+    optimizer, prices = Adam(layers, passes * batches), np.ones_like(allowed)
+    for done in trange(passes, desc="fitting", disable=None):
+        order = rng.permutation(np.r_[large, small[done % THINNING :: THINNING]])
+        missed, costs = np.zeros((*log_pivots.shape, allowed.shape[-1]), bool), prices / allowed
+        for rows in order[: batches * BATCH].reshape(batches, BATCH):
             gradients, missed[:, rows] = loss_gradients(
                 layers,
-                inputs.take(rows, axis=1).reshape(-1, N_FEATURES),
-                pivots[rows],
-                prices.take(rows // SERIES_PER_MEMBER, axis=1),
+                inputs.take(rows, axis=0),
+                log_pivots.take(rows, axis=1),
+                costs.take(rows // SERIES_PER_MEMBER, axis=1),
+                weights[rows],
             )
             optimizer.step(gradients)
-        misses = missed.reshape(3, members, SERIES_PER_MEMBER, -1).sum(axis=2)
-        prices = updated_prices(prices, misses)
+        by_member = missed.reshape(3, *pivots.shape, -1)
+        misses = (weights.reshape(len(pivots), 1, -1) @ by_member)[:, :, 0]
+        prices = updated_prices(prices, misses, allowed)
+
+
+def fit_network(features, pivots, allowances, passes):
+    rng = np.random.default_rng(FIT_SEED)
+    features = features.reshape(-1, N_FEATURES)
+    ends = np.float64(with_mirror(np.stack([features.min(axis=0), features.max(axis=0)])))
+    centre, matrix = whitening(features[::25])
+    layers = initial_layers(rng)
+    descend(layers, (features - centre) @ matrix, pivots, allowances, passes, rng)
 
     (weights, offsets), *others = [(np.float64(w), np.float64(b)) for w, b in layers]
     weights = matrix @ weights
-    return network.Network(lowest, highest, [(weights, offsets - centre @ weights), *others])
+    stacked = tuple(map(np.vstack, [(weights, offsets - centre @ weights), *others]))
+    return network.Network(VERSION, ends.min(axis=0), ends.max(axis=0), stacked)
 
 
 def write_network(fitted, path):
     def rounded(array):
-        return np.float64(array).round(5).tolist()
+        return (array.round(5) + 0.0).tolist()
 
     stored = {
+        "version": fitted.version,
         "lowest": rounded(fitted.lowest),
         "highest": rounded(fitted.highest),
-        "layers": [[rounded(weights), rounded(offsets)] for weights, offsets in fitted.layers],
+        "layers": [rounded(layer) for layer in fitted.layers],
     }
     path.write_text(json.dumps(stored).replace("], ", "],\n") + "\n")
 
@@ -187,8 +210,8 @@ def report(fitted, features, pivots):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--members", type=int, default=18_000, help="processes to fit on")
-    parser.add_argument("--passes", type=int, default=14)
+    parser.add_argument("--members", type=int, default=21_000, help="processes to fit on")
+    parser.add_argument("--passes", type=int, default=40)
     parser.add_argument(
         "--output", type=Path, default=Path(calibration.__file__).with_name("weights.json")
     )
@@ -197,7 +220,7 @@ def main():
     fitted = fit_network(*simulate_members(options.members, FIT_SEED), options.passes)
     write_network(fitted, options.output)
     print("On fresh members of the family:")
-    report(fitted, *simulate_members(options.members // 8, CHECK_SEED))
+    report(fitted, *simulate_members(options.members // 16, CHECK_SEED)[:2])
 
 
 if __name__ == "__main__":

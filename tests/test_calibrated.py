@@ -1,6 +1,6 @@
 """The calibrated rule: its coverage, and the invariances that no fit can be trusted to learn."""
 
-import literal
+import literal_calibration
 import numpy as np
 import pandas as pd
 import pytest
@@ -97,12 +97,13 @@ def test_summaries_and_network_match_their_formulas(n):
     rows = np.concatenate([windows, windows[:5], windows[::3]])  # rows that slide, and that do not
     fit = Mean().fit(rows)
     features = summarize(rows, fit.estimate, fit.scale)
-    assert_close(features, [literal.calibration_summaries(row) for row in rows], atol=1e-9)
+    assert_close(features, [literal_calibration.summaries(row) for row in rows], atol=1e-9)
 
     fitted = network.fitted_network()
     signal = np.concatenate([features, mirror(features)]).clip(fitted.lowest, fitted.highest)
-    (first, a), (second, b), (third, c) = fitted.layers
-    outputs = np.tanh(np.tanh(signal @ first + a) @ second + b) @ third + c
+    for layer in fitted.layers:
+        outputs = signal @ layer[:-1] + layer[-1]
+        signal = np.maximum(outputs, 0)
     expected = network.log_quantiles(network.pair_outputs(outputs))
     assert_close(fitted.predict(features), expected, atol=1e-9)
 

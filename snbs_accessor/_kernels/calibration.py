@@ -1,10 +1,14 @@
-"""The loops behind the calibrated rule: summaries of a series, and the network's layers."""
+"""The loops that summarize a series for the calibrated rule."""
 
 from __future__ import annotations
+
+import math
 
 import numpy as np
 
 from .jit import Matrix, OutMatrix, OutVector, Vector, helper, kernel, summing
+
+_OCTAVES = 6
 
 
 @summing
@@ -16,14 +20,20 @@ def _dot(a: Vector, b: Vector) -> float:
 
 
 @summing
-def _squares(x: Vector) -> tuple[float, float]:
-    """The sums of squares of the values and of their steps."""
-    values, steps = x[0] * x[0], 0.0
-    for i in range(len(x) - 1):
-        later = x[np.uint64(i + 1)]
-        values += later * later
-        steps += (later - x[i]) * (later - x[i])
-    return values, steps
+def _total(x: Vector, start: int, stop: int, origin: float) -> float:
+    total = 0.0
+    for i in range(start, stop):
+        total += x[np.uint64(i)] - origin
+    return total
+
+
+@summing
+def _squared_steps(x: Vector, count: int) -> float:
+    total = 0.0
+    for i in range(count - 1):
+        step = x[np.uint64(i + 1)] - x[i]
+        total += step * step
+    return total
 
 
 @summing
@@ -40,25 +50,58 @@ def _squash(x: Vector, median: float, spread: float, out: OutVector) -> float:
 def _coarsen(x: Vector, origin: float, width: int, out: OutVector) -> None:
     """Sums of `width` deviations, over `width`. The last sum takes in the remainder."""
     for i in range(len(out)):
-        total = 0.0
-        for j in range(i * width, (i + 1) * width if i + 1 < len(out) else len(x)):
-            total += x[np.uint64(j)] - origin
-        out[i] = total / width
+        stop = (i + 1) * width if i + 1 < len(out) else len(x)
+        out[i] = _total(x, i * width, stop, origin) / width
 
 
 @helper
-def _powers(
-    x: Vector, width: int, cosines: Matrix, bands: Matrix, scratch: OutVector, out: OutVector
+def _octaves(x: OutVector, spare: OutVector, out: OutVector) -> None:
+    """The power of the steps between averages of 1, 2, 4, ... values. Overwrites `x`."""
+    count, width, power = len(x), 1, 0.0
+    for octave in range(_OCTAVES):
+        if count >= 4:  # with fewer averages, the octave before stands in
+            power = _squared_steps(x, count) / (width * (count - 1))
+            count, width = count // 2, 2 * width
+            for i in range(count):
+                spare[i] = x[np.uint64(2 * i)] + x[np.uint64(2 * i + 1)]
+            x, spare = spare, x
+        out[octave] = power
+
+
+@helper
+def _slow_powers(
+    binned: Vector, n: int, cosines: Matrix, bands: Matrix, squares: OutVector, out: OutVector
 ) -> None:
-    binned, slow = scratch[: cosines.shape[1]], scratch[-len(cosines) :]
-    _coarsen(x, 0.0, width, binned)
     for k in range(len(cosines)):
         component = _dot(binned, cosines[k])
-        slow[k] = component * component
+        squares[k] = component * component
     for band in range(len(bands)):
-        out[band] = _dot(slow, bands[band]) * len(x)
-    values, steps = _squares(x)
-    out[len(bands)], out[len(bands) + 1] = values / len(x), steps / len(x)
+        out[band] = _dot(squares, bands[band]) * n
+
+
+@summing
+def _shape(x: Vector, floor: float) -> tuple[float, float]:
+    """The log of one plus the kurtosis, and the squashed skewness, about zero."""
+    second = third = fourth = 0.0
+    for i in range(len(x)):
+        square = x[i] * x[i]
+        second += square
+        third += square * x[i]
+        fourth += square * square
+    variance = second / len(x) + floor * floor
+    skewness = third / (len(x) * variance * math.sqrt(variance))
+    return math.log(1.0 + fourth / (len(x) * variance * variance)), math.asinh(skewness)
+
+
+@helper
+def _reach(distances: Vector, edges: Vector, out: OutVector) -> None:
+    """The mean between each two edges, which may cut through a value."""
+    for band in range(len(out)):
+        start, stop = edges[band], edges[band + 1]
+        first, last = int(start), math.ceil(stop) - 1
+        total = _total(distances, first, last, 0.0)
+        total += (stop - last) * distances[last] - (start - first) * distances[first]
+        out[band] = total / (stop - start)
 
 
 @kernel
@@ -102,42 +145,47 @@ def summarize(
     ordered: Matrix,
     means: Vector,
     scales: Vector,
-    tails: Matrix,
+    edges: Vector,
     width: int,
     cosines: Matrix,
     bands: Matrix,
     floor: float,
     out: OutMatrix,
 ) -> None:
-    """Write each standardized row's powers, those of its squashed form, its median and tails.
-
-    `tails` holds weights by rank for the lower half, and then for the upper half.
-    """
-    n, half = values.shape[1], tails.shape[1]
-    powers, count = len(bands) + 2, len(tails) // 2
-    x, squashed, scratch = np.empty(n), np.empty(n), np.empty(cosines.shape[1] + len(cosines))
+    """Write the summaries that `calibration.features.summarize` lists."""
+    n, tails, slow = values.shape[1], len(edges) - 1, len(bands)
+    half, powers = n // 2, slow + 1 + _OCTAVES
+    x, squashed, spare, squares = np.empty(n), np.empty(n), np.empty(half), np.empty(len(cosines))
+    binned, wider = np.empty(cosines.shape[1]), max(cosines.shape[1] // 16, 1)
+    rebinned = np.empty(len(binned) // wider)
     for row in range(len(values)):
-        mean, inverse, found = means[row], 1.0 / scales[row], out[row]
-        for i in range(n):
-            x[i] = (ordered[row, i] - mean) * inverse
-        found[2 * powers] = median = (x[half] + x[n - half - 1]) / 2
-        upper, lower = found[-2 * count : -count], found[-count:]
-        for band in range(count):
-            lower[band] = median - _dot(x[:half], tails[band])
-            upper[band] = _dot(x[n - half :], tails[count + band]) - median
+        mean, inverse, found, ranked = means[row], 1.0 / scales[row], out[row], ordered[row]
+        shapes, reaches = found[1 + 2 * powers :], found[-2 * tails :]
+        median = ((ranked[half] - mean) + (ranked[n - half - 1] - mean)) * inverse / 2
+        for i in range(half):
+            x[i] = (ranked[np.uint64(n - 1 - i)] - mean) * inverse - median
+            spare[i] = median - (ranked[i] - mean) * inverse
+        for side in range(2):
+            _reach(spare if side else x, edges, reaches[side * tails : (side + 1) * tails])
 
         for i in range(n):
             x[i] = (values[row, i] - mean) * inverse
-        centre = _squash(x, median, upper[-1] + lower[-1] + floor, squashed)
+        centre = _squash(x, median, reaches[tails - 1] + reaches[-1] + floor, squashed)
         for i in range(n):
             squashed[i] -= centre
         for part in range(2):
-            _powers(squashed if part else x, width, cosines, bands, scratch, found[part * powers :])
+            series, power = squashed if part else x, found[1 + part * powers :]
+            _coarsen(series, 0.0, width, binned)
+            _slow_powers(binned, n, cosines, bands, squares, power)
+            power[slow] = _dot(series, series) / n
+            _octaves(series, spare, power[slow + 1 :])
+            for i in range(powers):
+                power[i] = math.log(power[i] + (floor**4 if part else floor**2))
+            if not part:
+                _coarsen(binned, 0.0, wider, rebinned)
+                shapes[0], shapes[2] = _shape(binned, floor)
+                shapes[1], shapes[3] = _shape(rebinned, floor)
 
-
-@kernel
-def layer(signal: Matrix, weights: Matrix, offsets: Vector, out: OutMatrix) -> None:
-    """signal @ weights.T + offsets. BLAS would start threads that compete with ours."""
-    for row in range(len(signal)):
-        for unit in range(len(weights)):
-            out[row, unit] = offsets[unit] + _dot(signal[row], weights[unit])
+        found[0], shapes[4] = math.log(n), math.asinh(-median)
+        for i in range(2 * tails):
+            reaches[i] = math.log(reaches[i] + floor)

@@ -4,6 +4,9 @@ import re
 
 # A pattern of calls, with the only fields that may differ ("warnings" counts as one).
 MOVED: dict[str, set[str]] = {
+    # The calibrated rule was fitted anew, on a wider family of processes.
+    r"ci\(method='calibrated'\)$": {"low", "high"},
+    r"test\(10\.3, method='calibrated'\)$": {"pvalue"},
     # The default floors the scales of quiet blocks, and so of flat ones that no size escapes.
     r"^bursts\.snbs\.(ci\((|'median'|'var')\)|acv\(\[0, 3\]\)|.*\)\.ci\(\))$": {"low", "high"},
     r"^series\.snbs\.rolling\('60D'.*ci\('median'\)$": {"low", "high"},

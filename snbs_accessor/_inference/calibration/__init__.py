@@ -5,7 +5,7 @@ from .features import summarize
 from .law import CalibratedLaw
 from .network import fitted_network
 
-__all__ = ["CalibratedLaw", "calibrated_law"]
+__all__ = ["CalibratedLaw", "calibrated_law", "fitted_network"]
 
 
 def calibrated_law(values: Floats, estimate: Floats, scale: Floats) -> CalibratedLaw:

@@ -4,7 +4,7 @@ import math
 
 from ..._types import Floats, Ints
 from ..blocks.rule import BlockRule
-from ..calibration import calibrated_law
+from ..calibration import calibrated_law, fitted_network
 from ..fit import Fit, take
 from ..laws.reference import FromLaw
 from ..laws.uncertainty import FromPivot
@@ -14,8 +14,13 @@ from .base import Method, Uncertainties
 
 class Calibrated(Method):
     name = "calibrated"
-    statistics = ("mean",)
+    statistics = ("mean", "acf", "acv")  # `CalibratedLags` answers for the last two, at all lags
     levels = (0.8, 0.99)
+    cheaper = "Aggregate the series first"
+
+    @property
+    def attrs(self) -> dict[str, str | float]:
+        return {**super().attrs, "calibration": fitted_network().version}
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         law = calibrated_law(take(fit.values, rows), fit.estimate[rows], fit.scale[rows])

@@ -4,6 +4,7 @@ from ..options import Options
 from ..spans import Spans
 from ..statistics import Autocovariance, Statistic, find_statistic
 from .base import Axis, Question
+from .calibrated_lags import CalibratedLags
 from .conclusions import Bounds, Conclusion, Hypothesis
 from .estimation import Estimation
 from .lags import default_lags, parse_lags
@@ -23,7 +24,12 @@ def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> 
         lags = default_lags(max(spans.longest, 1))
     chosen = parse_lags(lags, first=int(normalize))
     statistics = [Autocovariance(lag, normalize=normalize) for lag in chosen]
-    plain = Estimation(statistics, Bounds(options), options, Axis("lag", chosen))
+    axis = Axis("lag", chosen)
+    plain = (
+        CalibratedLags(statistics, options, axis)
+        if options.method == "calibrated"
+        else Estimation(statistics, Bounds(options), options, axis)
+    )
     return plain if options.cycles is None else Seasonal(plain, options.cycles)
 
 
