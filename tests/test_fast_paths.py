@@ -100,3 +100,11 @@ def test_many_series_with_holes_equal_each_alone(statistic):
         found = pd.DataFrame(x.T).snbs.ci(statistic)
         for row in [5, 6, *range(0, 3000, 97), 2999]:
             assert_close(found.loc[row], pd.Series(x[row]).dropna().snbs.ci(statistic), rtol=0)
+
+
+def test_variance_of_a_long_series():
+    x = normal(5000) + 1e4
+    path = running_acv(x, 0)
+    for statistic, running in [("var", path), ("std", np.sqrt(np.abs(path)))]:
+        found = pd.Series(x).snbs.test(0, statistic, method="shao")
+        assert_close(found[["estimate", "statistic"]], running[-1] / np.r_[1, scale_of(running)])

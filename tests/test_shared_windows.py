@@ -8,6 +8,7 @@ import pytest
 from samples import assert_close, dated, heavy, normal, quiet, sparse, spiked
 
 import snbs_accessor as snbs
+from snbs_accessor import _kernels as kernels
 from snbs_accessor._inference.questions.estimation import Estimation
 
 N = 400
@@ -94,3 +95,28 @@ def test_ordinary_windows_are_not_cut_out(name, monkeypatch):
     with quiet():
         found = CALLS[name](pd.Series(normal(N)).snbs.rolling(70))
     assert found.loc[69:].notna().all(axis=None)
+
+
+@pytest.mark.parametrize("fold", [False, True])
+@pytest.mark.parametrize(("count", "stride"), [(20, 1), (300, 1), (300, 7), (300, 300), (900, 400)])
+def test_order_statistics_do_not_depend_on_the_search(count, stride, fold):
+    """Jumping centres, changing floors, ties, and flat and missing blocks, at every depth."""
+    rng = np.random.default_rng(count + stride)
+    firsts = np.arange(0, 1500, stride)
+    inverses = rng.choice([0.5, 1, 3, np.inf, np.nan], 2400, p=[0.3, 0.3, 0.3, 0.05, 0.05])
+    blocks = np.array([np.round(heavy(2400), 1), inverses])
+    centres = np.round(0.03 * normal(len(firsts)).cumsum() + 9 * (firsts % 400 > 350), 1)
+    fits = np.array([centres, 0 * centres, np.where(firsts % 500 > 200, 2.0, np.inf)])
+    counts = count - rng.integers(3, size=len(firsts))
+
+    def pivots(w):
+        estimates, inverse = blocks[:, firsts[w] : firsts[w] + counts[w]]
+        capped = np.where(estimates == centres[w], 0, np.minimum(inverse, fits[2, w]))
+        found = ((estimates - centres[w]) * capped)[~np.isnan(inverse)]
+        return np.sort(np.abs(found) if fold else found)
+
+    ordered, found = [pivots(w) for w in range(len(firsts))], np.empty(len(firsts))
+    for p in (0, 0.025, 0.5, 0.8, 0.95, 0.9999):
+        ranks = np.array([int(p * len(each)) for each in ordered])
+        kernels.windows.quantiles(blocks, firsts, counts, fits, ranks, fold, found)
+        assert found.tolist() == [each[rank] for each, rank in zip(ordered, ranks, strict=True)]

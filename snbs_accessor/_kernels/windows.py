@@ -16,7 +16,10 @@ from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, ker
 _CENTRE, _SLACK, _CAP = range(3)
 _ABOVE, _BELOW, _UNSURE = range(3)
 _TRIES = 4  # bands searched in vain before all pivots are
+_FEW = 48  # blocks, too few for runs to pay
+_DEEPEST = 24
 _RUN = 32
+_LARGEST = np.finfo(np.float64).max
 
 
 @helper
@@ -96,6 +99,27 @@ def _select(values: OutVector, labels: OutIntVector, count: int, rank: int) -> f
     return float(values[np.uint64(rank)])
 
 
+@helper
+def _from_an_end(values: Vector, count: int, rank: int, best: OutVector) -> float:
+    """The value at `rank`, by listing the most extreme ones. NaN if it lies too deep for that."""
+    present = 0
+    for i in range(count):
+        present += values[i] == values[i]
+    sign, depth = (-1.0, rank) if 2 * rank < present else (1.0, present - 1 - rank)
+    if not 0 <= depth < len(best):
+        return np.nan
+    for j in range(depth + 1):
+        best[j] = -np.inf
+    for i in range(count):
+        value, j = sign * values[i], depth
+        if value > best[np.uint64(j)]:
+            while j > 0 and value > best[np.uint64(j - 1)]:
+                best[np.uint64(j)] = best[np.uint64(j - 1)]
+                j -= 1
+            best[np.uint64(j)] = value
+    return float(sign * best[depth])
+
+
 @kernel
 def quantiles(
     blocks: Matrix,
@@ -110,17 +134,27 @@ def quantiles(
 
     Neighbouring windows have similar answers and estimates. So one pass serves a run of them: it
     sets aside the blocks that stay below or above a band around the last answer, and each window
-    searches only the few others. The band decides the speed, never the result.
+    searches only the few others. The band decides the speed, never the result. A short window
+    that has no such neighbours lists its most extreme pivots instead.
     """
     room = 0
     for w in range(len(counts)):
         room = max(room, 2 * counts[w] + 1)
     below, unsure, pivots = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-    previous = width = 0.0
+    best, previous, width = np.empty(_DEEPEST), 0.0, 0.0
     w, misses = 0, _TRIES
     while w < len(firsts):
         first, start, stop = w, firsts[w], firsts[w] + counts[w]
         last, reach = w + 1, stop + counts[w] // 4
+        is_alone = last == len(firsts) or firsts[last] + counts[last] > reach
+        if counts[w] <= (20 * _DEEPEST if is_alone else _FEW):
+            centre, slack, cap = fits[_CENTRE, w], fits[_SLACK, w], fits[_CAP, w]
+            for i in range(counts[w]):
+                pivots[i] = _pivot(blocks, start + i, centre, slack, cap, fold)
+            out[w] = _from_an_end(pivots, counts[w], ranks[w], best)
+            if out[w] == out[w]:
+                w += 1
+                continue
         low, high = -np.inf, np.inf
         if misses < _TRIES:
             low, high = previous - width, previous + width
@@ -175,12 +209,17 @@ def tails(
     at_least: OutIntVector,
 ) -> None:
     """Count each window's pivots whose lower bound is at most `value`, or upper at least."""
+    has_flat = _count_above(blocks[1], 0, blocks.shape[1], _LARGEST) > 0
     for w in range(len(firsts)):
         centre, slack, cap = fits[_CENTRE, w], fits[_SLACK, w], fits[_CAP, w]
         first, scale = firsts[w], scales[w]
         lower = upper = 0
+        is_plain = cap == np.inf and not has_flat
         for i in range(counts[w]):
-            margin = scale * _pivot(blocks, first + i, centre, slack, cap, fold)
+            if is_plain:  # with constants, the compiler drops the checks
+                margin = scale * _pivot(blocks, first + i, centre, np.nan, np.nan, fold)
+            else:
+                margin = scale * _pivot(blocks, first + i, centre, slack, cap, fold)
             lower += centre - margin <= value
             upper += (centre + margin if fold else centre - margin) >= value
         at_most[w], at_least[w] = lower, upper

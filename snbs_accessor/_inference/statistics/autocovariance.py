@@ -15,6 +15,7 @@ from .base import Statistic
 from .stretches import OfStretches, split_starts
 
 Moments = tuple[Floats, Floats]
+_LONG = 4096  # longer series come too few at a time to fill the lanes
 
 
 class Autocovariance(OfStretches):
@@ -101,14 +102,27 @@ class Autocovariance(OfStretches):
             x, starts = np.concatenate([x[starts[0] :], np.zeros(excess)]), starts - starts[0]
         found = np.empty((2, len(lags), len(starts)))
         form = self.normalize, self.is_root
-        kernels.lags.stretches(x, starts, np.array(lags), np.array(sizes), *form, *found)
+        if _all_have_gaps(x, starts, min(sizes)):
+            found.fill(np.nan)
+        else:
+            kernels.lags.stretches(x, starts, np.array(lags), np.array(sizes), *form, *found)
         if not math.isfinite(found[1].sum()):
             for index, (lag, size) in enumerate(zip(lags, sizes, strict=True)):
                 holed = np.flatnonzero(~np.isfinite(found[1, index]))
-                again = np.empty((2, len(holed)))
-                kernels.autocovariance.with_gaps(x, starts[holed], lag, size, *form, *again)
-                found[:, index, holed] = again
+                found[:, index, holed] = self._one_by_one(x, starts[holed], lag, size)
         return found
+
+    def _one_by_one(self, x: Floats, starts: Ints, lag: int, size: int) -> Floats:
+        found = np.empty((2, len(starts)))
+        kernels.autocovariance.with_gaps(x, starts, lag, size, self.normalize, self.is_root, *found)
+        return found
+
+
+def _all_have_gaps(x: Floats, starts: Ints, size: int) -> bool:
+    if not math.isnan(x[starts[0] : starts[0] + size].sum()):
+        return False
+    gaps = np.r_[starts[0] + np.flatnonzero(np.isnan(x[starts[0] : starts[-1] + size])), len(x)]
+    return bool((gaps[np.searchsorted(gaps, starts)] < starts + size).all())
 
 
 class Variance(Autocovariance):
@@ -117,6 +131,12 @@ class Variance(Autocovariance):
     def __init__(self) -> None:
         super().__init__(0, normalize=False)
         self.name = "var"
+
+    def block_moments(self, values: Floats, size: int, step: int) -> Moments:
+        if size < values.shape[1] or size <= _LONG:
+            return super().block_moments(values, size, step)
+        found = self._one_by_one(values.ravel(), block_starts(values, size, 1), 0, size)
+        return found[0, :, None], found[1, :, None]
 
 
 class StandardDeviation(Variance):

@@ -3,12 +3,11 @@
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
-from .stretches import OfStretches
+from .stretches import OfStretches, cut_out
 
 _LONG = 1 << 19  # from here on, a sorted list's links no longer fit in cache
 
@@ -59,7 +58,7 @@ class SampleQuantile(OfStretches):
         segments = starts[edges[:-1]]
         width = int((starts[edges[1:] - 1] - segments).max()) + size
         segments = np.minimum(segments, len(x) - width)
-        order = sliding_window_view(x, width)[segments].argsort(axis=1).ravel()
+        order = cut_out(x, segments, width).argsort(axis=1).ravel()
         found = np.empty((2, len(starts)))
         kernels.quantile.stretches(x, segments, order, starts, edges, size, self.q, *found)
         return found

@@ -4,14 +4,13 @@ import math
 from dataclasses import dataclass
 
 import numpy as np
-from numpy.lib.stride_tricks import sliding_window_view
 
 from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
 from ..fit import BATCH_VALUES
 from ..numerics.convolution import causal_filter
-from .stretches import OfStretches
+from .stretches import OfStretches, cut_out
 
 
 @dataclass(frozen=True)
@@ -65,7 +64,7 @@ class SpectralDistribution(OfStretches):
         return f"spectral_{'ratio' if self.normalize else 'cdf'}({self.frequency:g})"
 
     def moments(self, x: Floats, starts: Ints, size: int) -> Floats:
-        shifted = sliding_window_view(x, size)[starts]
+        shifted = cut_out(x, starts, size)
         shifted -= x[starts, None]
         taps = np.sinc(np.arange(size) * self.frequency / np.pi) * self.frequency / (2 * np.pi)
         found = np.empty((2, len(starts)))

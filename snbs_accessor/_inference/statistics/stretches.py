@@ -45,6 +45,11 @@ class OfStretches(Statistic):
         return np.hstack(threads.run_all(lambda run: self.moments(x, run, size), runs))
 
 
+def cut_out(x: Floats, starts: Ints, size: int) -> Floats:
+    """A copy of each stretch. On a short series, sliding_window_view costs more than the copies."""
+    return np.ndarray((len(x) - size + 1, size), x.dtype, x, strides=x.strides * 2)[starts]
+
+
 def split_starts(starts: Ints, most: int) -> list[Ints]:
     """Cut costly work into runs of about `most` starts, for threads and the progress bar."""
     run = max(most - most % 8, 8) if most >= 4 else max(most, 1)  # whole sets of lanes
