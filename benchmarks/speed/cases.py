@@ -1,0 +1,186 @@
+"""What is timed, on which data, and against what."""
+
+from functools import cache, partial
+
+import numpy as np
+import pandas as pd
+import pyhomogeneity
+import pymannkendall
+import statsmodels.api as sm
+import xarray as xr
+from arch.bootstrap import StationaryBootstrap
+from statsmodels.tsa.stattools import acf
+
+import snbs_accessor as snbs
+
+from .timing import Call, Pair
+
+SIZES = {500: "500", 1000: "1,000", 3000: "3,000", 10**5: "1e5", 10**6: "1e6", 10**7: "1e7"}
+
+PATHS = {
+    "`ci()`": lambda s: s.ci(),
+    '`ci(block_size="adaptive")`': lambda s: s.ci(block_size="adaptive"),
+    '`ci("median")`': lambda s: s.ci("median"),
+    "`ci(Quantile(0.9))`": lambda s: s.ci(snbs.Quantile(0.9)),
+    '`ci("var")`': lambda s: s.ci("var"),
+    "`ci(SpectralCDF(1))`": lambda s: s.ci(snbs.SpectralCDF(1.0)),
+    "`ci(SpectralCDF(1, normalize=True))`": lambda s: s.ci(snbs.SpectralCDF(1.0, normalize=True)),
+    "`acf([1])`": lambda s: s.acf([1]),
+    "`acv([10])`": lambda s: s.acv([10]),
+    '`ci(method="shao")`': lambda s: s.ci(method="shao"),
+    '`ci(method="calibrated")`': lambda s: s.ci(method="calibrated"),
+    '`ci(method="jmp")`': lambda s: s.ci(method="jmp"),
+    '`ci(method="zhww")`': lambda s: s.ci(method="zhww"),
+    '`acf([1], method="mcelroy-jach")`': lambda s: s.acf([1], method="mcelroy-jach"),
+    "`ci(method=Bootstrap(99))`": lambda s: s.ci(method=snbs.Bootstrap(99, rng=0)),
+    "`test_uncorrelated(5)`": lambda s: s.test_uncorrelated(5),
+    "`chunks(500).ci()`": lambda s: s.chunks(500).ci(),
+    "`rolling(1000).ci()`": lambda s: s.rolling(1000).ci(),
+    "`trend()`": lambda s: s.trend(),
+    "`change()`": lambda s: s.change(),
+}
+"""The calls whose growth is measured, besides those of two series."""
+
+OTHERS = {
+    "`acf(20)`": lambda s: s.acf(20),
+    '`acf(20, method="calibrated")`': lambda s: s.acf(20, method="calibrated"),
+    '`ci("median", method="calibrated")`': lambda s: s.ci("median", method="calibrated"),
+    '`rolling(500).ci("median")`': lambda s: s.rolling(500).ci("median"),
+    "`rolling(500).acf(1)`": lambda s: s.rolling(500).acf(1),
+    '`rolling(1000).ci(method="calibrated")`': lambda s: s.rolling(1000).ci(method="calibrated"),
+}
+
+
+@cache
+def series(n, seed=0):
+    """Heavy-tailed, dependent values on a time index."""
+    values = np.random.default_rng(seed).standard_t(3, n)
+    values += np.repeat(np.random.default_rng(seed + 1).standard_normal(n // 100 + 1), 100)[:n] / 4
+    return pd.Series(values, pd.date_range("2000", periods=n, freq="s"))
+
+
+@cache
+def grid():
+    values = series(10**7).to_numpy(np.float32).reshape(1000, 100, 100)
+    days = pd.date_range("2000", periods=1000)
+    return xr.DataArray(values, {"time": days}, ["time", "y", "x"])
+
+
+@cache
+def ours(name, n):
+    call, data = (PATHS | OTHERS)[name], series(n)
+    return Call(f"{name}, n = {SIZES[n]}", lambda: call(data.snbs))
+
+
+@cache
+def on_grid(call, **options):
+    arguments = ", ".join(f'{name}="{value}"' for name, value in options.items())
+    return Call(f"`{call}({arguments})`, grid", partial(getattr(grid().snbs, call), **options))
+
+
+@cache
+def floor(n):
+    x = series(n).to_numpy()
+    return Call(f"floor, n = {SIZES[n]}", lambda: (np.cumsum(x), np.partition(x, int(0.95 * n))))
+
+
+def hac(n):
+    x, ones = series(n).to_numpy(), np.ones(n)
+    fit = {"cov_type": "HAC", "cov_kwds": {"maxlags": 5}}
+    return Call("statsmodels HAC", lambda: sm.OLS(x, ones).fit(**fit).conf_int())
+
+
+def of_the_mean():
+    x, huge = series(10**6).to_numpy(), series(10**7)
+    lengths = np.random.default_rng(0).integers(20, 400, 10_000)
+    grouped = series(lengths.sum())
+    keys = np.random.default_rng(0).permutation(np.repeat(np.arange(10_000), lengths))
+
+    def bootstrap():
+        return StationaryBootstrap(100, x, seed=0).conf_int(np.mean, 1000)
+
+    def apply():
+        return grouped.groupby(keys).apply(lambda group: group.snbs.ci())
+
+    chunks = Call("`chunks(500).ci()`, n = 1e7", lambda: huge.snbs.chunks(500).ci())
+    groups = Call("`groupby(keys).ci()`, 10,000 groups", lambda: grouped.snbs.groupby(keys).ci())
+    return [
+        Pair(ours("`ci()`", 500), hac(500), 1 / 2),
+        Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3),
+        Pair(ours("`ci()`", 10**6), Call("arch bootstrap", bootstrap, once=True), 1 / 500),
+        Pair(ours("`ci()`", 10**7), floor(10**7), 1.5),
+        Pair(chunks, floor(10**7), 2),
+        Pair(on_grid("ci"), floor(10**7), 2),
+        Pair(groups, Call("`ci()` in pandas' `apply`", apply, once=True), 1 / 10),
+        Pair(ours('`ci(method="jmp")`', 10**6), floor(10**6), 40),
+    ]
+
+
+def of_other_statistics():
+    pairs = []
+    for n, target, calibrated in [(3000, 8, 3), (10**6, 1.5, 1)]:
+        run = partial(acf, series(n).to_numpy(), nlags=20, alpha=0.05, result_object=False)
+        peer = Call("statsmodels `acf`", run)
+        pairs.append(Pair(ours("`acf(20)`", n), peer, target))
+        pairs.append(Pair(ours('`acf(20, method="calibrated")`', n), peer, calibrated))
+    median = Call("pandas `median`", series(10**6).median)
+    return [
+        *pairs,
+        Pair(ours('`acf([1], method="mcelroy-jach")`', 10**6), floor(10**6), 40),
+        Pair(ours('`ci("median")`', 10**6), median, 30),
+        Pair(ours('`ci("median", method="calibrated")`', 10**6), median, 10),
+    ]
+
+
+def of_rolling_windows():
+    data, large = series(10**5), series(10**6)
+    corr = Call("pandas rolling `corr`", lambda: data.rolling(500).corr(data.shift()))
+    median = "pandas rolling `median`"
+    return [
+        Pair(ours("`rolling(1000).ci()`", 10**6), Call(median, large.rolling(1000).median), 1),
+        Pair(
+            ours('`rolling(500).ci("median")`', 10**5), Call(median, data.rolling(500).median), 80
+        ),
+        Pair(ours("`rolling(500).acf(1)`", 10**5), corr, 60),
+    ]
+
+
+def of_trends_and_shifts():
+    x = series(1000).to_numpy()
+    kendall = Call("pymannkendall", lambda: pymannkendall.hamed_rao_modification_test(x))
+    pettitt = Call("pyhomogeneity", lambda: pyhomogeneity.pettitt_test(x), once=True)
+    return [
+        Pair(ours("`trend()`", 1000), kendall),
+        Pair(on_grid("trend"), Call("xarray `polyfit`", lambda: grid().polyfit("time", 1)), 2),
+        Pair(ours("`change()`", 1000), pettitt),
+    ]
+
+
+def beside_peers():
+    return of_the_mean() + of_other_statistics() + of_rolling_windows() + of_trends_and_shifts()
+
+
+def beside_the_default():
+    holed = grid().where(np.random.default_rng(2).random(grid().shape) > 0.05)
+    rolling = ours('`rolling(1000).ci(method="calibrated")`', 10**5)
+    return [
+        Pair(ours('`ci(method="calibrated")`', 500), ours("`ci()`", 500), 20),
+        Pair(ours('`ci(method="calibrated")`', 10**6), ours("`ci()`", 10**6), 20),
+        Pair(rolling, ours("`rolling(1000).ci()`", 10**5), 20),
+        Pair(on_grid("ci", method="calibrated"), on_grid("ci"), 20),
+        Pair(on_grid("ci", season="year"), on_grid("ci"), 2),
+        Pair(Call("`ci()`, grid with 5% NaN", holed.snbs.ci), on_grid("ci"), 1.5),
+    ]
+
+
+def growth():
+    """For each call, a million values against a tenth of them."""
+
+    def of_two(call, n):
+        run = partial(getattr(series(n).snbs, call), series(n, seed=2))
+        return Call(f"`{call}(other)`, n = {SIZES[n]}", run)
+
+    pairs = {name: Pair(ours(name, 10**6), ours(name, 10**5), 15) for name in PATHS}
+    for call in ("compare", "corr"):
+        pairs[f"`{call}(other)`"] = Pair(of_two(call, 10**6), of_two(call, 10**5), 15)
+    return pairs
