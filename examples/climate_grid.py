@@ -1,6 +1,6 @@
-"""Mean air temperature with error bars, for every cell and period of a climate model run.
+"""Where is the warming real? A trend for every cell of a climate model run.
 
-Run: python examples/climate_grid.py [--output climate_intervals.nc]
+Run: python examples/climate_grid.py [--years 1960 2019] [--output climate_trends.nc]
 
 The field is the Met Office's A1B scenario for North America, 1860-2099, on a 360-day calendar,
 as iris-sample-data ships it (UK Open Government Licence).
@@ -11,43 +11,51 @@ from pathlib import Path
 
 import iris_sample_data
 import matplotlib.pyplot as plt
+import numpy as np
 import xarray as xr
 
-import snbs_accessor  # noqa: F401  (adds .snbs)
+import snbs_accessor as snbs
 
 CITY = {"latitude": 40, "longitude": 255}  # near Denver
+FEWEST_YEARS = 20
+
+
+def draw_map(trends, ax):
+    trends["estimate"].rename("trend").plot(ax=ax, center=0)
+    rows, columns = np.nonzero(trends["adjusted"].to_numpy() < 0.05)
+    ax.plot(trends["longitude"][columns], trends["latitude"][rows], "k.", markersize=1.5)
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--output", default="climate_intervals.nc")
+    parser.add_argument("--years", type=int, nargs=2, default=(1960, 2019), metavar="YEAR")
+    parser.add_argument("--output", default="climate_trends.nc")
     parser.add_argument("--figure", default="climate_grid.png")
     args = parser.parse_args()
+    first, last = args.years
+    if not 1860 <= first <= last - FEWEST_YEARS + 1 or last > 2099:
+        parser.error(f"--years must span at least {FEWEST_YEARS} years within 1860 to 2099.")
 
     data = xr.load_dataset(Path(iris_sample_data.path, "A1B_north_america.nc"))
-    temperature = data["air_temperature"]
+    air = data["air_temperature"].sel(time=slice(str(first), str(last)))
+    trends = air.snbs.trend(per="decade")
+    # Of so many cells, one in twenty would pass at 5% with no trend at all.
+    trends["adjusted"] = snbs.fdr(trends["pvalue"])
+    trends.to_netcdf(args.output)
 
-    # An interval for the mean presumes a steady level, which holds only before the warming.
-    baseline = temperature.sel(time=slice("1860", "1959")).snbs.ci()
-    periods = temperature.snbs.resample(time="40YS").ci()
-    result = periods.merge(
-        baseline.rename({name: f"baseline_{name}" for name in baseline}), compat="equals"
-    )
-    result.to_netcdf(args.output)
-
-    cell = temperature.sel(CITY, method="nearest")
-    table = periods.sel(CITY, method="nearest").reset_coords(drop=True).to_dataframe()
-    print("Mean temperature (K) near Denver in each period, with its 95% interval")
-    print(table.set_axis(periods["time.year"].to_index()).round(2).to_string())
-    print("\nA trend within a period widens its interval. For the whole run, diagnose() says:")
-    print(cell.snbs.diagnose())
+    passed = (trends[["pvalue", "adjusted"]] < 0.05).sum()
+    print(f"Air temperature, {first}-{last}, in {trends['pvalue'].size:,} cells")
+    print(f"Median trend: {trends['estimate'].median():.2f} K per decade")
+    print(f"Cells with p < 0.05: {passed['pvalue'].item():,}")
+    print(f"Cells that survive fdr at 5%: {passed['adjusted'].item():,}")
+    city = trends.sel(CITY, method="nearest")
+    print(f"Near Denver: {city['estimate']:.2f} ({city['low']:.2f} to {city['high']:.2f})")
 
     figure, (left, right) = plt.subplots(1, 2, figsize=(12, 4), layout="constrained")
-    margin = (baseline["high"] - baseline["estimate"]).assign_attrs(units="K")
-    margin.rename("half-width").plot(ax=left, robust=True)
-    left.set_title("95% interval for the 1860-1959 mean")
-    cell.snbs.resample(time="40YS").plot(ax=right).set_title("Near Denver, by period")
-    figure.savefig(args.figure, dpi=110)
+    draw_map(trends, left)
+    left.set_title(f"Trend, {first}-{last}. Dotted cells survive fdr at 5%")
+    air.sel(CITY, method="nearest").snbs.plot_trend(per="decade", ax=right).set_title("Near Denver")
+    figure.savefig(args.figure, dpi=90)
     print(f"\nSaved {args.output} and {args.figure}")
 
 

@@ -1,59 +1,79 @@
-"""Intervals for the mean flow of the Nile, beside those that assume independent values.
+"""A mean, a trend and a shift, each on a record that statsmodels ships.
 
-Run: python examples/quickstart.py [--figure nile.png]
+Run: python examples/quickstart.py [--figure quickstart.png]
 
-The data are yearly volumes at Aswan, 1871-1970 (Cobb 1978), as statsmodels ships them.
+The records are the monthly temperature of the Pacific off Peru (NOAA), the weekly CO2 at Mauna
+Loa (Keeling and Whorf 2004), and the Nile's yearly flow at Aswan (Cobb 1978).
 """
 
 import argparse
 
-import numpy as np
+import matplotlib.pyplot as plt
 import pandas as pd
 from scipy import stats
-from statsmodels.datasets import nile
+from statsmodels.datasets import co2, elnino, nile
 
 import snbs_accessor  # noqa: F401  (adds .snbs)
 
-YEARS = 25
+MONTHS = 240
+OPTIONS = {"season": "year", "method": "calibrated"}
 
 
-def with_iid(result, series):
-    """Add the textbook t interval, which takes the values to be independent."""
-    low, high = stats.t.interval(0.95, len(series) - 1, series.mean(), series.sem())
-    bounds = result[["estimate", "low", "high"]].to_dict()
-    return {**bounds, "iid_low": low, "iid_high": high}
+def sea_temperature():
+    """Sixty whole years."""
+    months = elnino.load().data.drop(columns="YEAR").to_numpy().ravel()[: 3 * MONTHS]
+    return pd.Series(months, pd.date_range("1950", periods=len(months), freq="MS"), name="°C")
+
+
+def beside_textbook(result, series):
+    """Add the t interval of the anomalies, which takes the months to be independent."""
+    error = series.snbs.anomalies("year").sem()
+    low, high = stats.t.interval(0.95, len(series) - 1, series.mean(), error)
+    return {**result[["estimate", "low", "high"]], "textbook_low": low, "textbook_high": high}
+
+
+def show_means(sea, ax):
+    chunks = sea.snbs.chunks(MONTHS)
+    rows = {"all years": beside_textbook(sea.snbs.ci(**OPTIONS), sea)}
+    for first, result in chunks.ci(**OPTIONS).iterrows():
+        part = sea[first:][:MONTHS]
+        rows[f"{first.year}-{part.index[-1].year}"] = beside_textbook(result, part)
+    print("Mean temperature of the Pacific off Peru (deg C), with 95% intervals\n")
+    print(pd.DataFrame(rows).T.round(2).to_string())
+    print("\nThe textbook interval takes months to be independent. El Nino events last a year.")
+    chunks.plot(**OPTIONS, ax=ax).set_title("What is the mean? The Pacific off Peru")
+
+
+def show_trend(carbon, ax):
+    found = carbon.snbs.trend(season="year")
+    print(
+        f"\nCO2 at Mauna Loa rose by {found['estimate']:.2f} ppm a year "
+        f"({found['low']:.2f} to {found['high']:.2f})."
+    )
+    carbon.snbs.plot_trend(season="year", ax=ax).set_title("Is there a trend? CO₂ at Mauna Loa")
+
+
+def show_change(flow, ax):
+    found = flow.snbs.change()
+    print(
+        f"The Nile's flow fell from {found['before']:.0f} to {found['after']:.0f} in "
+        f"{found['location']:.0f} (p = {found['pvalue']:.3f}), so it has no single mean."
+    )
+    flow.snbs.plot_change(ax=ax).set_title("Did the level change? The Nile at Aswan")
 
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--figure", default="nile.png", help="where to save the figure")
-    figure = parser.parse_args().figure
+    parser.add_argument("--figure", default="quickstart.png", help="where to save the figure")
+    path = parser.parse_args().figure
 
+    figure, axes = plt.subplots(3, figsize=(8, 9), layout="constrained")
+    show_means(sea_temperature(), axes[0])
+    show_trend(co2.load().data["co2"].rename("ppm"), axes[1])
     flow = nile.load().data.astype({"year": int}).set_index("year")["volume"]
-    chunks = flow.snbs.chunks(YEARS)
-    rows = {"all years": with_iid(flow.snbs.ci(), flow)}
-    for first, result in chunks.ci().iterrows():
-        last = first + YEARS - 1
-        rows[f"{first}-{last}"] = with_iid(result, flow.loc[first:last])
-    table = pd.DataFrame(rows).T
-    table["times_wider"] = (table["high"] - table["low"]) / (table["iid_high"] - table["iid_low"])
-    print("Mean yearly flow of the Nile at Aswan (1e8 cubic metres), with 95% intervals\n")
-    print(table.round(1).to_string())
-    print(
-        "\niid_low and iid_high bound the textbook interval, which takes years to be independent."
-    )
-    print("times_wider is the width of ours over that one's.")
-
-    ax = chunks.plot()
-    middles = flow.index[::YEARS] + (YEARS - 1) / 2
-    iid = np.transpose(table[["iid_low", "iid_high"]][1:].to_numpy())
-    bars = ax.vlines(middles, *iid, color="C1", linewidth=4, zorder=4)
-    legend = ax.get_legend()
-    labels = [legend.get_texts()[0].get_text(), "95% interval if years were independent"]
-    ax.legend([legend.legend_handles[0], bars], labels, fontsize="small")
-    ax.set_ylabel("flow of the Nile at Aswan (1e8 m³)")
-    ax.figure.savefig(figure, dpi=110)
-    print(f"\nSaved {figure}")
+    show_change(flow.rename("1e8 m³ a year"), axes[2])
+    figure.savefig(path, dpi=90)
+    print(f"\nSaved {path}")
 
 
 if __name__ == "__main__":

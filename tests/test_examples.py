@@ -32,7 +32,27 @@ def run(monkeypatch, tmp_path, capsys):
 
 
 def test_quickstart(run):
-    assert "all years 919.4 525.9 1312.8 885.8 952.9 11.7" in " ".join(run("quickstart").split())
+    output = " ".join(run("quickstart").split())
+    assert "all years 23.10 " in output
+    assert "1990-2009 23.40 " in output
+    assert "rose by 1.34 ppm a year" in output
+    assert "fell from 1098 to 850 in 1899" in output
+
+
+def test_compare_periods_on_shipped_data(run):
+    assert "360 values before 1980-01-01" in run("compare_periods")
+
+
+def test_compare_periods_finds_a_slower_tail(run, capsys):
+    times = pd.date_range("2024", periods=4000, freq="min", name="time")
+    rtt = pd.Series(np.exp(normal(4000) * np.repeat([0.3, 0.9], 2000)), times, name="rtt")
+    rtt[::-1].to_csv("rtt.csv")
+    rows = [line.split() for line in run("compare_periods", "rtt.csv").splitlines()]
+    pvalues = {row[0]: float(row[-1]) for row in rows if row[:1] in (["median"], ["p95"])}
+    assert pvalues["p95"] < 0.01 < pvalues["median"]
+    with pytest.raises(SystemExit):
+        run("compare_periods", "rtt.csv", "--split", "2030")
+    assert "leaves 4000 and 0 values" in capsys.readouterr().err
 
 
 def test_packet_counts_says_when_it_simulates(run):
@@ -81,8 +101,9 @@ def test_bartlett_intervals_equal_statsmodels(monkeypatch):
 
 
 def test_climate_grid_writes_netcdf(run):
-    run("climate_grid", "--output", "out.nc")
+    output = run("climate_grid", "--output", "out.nc")
     result = xr.load_dataset("out.nc")
-    assert dict(result["low"].sizes) == {"time": 6, "latitude": 37, "longitude": 49}
-    assert result["baseline_high"].attrs["units"] == "K"
+    assert dict(result["low"].sizes) == {"latitude": 37, "longitude": 49}
+    assert result["high"].attrs["units"] == "K/decade"
     assert (result["low"] < result["high"]).all()
+    assert f"survive fdr at 5%: {(result['adjusted'] < 0.05).sum().item():,}" in output

@@ -119,3 +119,22 @@ def test_two_plots_on_one_axes_can_be_told_apart():
     assert texts == ["mean with 95% upper bound", "mean with 95% interval (calibrated)"]
     tops = [path.vertices[:, 1].max() for path in ax.collections[1].get_paths()]
     assert_close(tops, (1000 * SERIES).snbs.chunks(100).ci(method="calibrated")["high"])
+
+
+def test_trend_is_drawn_through_the_means_with_its_fan():
+    series = dated(normal(200) + np.arange(200) / 50)[::-1]
+    ax, found = series.snbs.plot_trend(per="day"), series.snbs.trend(per="day")
+    line = ax.lines[1].get_ydata()
+    assert_close(line, np.polyval(np.polyfit(np.arange(200), series[::-1], 1), np.arange(200)))
+    top = ax.collections[0].get_paths()[0].vertices[:, 1].max()
+    assert_close(top, series.mean() + 99.5 * found["high"])
+    assert "per day" in ax.get_legend().get_texts()[0].get_text()
+
+
+def test_change_is_drawn_as_two_levels():
+    series = dated(normal(100) + 5 * (np.arange(100) >= 40))
+    for data in series, xr.DataArray(series).convert_calendar("all_leap"):
+        ax = data.snbs.plot_change()
+        levels = np.repeat([series[:40].mean(), series[40:].mean()], [40, 60])
+        assert_close(ax.lines[1].get_ydata(), levels)
+        assert "at 2020-02-10 (p = " in ax.get_legend().get_texts()[0].get_text()

@@ -1,6 +1,7 @@
 """Rerun the published tables and print our figures beside theirs, in percent.
 
 Run from the repository's root: python -m benchmarks.published [TABLE ...]
+A run of every table at the default scale and seed writes its summary into the manual.
 """
 
 import argparse
@@ -10,6 +11,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
+from ..pages import markdown, write_table
 from . import TABLES
 from .table import DEPARTURE, summarize
 
@@ -67,6 +69,17 @@ def main(argv=None):
     if not arguments.summary:
         print_cells(cells)
     print(summarize(cells).to_string(index=False, float_format="%.1f"))
+    if not arguments.tables and (arguments.scale, arguments.seed) == (1, 0):
+        write_summary(summarize(cells))
+
+
+def write_summary(summary):
+    header = ["Table", "Reading", "Cells", "That agree", "Largest gap, points"]
+    rows = [
+        [f"`{row.table}`", row.reading, row.cells, row.within, f"{row.largest_gap:+.1f}"]
+        for row in summary.itertuples()
+    ]
+    write_table("docs/published-tables.md", "published", markdown(header, rows))
 
 
 if __name__ == "__main__":

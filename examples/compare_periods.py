@@ -1,0 +1,107 @@
+"""Did the typical value, or the worst 5%, change between two periods?
+
+Run: python examples/compare_periods.py [VALUES.csv] [--column NAME] [--split 2024-03-01]
+
+The CSV has times in one column and values, such as latencies, in another. Without one, it uses
+the monthly temperature of the Pacific off Peru (NOAA), as statsmodels ships it.
+"""
+
+import argparse
+
+import matplotlib.pyplot as plt
+import numpy as np
+import pandas as pd
+from cells import complain, dates, numbers
+from quickstart import sea_temperature
+from reading import read_table, time_column
+
+import snbs_accessor as snbs
+
+STATISTICS = {"median": "median", "p95": snbs.Quantile(0.95)}
+OPTIONS = {"method": "calibrated", "season": "auto"}
+FEWEST = 30
+
+
+def read_values(path, column, decimal, order):
+    table = read_table(path)
+    times = dates(table, time := time_column(table), order)
+    names = [name for name in table if name != time]
+    column = column or (names[0] if len(names) == 1 else None)
+    if not names:
+        raise ValueError(f"{path} has no column of values beside the times in {time!r}.")
+    if column not in names:
+        raise ValueError(f"Choose the values with --column, from {names}.")
+    values = numbers(table, column, decimal)
+    complain(table, column, table[column].notna() & ~np.isfinite(values), "is not a number.")
+    return values.set_axis(pd.DatetimeIndex(times).tz_localize(None)).sort_index(kind="stable")
+
+
+def split_at(series, when):
+    """The values before a time, and from it on. By default, the two halves."""
+    try:
+        time = series.index[len(series) // 2] if when is None else pd.Timestamp(when)
+    except ValueError:
+        raise ValueError(f"--split takes a time such as 2024-03-01, not {when!r}.") from None
+    time = time.tz_convert(None) if time.tz else time
+    before, after = series[series.index < time], series[series.index >= time]
+    if min(before.count(), after.count()) < FEWEST:
+        raise ValueError(
+            f"A split at {time} leaves {before.count()} and {after.count()} values, and each "
+            f"period needs {FEWEST}. The data run from {series.index[0]} to {series.index[-1]}."
+        )
+    return before, after
+
+
+def draw(periods, intervals):
+    figure, ax = plt.subplots(figsize=(8, 4), layout="constrained")
+    for values, found in zip(periods, intervals, strict=True):
+        ax.plot(values, color="0.6", linewidth=0.5, zorder=1)
+        ax.set_ylabel(values.name, parse_math=False)
+        for colour, (name, row) in enumerate(found.items()):
+            span, label = values.index[[0, -1]], name if values is periods[0] else None
+            ax.plot(span, [row["estimate"]] * 2, color=f"C{colour}", label=label)
+            ax.fill_between(span, row["low"], row["high"], color=f"C{colour}", alpha=0.3)
+    ax.legend(title="with 95% intervals")
+    return figure
+
+
+def main():
+    parser = argparse.ArgumentParser(description=__doc__)
+    parser.add_argument("values", nargs="?")
+    parser.add_argument("--column", help="the values (default: the only one)")
+    parser.add_argument("--split", help="when the second period begins (default: halfway)")
+    parser.add_argument("--dates", choices=["dmy", "mdy"], help="for dates such as 01/02/2024")
+    parser.add_argument("--decimal", choices=[".", ","], help="for numbers such as 1.234")
+    parser.add_argument("--figure", default="compare_periods.png")
+    args = parser.parse_args()
+    try:
+        if args.values is None:
+            print("No file given: using the temperature of the Pacific off Peru.")
+            series = sea_temperature()
+        else:
+            series = read_values(args.values, args.column, args.decimal, args.dates)
+        periods = before, after = split_at(series, args.split)
+    except (OSError, ValueError) as error:
+        parser.exit(1, f"{error}\n")
+
+    intervals = [{n: p.snbs.ci(s, **OPTIONS) for n, s in STATISTICS.items()} for p in periods]
+    rows = {}
+    for name, statistic in STATISTICS.items():
+        found = after.snbs.compare(before, statistic, **OPTIONS)
+        rows[name] = {
+            "before": intervals[0][name]["estimate"],
+            "after": intervals[1][name]["estimate"],
+            "difference": found["estimate"],
+            **found[["low", "high", "pvalue"]],
+        }
+    print(
+        f"{before.count():,} values before {after.index[0]}, and {after.count():,} from then on\n"
+    )
+    print(pd.DataFrame(rows).T.to_string(float_format="{:.4g}".format))
+    print("\nlow and high bound the difference at 95%. Where they hold 0, it may be chance.")
+    draw(periods, intervals).savefig(args.figure, dpi=90)
+    print(f"\nSaved {args.figure}")
+
+
+if __name__ == "__main__":
+    main()
