@@ -36,6 +36,7 @@ CALLS = {
     "equal-tailed": lambda s: s.ci(interval="equal-tailed", confidence_level=0.9),
     "given size": lambda s: s.ci(block_size=5, alternative="less"),
     "shao": lambda s: s.ci(method="shao", nan_policy="propagate"),
+    "calibrated": lambda s: s.ci(method="calibrated"),
     "test": lambda s: s.test(0.03),
     "trend": lambda s: s.trend(per="day"),
 }

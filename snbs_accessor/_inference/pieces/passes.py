@@ -9,6 +9,7 @@ import numpy as np
 from ..._types import Floats
 from ..blocks.rule import BlockRule
 from ..blocks.sampling import is_too_quiet
+from ..laws.reference import Reference
 from ..questions.base import Answer, Pass
 from ..sample import Sample
 from .summary import Piece, Whole, summarize
@@ -29,13 +30,24 @@ class Recipe(ABC):
     searches: list[Search]
     """What it needs to know about the pivots."""
 
-    def first_pass(self) -> Pass:
-        kinds = {type(search) for search in self.searches}
-        return _Survey(self, 1 + bool(kinds) + (QuantileSearch in kinds))
+    def first_pass(self, passes: int | None = None) -> Pass:
+        """By default, the `passes` in all are those of block sampling."""
+        return _Survey(self, passes or 1 + self._block_passes)
+
+    def sample_blocks(self, whole: Whole, size: int) -> Pass:
+        if size > _LARGEST_BLOCK:
+            raise ValueError(
+                f"Blocks of {size:,} values are too large for a series that is read in pieces. "
+                "Pass a smaller block_size; if the series is mostly constant, aggregate it first."
+            )
+        return _Blocks(self, self._block_passes, whole, size, self.searches)
+
+    @property
+    def _block_passes(self) -> int:
+        return 1 + any(isinstance(search, QuantileSearch) for search in self.searches)
 
     @abstractmethod
-    def block_size(self, whole: Whole) -> int | None:
-        """None if the answer needs no blocks."""
+    def after_survey(self, whole: Whole) -> Pass | Answer: ...
 
     @abstractmethod
     def working(self, piece: Sample, whole: Whole) -> Floats:
@@ -46,9 +58,7 @@ class Recipe(ABC):
         """The pivots, those to use if too many blocks are quiet, and the quiet blocks' count."""
 
     @abstractmethod
-    def conclude(
-        self, whole: Whole, size: int | None, found: Tallied, too_quiet: bool
-    ) -> Answer: ...
+    def conclude(self, whole: Whole, law: Reference, size: float, too_quiet: bool) -> Answer: ...
 
 
 @dataclass
@@ -58,22 +68,13 @@ class _Survey(Pass):
 
     def look(self, piece: Sample) -> list[Piece]:
         times = piece.times.elapsed[0] if self.recipe.is_sloped else None
-        return [summarize(piece.values[0], times)]
+        return [summarize(piece.values[0], times, int(piece.times.rows[0, 0]))]
 
     def join(self, earlier: list[Piece], later: list[Piece]) -> list[Piece]:
         return earlier + later
 
     def finish(self, found: list[Piece]) -> Pass | Answer:
-        whole = Whole(found)
-        size = self.recipe.block_size(whole)
-        if size is None:
-            return self.recipe.conclude(whole, None, Tallied(), False)
-        if size > _LARGEST_BLOCK:
-            raise ValueError(
-                f"Blocks of {size:,} values are too large for a series that is read in pieces. "
-                "Pass a smaller block_size; if the series is mostly constant, aggregate it first."
-            )
-        return _Blocks(self.recipe, self.remaining - 1, whole, size, self.recipe.searches)
+        return self.recipe.after_survey(Whole(found))
 
 
 class _Stretch(NamedTuple):
@@ -119,7 +120,7 @@ class _Blocks(Pass):
             return replace(self, remaining=1, searches=searches, too_quiet=too_quiet)
         results = [search.result(counted, total) for search, counted in pairs]
         tallied = Tallied(np.array([total]), dict(zip(self.recipe.searches, results, strict=True)))
-        return self.recipe.conclude(self.whole, self.size, tallied, too_quiet)
+        return self.recipe.conclude(self.whole, tallied, self.size, too_quiet)
 
     def _count(self, x: Floats) -> tuple[int, list[Counts]]:
         plain, floored, quiet = np.empty(0), np.empty(0), 0

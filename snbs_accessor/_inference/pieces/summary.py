@@ -42,6 +42,7 @@ class Centre:
 class Piece:
     """Sizes are in `unit`, a power of two that keeps their squares within range."""
 
+    first_row: int
     count: int
     unit: float
     extent: tuple[float, float]
@@ -57,7 +58,7 @@ class Piece:
     """The lengths of its runs of equal values: the first, the last, and those a block may fit."""
 
 
-def summarize(values: Floats, times: Floats | None) -> Piece:
+def summarize(values: Floats, times: Floats | None, first_row: int) -> Piece:
     """With `times`, a line is fitted. Without, a level."""
     count, ends = len(values), (float(values[0]), float(values[-1]))
     (x,), (unit,) = rescale(values[None])
@@ -77,6 +78,7 @@ def summarize(values: Floats, times: Floats | None) -> Piece:
     kept = runs >= math.isqrt(count)
     kept[[0, -1]] = True
     return Piece(
+        first_row=first_row,
         count=count,
         unit=float(unit),
         extent=(float(values.min()), float(values.max())),
@@ -97,6 +99,9 @@ class Whole:
     def __init__(self, pieces: Sequence[Piece]) -> None:
         counts = np.array([piece.count for piece in pieces])
         self.count = n = int(counts.sum())
+        firsts = [piece.first_row for piece in pieces]
+        self.counts_before = dict(zip(firsts, np.cumsum(counts) - counts, strict=True))
+        """The values before each piece, by its first row."""
         self.lowest = min(piece.extent[0] for piece in pieces)
         self.highest = max(piece.extent[1] for piece in pieces)
         self.unit = float(rescale(np.array([[self.lowest, self.highest]]))[1][0])

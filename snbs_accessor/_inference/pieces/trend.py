@@ -10,13 +10,14 @@ from ..._types import AnyArray, Floats
 from .. import notes
 from ..blocks.rule import BlockRule
 from ..laws import margins
+from ..laws.reference import Reference
 from ..options import Options
-from ..questions.base import Answer
+from ..questions.base import Answer, Pass
 from ..questions.effects import FLOOR, floored_pivots
 from ..sample import Sample
 from .passes import Recipe
 from .summary import Whole
-from .tally import QuantileSearch, Tallied
+from .tally import QuantileSearch
 
 
 @dataclass
@@ -31,12 +32,16 @@ class TrendInPieces(Recipe):
     def __post_init__(self) -> None:
         self.searches = [QuantileSearch(margins.LEVEL, True)]
 
-    def block_size(self, whole: Whole) -> int | None:
+    def after_survey(self, whole: Whole) -> Pass | Answer:
         if self.rule.named:
             self.rule.check_largest(whole.count)
-        if whole.count < notes.MIN_VALUES or not whole.spread:
-            return None
-        return self.rule.given[0] if self.rule.named else math.isqrt(whole.count)
+        if whole.count >= notes.MIN_VALUES and whole.spread:
+            size = self.rule.given[0] if self.rule.named else math.isqrt(whole.count)
+            return self.sample_blocks(whole, size)
+        answer = self.blank(np.array([whole.count]))
+        answer.values[0] = self._slope(whole) if whole.spread else np.nan
+        answer.notes[:] = notes.SHORT if whole.count < notes.MIN_VALUES else notes.ONE_TIME
+        return answer
 
     def working(self, piece: Sample, whole: Whole) -> Floats:
         line = whole.slope * whole.time.taken_from(piece.times.elapsed[0])
@@ -48,21 +53,18 @@ class TrendInPieces(Recipe):
             pivots = floored_pivots(x[None], np.array([FLOOR * whole.scale]), size, sloped=True)[0]
         return pivots, pivots, 0
 
-    def conclude(self, whole: Whole, size: int | None, found: Tallied, too_quiet: bool) -> Answer:
+    def conclude(self, whole: Whole, law: Reference, size: float, too_quiet: bool) -> Answer:
         answer = self.blank(np.array([whole.count]))
         out, note = answer.values[..., 0], answer.notes[:, 0]
-        if not whole.spread:
-            note[:] = notes.SHORT if whole.count < notes.MIN_VALUES else notes.ONE_TIME
-            return answer
         largest = max(whole.highest, -whole.lowest) / whole.unit
         latest = abs(whole.time.value) + 2 * whole.spread
         exact = whole.noise <= 8 * math.ulp(1.0) * (largest + abs(whole.slope) * latest)
-        out[0] = 0.0 if whole.is_constant else whole.slope * self.period * whole.unit
-        if size is None:
-            note[:] = notes.SHORT
-            return answer
-        critical = np.maximum(found.quantile(margins.LEVEL, True), self.short_memory_point)
+        critical = np.maximum(law.quantile(margins.LEVEL, True), self.short_memory_point)
         margin = critical * (not exact) * whole.scale / whole.spread * self.period * whole.unit
-        out[1:4], out[5] = margins.conclude(out[0], margin, margin, self.options, exact), size
+        out[0], out[5] = self._slope(whole), size
+        out[1:4] = margins.conclude(out[0], margin, margin, self.options, exact)
         note[:] = notes.CONSTANT if whole.is_constant else notes.EXACT_FIT * exact
         return answer
+
+    def _slope(self, whole: Whole) -> float:
+        return 0.0 if whole.is_constant else whole.slope * self.period * whole.unit

@@ -105,9 +105,9 @@ class Question(ABC):
         return self
 
     def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
-        """A faster way over windows of one series, none with NaN, and which it answered.
+        """A faster way over windows of one series, and which it answered.
 
-        The engine asks `answer` about the rest.
+        NaN remain only as far as `gaps` says. The engine asks `answer` about the rest.
         """
         raise NotImplementedError
 
