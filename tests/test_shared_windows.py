@@ -116,7 +116,12 @@ def test_order_statistics_do_not_depend_on_the_search(count, stride, fold):
         return np.sort(np.abs(found) if fold else found)
 
     ordered, found = [pivots(w) for w in range(len(firsts))], np.empty(len(firsts))
+    floats, integers = np.empty((2, 2 * count + 1)), np.empty((2, 2 * count + 1), np.int64)
     for p in (0, 0.025, 0.5, 0.8, 0.95, 0.9999):
         ranks = np.array([int(p * len(each)) for each in ordered])
-        kernels.windows.quantiles(blocks, firsts, counts, fits, ranks, fold, found)
-        assert found.tolist() == [each[rank] for each, rank in zip(ordered, ranks, strict=True)]
+        expected = [each[rank] for each, rank in zip(ordered, ranks, strict=True)]
+        given = blocks, firsts, counts, fits, ranks, fold
+        kernels.windows.quantiles(*given, *integers, floats[0], found)
+        assert found.tolist() == expected
+        kernels.windows.extremes(*given, *floats, found)
+        assert found.tolist() == expected

@@ -1,10 +1,10 @@
-"""Order statistics of pivots, and the distance between two sets of them."""
+"""Counts of values within limits, and the distance between two sets of pivots."""
 
 from __future__ import annotations
 
 import numpy as np
 
-from .jit import Matrix, OutVector, Vector, kernel
+from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, kernel
 
 _RUN = 32
 
@@ -30,6 +30,35 @@ def between(
                 band[np.uint64(kept)] = value
                 kept += (value >= low) & (value <= high)
     return below, kept
+
+
+@helper
+def _count(values: Vector, start: int, stop: int, limit: float) -> int:
+    count = 0
+    for i in range(stop - start):
+        count += values[np.uint64(start + i)] > limit
+    return count
+
+
+@kernel
+def count_above(
+    values: Vector, firsts: IntVector, counts: IntVector, limits: Vector, out: OutIntVector
+) -> None:
+    """Count each window's values above its limit. Mostly there are none in a whole run of them.
+
+    Neither the windows' first values nor their last ever move back.
+    """
+    has_none = False
+    for w in range(len(firsts)):
+        if w % _RUN == 0:
+            run = limits[w : w + _RUN]
+            last, lowest = w + len(run) - 1, np.inf
+            for limit in run:
+                lowest = limit if limit < lowest else lowest
+            stop = firsts[last] + counts[last]
+            overlap = stop - firsts[w] < 4 * counts[w]
+            has_none = overlap and _count(values, firsts[w], stop, lowest) == 0
+        out[w] = 0 if has_none else _count(values, firsts[w], firsts[w] + counts[w], limits[w])
 
 
 @kernel

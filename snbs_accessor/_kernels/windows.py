@@ -7,8 +7,6 @@ has the pivot 0, and a cap on inverse scales. A block with a NaN has no pivot.
 
 from __future__ import annotations
 
-import math
-
 import numpy as np
 
 from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, kernel
@@ -16,10 +14,6 @@ from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, ker
 _CENTRE, _SLACK, _CAP = range(3)
 _ABOVE, _BELOW, _UNSURE = range(3)
 _TRIES = 4  # bands searched in vain before all pivots are
-_FEW = 48  # blocks, too few for runs to pay
-_DEEPEST = 24
-_RUN = 32
-_LARGEST = np.finfo(np.float64).max
 
 
 @helper
@@ -101,12 +95,12 @@ def _select(values: OutVector, labels: OutIntVector, count: int, rank: int) -> f
 
 @helper
 def _from_an_end(values: Vector, count: int, rank: int, best: OutVector) -> float:
-    """The value at `rank`, by listing the most extreme ones. NaN if it lies too deep for that."""
+    """The value at `rank`, by listing the most extreme ones. NaN if all of them are."""
     present = 0
     for i in range(count):
         present += values[i] == values[i]
     sign, depth = (-1.0, rank) if 2 * rank < present else (1.0, present - 1 - rank)
-    if not 0 <= depth < len(best):
+    if not present:
         return np.nan
     for j in range(depth + 1):
         best[j] = -np.inf
@@ -121,6 +115,27 @@ def _from_an_end(values: Vector, count: int, rank: int, best: OutVector) -> floa
 
 
 @kernel
+def extremes(
+    blocks: Matrix,
+    firsts: IntVector,
+    counts: IntVector,
+    fits: Matrix,
+    ranks: IntVector,
+    fold: bool,
+    pivots: OutVector,
+    best: OutVector,
+    out: OutVector,
+) -> None:
+    """`quantiles` for each window by itself. `best` must reach from an end to each rank."""
+    for w in range(len(firsts)):
+        centre, slack, cap = fits[_CENTRE, w], fits[_SLACK, w], fits[_CAP, w]
+        first = firsts[w]
+        for i in range(counts[w]):
+            pivots[i] = _pivot(blocks, first + i, centre, slack, cap, fold)
+        out[w] = _from_an_end(pivots, counts[w], ranks[w], best)
+
+
+@kernel
 def quantiles(
     blocks: Matrix,
     firsts: IntVector,
@@ -128,40 +143,31 @@ def quantiles(
     fits: Matrix,
     ranks: IntVector,
     fold: bool,
+    below: OutIntVector,
+    unsure: OutIntVector,
+    pivots: OutVector,
     out: OutVector,
 ) -> None:
     """Write one order statistic of each window's pivots, or of their sizes if `fold`.
 
     Neighbouring windows have similar answers and estimates. So one pass serves a run of them: it
     sets aside the blocks that stay below or above a band around the last answer, and each window
-    searches only the few others. The band decides the speed, never the result. A short window
-    that has no such neighbours lists its most extreme pivots instead.
+    searches only the few others. The band decides the speed, never the result. The three
+    scratch arrays must hold over twice the largest count.
     """
-    room = 0
-    for w in range(len(counts)):
-        room = max(room, 2 * counts[w] + 1)
-    below, unsure, pivots = np.empty(room, np.int64), np.empty(room, np.int64), np.empty(room)
-    best, previous, width = np.empty(_DEEPEST), 0.0, 0.0
+    previous = width = 0.0
     w, misses = 0, _TRIES
     while w < len(firsts):
         first, start, stop = w, firsts[w], firsts[w] + counts[w]
         last, reach = w + 1, stop + counts[w] // 4
-        is_alone = last == len(firsts) or firsts[last] + counts[last] > reach
-        if counts[w] <= (20 * _DEEPEST if is_alone else _FEW):
-            centre, slack, cap = fits[_CENTRE, w], fits[_SLACK, w], fits[_CAP, w]
-            for i in range(counts[w]):
-                pivots[i] = _pivot(blocks, start + i, centre, slack, cap, fold)
-            out[w] = _from_an_end(pivots, counts[w], ranks[w], best)
-            if out[w] == out[w]:
-                w += 1
-                continue
         low, high = -np.inf, np.inf
         if misses < _TRIES:
             low, high = previous - width, previous + width
-            while last < min(len(firsts), first + int(math.sqrt(counts[first]))):
+            while last < len(firsts) and (last - first) * (last - first) < counts[first]:
                 if firsts[last] < start or firsts[last] + counts[last] > reach:
                     break
-                stop = max(stop, firsts[last] + counts[last])
+                if firsts[last] + counts[last] > stop:
+                    stop = firsts[last] + counts[last]
                 last += 1
         _classify(blocks, start, stop, fits, first, last, low, high, fold, below)
         under = kept = 0
@@ -205,11 +211,11 @@ def tails(
     scales: Vector,
     value: float,
     fold: bool,
+    has_flat: bool,
     at_most: OutIntVector,
     at_least: OutIntVector,
 ) -> None:
     """Count each window's pivots whose lower bound is at most `value`, or upper at least."""
-    has_flat = _count_above(blocks[1], 0, blocks.shape[1], _LARGEST) > 0
     for w in range(len(firsts)):
         centre, slack, cap = fits[_CENTRE, w], fits[_SLACK, w], fits[_CAP, w]
         first, scale = firsts[w], scales[w]
@@ -223,28 +229,3 @@ def tails(
             lower += centre - margin <= value
             upper += (centre + margin if fold else centre - margin) >= value
         at_most[w], at_least[w] = lower, upper
-
-
-@helper
-def _count_above(values: Vector, start: int, stop: int, limit: float) -> int:
-    count = 0
-    for i in range(stop - start):
-        count += values[np.uint64(start + i)] > limit
-    return count
-
-
-@kernel
-def count_above(
-    values: Vector, firsts: IntVector, counts: IntVector, limits: Vector, out: OutIntVector
-) -> None:
-    """Count each window's values above its limit. Mostly there are none in a whole run."""
-    for first in range(0, len(firsts), _RUN):
-        last = min(first + _RUN, len(firsts))
-        start, stop, total, lowest = firsts[first], 0, 0, np.inf
-        for w in range(first, last):
-            start, stop = min(start, firsts[w]), max(stop, firsts[w] + counts[w])
-            total, lowest = total + counts[w], _least(lowest, limits[w])
-        has_none = 2 * (stop - start) < total and not _count_above(values, start, stop, lowest)
-        for w in range(first, last):
-            end = firsts[w] + counts[w]
-            out[w] = 0 if has_none else _count_above(values, firsts[w], end, limits[w])

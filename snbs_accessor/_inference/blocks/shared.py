@@ -20,6 +20,9 @@ from ..statistics import Statistic
 from .rule import BlockRule
 from .sampling import is_too_quiet, must_double
 
+_FEW = 48  # blocks in a window, too few for neighbours to share a search
+_DEEPEST = 24  # the longest list of extreme pivots that beats a quickselect
+
 
 def can_share(statistics: Sequence[Statistic], rule: BlockRule) -> bool:
     return rule.has_one_size and all(s.shares_blocks and not s.is_exact for s in statistics)
@@ -122,7 +125,7 @@ class _SharedBlocks:
 
     def uncertainty(self, estimate: Floats, scale: Floats, rule: BlockRule) -> FromPivot:
         quiet, limits = np.empty_like(self.totals), 1 / (QUIET_SHARE * scale)
-        kernels.windows.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
+        kernels.pivots.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
         too_quiet = is_too_quiet(quiet, self.counts)
         fits = np.empty((3, len(estimate)))
         fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
@@ -142,13 +145,23 @@ class _FromSharedBlocks(Reference):
         self.counts = blocks.counts
 
     def quantile(self, p: float, fold: bool) -> Floats:
-        out = np.empty(len(self.counts))
-        kernels.windows.quantiles(*self.windows, rank(p, self.counts), fold, out)
+        _, firsts, totals, _ = self.windows
+        out, ranks, most = np.empty(len(totals)), rank(p, self.counts), int(totals.max())
+        depth = np.minimum(ranks, self.counts - ranks).max() + 1
+        are_apart = 4 * (firsts[-1] - firsts[0]) >= most * (len(firsts) - 1)
+        if depth <= _DEEPEST and (are_apart or most <= _FEW):
+            kernels.windows.extremes(
+                *self.windows, ranks, fold, np.empty(most), np.empty(depth), out
+            )
+        else:
+            (below, unsure), pivots = np.empty((2, 2 * most + 1), np.int64), np.empty(2 * most + 1)
+            kernels.windows.quantiles(*self.windows, ranks, fold, below, unsure, pivots, out)
         return out
 
     def tails(
         self, estimate: Floats, scale: Floats, value: float, fold: bool
     ) -> tuple[Floats, Floats]:
         at_most, at_least = np.empty((2, len(self.counts)), np.int64)
-        kernels.windows.tails(*self.windows, scale, value, fold, at_most, at_least)
+        has_flat = bool(np.isinf(self.windows[0][1]).any())
+        kernels.windows.tails(*self.windows, scale, value, fold, has_flat, at_most, at_least)
         return tail_shares(at_most, at_least, self.counts, fold)
