@@ -1,5 +1,7 @@
 """Refuse at once what would not finish in minutes."""
 
+from functools import partial
+
 import numpy as np
 
 from .._inference.questions.base import Question
@@ -16,12 +18,15 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
         return
     if question.shares_windows and weight * len(spans) * int(spans.stops[-1]) ** 2 <= _SMALL:
         return
-    lengths = spans.lengths.astype(np.float64)
-    if lengths.max() > question.longest:
-        raise ValueError(question.too_long.format(length=int(lengths.max())))
+    lengths = spans.lengths
+    longest = int(lengths.max())
+    if longest > question.longest:
+        raise ValueError(question.too_long.format(length=longest))
     overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])
-    shares = question.shares_windows and overlap
-    work = weight * (shared_cost(question, lengths) if shares else question.cost(lengths)).sum()
+    cost = partial(shared_cost, question) if question.shares_windows and overlap else question.cost
+    if weight * len(spans) * cost(np.array([float(longest)]))[0] <= WORK_LIMIT:
+        return
+    work = weight * cost(lengths.astype(np.float64)).sum()
     if work <= WORK_LIMIT:
         return
     remedy = question.cheaper
