@@ -1,4 +1,4 @@
-"""Measure time and memory, and write the tables of docs/performance.md.
+"""Measure time and memory, and write the tables of docs/performance.md and the README's.
 
 Run: python -m benchmarks.speed [times] [memory] [startup]
 
@@ -19,6 +19,7 @@ from . import cases, footprint
 from .timing import figure, measure, show_time
 
 PAGE = "docs/performance.md"
+HEADLINE = ["statsmodels HAC", "arch bootstrap", "statsmodels `acf`", "xarray `polyfit`"]
 LIBRARIES = ["numpy", "numba", "pandas", "xarray", "statsmodels", "arch"]
 
 
@@ -47,6 +48,7 @@ def times():
         "machine": machine(),
         "peers": markdown(header, [compared(pair) for pair in peers]),
         "options": markdown(header, [compared(pair) for pair in options]),
+        "speed-headline": headline(peers),
         "growth": markdown(
             ("Call", "Time, n = 1e5", "Growth to n = 1e6"),
             [(name, time_of(p.reference), f"{p.ratio:.1f}") for name, p in growth.items()],
@@ -57,6 +59,16 @@ def times():
         for pair in pairs
         if pair.target < math.inf
     ]
+
+
+def headline(peers):
+    by_reference = {pair.reference.name: pair for pair in peers}  # of each, the largest input
+    rows = []
+    for pair in map(by_reference.get, HEADLINE):
+        factor = figure(max(pair.ratio, 1 / pair.ratio), 2)
+        speed = f"{factor} times {'faster' if pair.ratio < 1 else 'slower'}"
+        rows.append((pair.call.name, pair.reference.name, speed))
+    return markdown(("Call", "Against", "Speed"), rows)
 
 
 def memory():
@@ -83,7 +95,7 @@ def main():
     parts = {part.__name__: part for part in (times, memory, startup)}
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("parts", nargs="*", metavar="part", help=f"any of {', '.join(parts)}")
-    parser.add_argument("--no-write", action="store_true", help=f"leave {PAGE} as it is")
+    parser.add_argument("--no-write", action="store_true", help="leave the pages as they are")
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown parts: {', '.join(unknown)}")
@@ -94,7 +106,7 @@ def main():
         for name, table in tables.items():
             print(f"\n{table}", flush=True)
             if not arguments.no_write:
-                write_table(PAGE, name, table)
+                write_table("README.md" if name == "speed-headline" else PAGE, name, table)
     if verdicts:
         print(f"\n{markdown(('Figure', 'Measured', 'At most', 'Target'), verdicts)}")
 

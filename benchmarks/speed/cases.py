@@ -75,7 +75,9 @@ def ours(name, n):
 @cache
 def on_grid(call, **options):
     arguments = ", ".join(f'{name}="{value}"' for name, value in options.items())
-    return Call(f"`{call}({arguments})`, grid", partial(getattr(grid().snbs, call), **options))
+    return Call(
+        f"`{call}({arguments})`, 10,000 cells", partial(getattr(grid().snbs, call), **options)
+    )
 
 
 @cache
@@ -169,7 +171,7 @@ def beside_the_default():
         Pair(rolling, ours("`rolling(1000).ci()`", 10**5), 20),
         Pair(on_grid("ci", method="calibrated"), on_grid("ci"), 20),
         Pair(on_grid("ci", season="year"), on_grid("ci"), 2),
-        Pair(Call("`ci()`, grid with 5% NaN", holed.snbs.ci), on_grid("ci"), 1.5),
+        Pair(Call("`ci()`, 10,000 cells with 5% NaN", holed.snbs.ci), on_grid("ci"), 1.5),
     ]
 
 

@@ -33,7 +33,10 @@ def peak_bytes(call):
 def memory():
     """Each call with its peak extra bytes, and the bytes of its input."""
     large, huge = series(10**6), series(10**7)
-    calls = [("`ci()`, n = 1e7", huge.snbs.ci, huge), ("`ci()`, grid", grid().snbs.ci, grid())]
+    calls = [
+        ("`ci()`, n = 1e7", huge.snbs.ci, huge),
+        ("`ci()`, 10,000 cells", grid().snbs.ci, grid()),
+    ]
     for window in (100, 1000, 10_000):
         calls.append((f"`rolling({window}).ci()`, n = 1e6", large.snbs.rolling(window).ci, large))
     return [(name, peak_bytes(call), data.values.nbytes) for name, call, data in calls]
