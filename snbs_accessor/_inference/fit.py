@@ -18,6 +18,7 @@ BATCH_VALUES = 1 << 18  # values handled at a time: 2 MB, so that a batch stays 
 THREAD_WORK = 2e6  # rough nanoseconds below which starting threads costs more than it saves
 QUIET_SHARE = 1 / 20  # a block is quiet if its scale is below this share of the whole's
 FLOOR_SHARE = 1 / 4  # where many are, the default rule raises every block's scale to this share
+ROUNDING = 1e-15, 1e-13  # as shares of an estimate and of its scale
 
 
 @dataclass(slots=True)
@@ -74,7 +75,7 @@ def block_starts(values: Floats, size: int, step: int) -> Ints:
 
 def zero_tolerance(estimate: Floats, scale: Floats) -> Floats:
     """How far rounding alone can put a flat block's estimate from the whole series'."""
-    return 1e-15 * np.abs(estimate) + 1e-13 * scale
+    return ROUNDING[0] * np.abs(estimate) + ROUNDING[1] * scale
 
 
 def studentize(estimates: Floats, scales: Floats, centre: Floats, scale: Floats) -> Pivots:

@@ -171,7 +171,8 @@ def whole(values: Matrix, scratch: OutVector, out: OutMatrix) -> None:
 def block_pivots(
     values: Matrix,
     fit: Matrix,
-    tolerance: Vector,
+    mean_share: float,
+    scale_share: float,
     quiet_share: float,
     floor_share: float,
     size: int,
@@ -184,15 +185,16 @@ def block_pivots(
 ) -> None:
     """Write the pivots of blocks first..last - 1 of each row, and count the flat and quiet.
 
-    `fit` comes from `whole`. A flat block within `tolerance` of the mean has the pivot 0. A block
-    is quiet below `quiet_share` of the row's scale. Its scale is raised to `floor_share` of that.
+    `fit` comes from `whole`. A flat block has the pivot 0 if it is within `mean_share` of the row's
+    mean plus `scale_share` of its scale. A block is quiet below `quiet_share` of that scale, and
+    its own is raised to `floor_share` of it.
     """
     left, right, weights = scratch[:4], scratch[4:8], scratch[8:]
     _fill_weights(weights)
     inverse = 1.0 / size
     for row in range(values.shape[0]):
         x = values[row]
-        factor, slack = fit[3, row], tolerance[row]
+        factor, slack = fit[3, row], mean_share * abs(fit[0, row]) + scale_share * fit[2, row]
         limit, floor = quiet_share * fit[2, row], floor_share * fit[2, row]
         flats = quiets = 0
         for start in range(first, last, size):

@@ -63,7 +63,7 @@ def _by_default_rule(
     fit: Fit, rows: Ints, counts: Ints, rule: BlockRule
 ) -> Iterator[tuple[Ints, int, Pivots]]:
     present = take(counts, rows)
-    if np.count_nonzero(present != present[0]):
+    if len(rows) > 1 and np.count_nonzero(present != present[0]):
         sizes = rule.default_sizes(present)
         pending = [(rows[sizes == size], size) for size in set(sizes.tolist())]
     else:

@@ -63,7 +63,7 @@ class FromPivots(Reference):
 
     def quantile(self, p: float, fold: bool) -> Floats:
         blocks = self.values.shape[1]
-        if not np.count_nonzero(self.counts != blocks):
+        if min(self.counts.tolist()) == blocks:
             return select(self.values, rank_among(p, blocks), fold)
         values = self._values(fold)
         values.sort(axis=1)

@@ -63,6 +63,8 @@ class FromPivot(Uncertainty):
             low, high = estimate - scale * upper, estimate - scale * lower
             size = np.abs(upper) + np.abs(lower)
         note = np.zeros(len(size), np.int64)
+        if len(size) == 1 and 0 < size[0] < np.inf:
+            return low, high, note
         if np.count_nonzero(np.isfinite(size)) < len(size):
             note += notes.INFINITE_BOUND * np.isinf(size) + notes.BLOCK_MISFIT * np.isnan(size)
         if self.counts is not None and np.count_nonzero(size) < len(size):

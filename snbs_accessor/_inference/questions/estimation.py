@@ -20,6 +20,7 @@ from ..statistics import Statistic
 from ..times import Times
 from .base import Answer, Axis, Pass, Question
 from .conclusions import Conclusion
+from .regular import note_irregular, regular_rows
 
 _TEAM = 24
 _LONG = 20_000
@@ -122,7 +123,7 @@ class Estimation(Question):
     def count_items(self, statistic: Statistic, sample: Sample) -> Ints:
         """Complete lag pairs in each series. Refuses gaps that the method cannot handle."""
         lag, length, counts = statistic.lag, sample.length, sample.counts
-        if self.gaps == "close" or counts.min() == length:
+        if self.gaps == "close" or min(counts.tolist()) == length:
             return counts - lag
         if not statistic.accepts_nan:
             raise gap_error(f"The statistic {statistic.label}", length - counts.min())
@@ -154,7 +155,6 @@ class Estimation(Question):
             ]
             fits = self.statistic.fit_together(statistics, sample.values, blocks)
             fitter = dict(zip(statistics, fits, strict=True)).__getitem__
-            answer.notes[:, team] = 0
             for entry in team:
                 self._fill(entry, fitter, rule, sample, answer)
 
@@ -174,31 +174,29 @@ class Estimation(Question):
     ) -> None:
         statistic = self.statistics[entry]
         out, note = answer.values[..., entry], answer.notes[:, entry]
-        if sample.length <= statistic.lag:
+        counts, length = sample.counts, sample.length
+        if length <= statistic.lag:
             note[:] = notes.SHORT
             return
         rule = rule.at_lag(statistic.lag)
-        enough = self.count_items(statistic, sample) >= notes.MIN_VALUES
+        items = self.count_items(statistic, sample)
         fit = fitter(statistic)
         out[0] = fit.estimate
-        regular = enough & ~sample.constant & (fit.scale > 0)
-        regular &= np.isfinite(fit.scale + fit.estimate)
-        if statistic.is_exact:
-            regular[:] = False
-        rows = regular.nonzero()[0]
-        if len(rows) < len(sample):
-            exact = _note_irregular(statistic, sample, fit.scale, enough, regular, out[0], note)
-            self._fill_exact(statistic, rule, sample.length, exact, out, note)
-        if not len(rows):
-            return
-        note[rows] = notes.BLOCK_MISFIT
-        for found, size, uncertainty in self.method.uncertainties(fit, rows, sample.counts, rule):
-            group = slice(None) if len(found) == len(sample) else found  # slices are faster
+        rows = regular_rows(statistic, sample, fit, items)
+        if len(rows) < len(counts):
+            exact = note_irregular(statistic, sample, fit.scale, items, rows, out[0], note)
+            self._fill_exact(statistic, rule, length, exact, out, note)
+            if not len(rows):
+                return
+        regular = slice(None) if len(rows) == len(counts) else rows  # slices are faster
+        note[regular] = notes.BLOCK_MISFIT
+        for found, size, uncertainty in self.method.uncertainties(fit, rows, counts, rule):
+            group = regular if len(found) == len(rows) else found
             drawn = self.conclusion.draw(uncertainty, statistic.bounds)
             out[1, group], out[2, group], note[group] = drawn
             out[4, group] = size
         if rule.named:
-            note[(note == 0) & regular & (2 * out[4] > sample.length)] = notes.FEW_BLOCKS
+            note[rows[(note[rows] == 0) & (2 * out[4, rows] > length)]] = notes.FEW_BLOCKS
 
     def _fill_exact(
         self,
@@ -218,28 +216,6 @@ class Estimation(Question):
             out[4, exact] = rule.default_sizes(out[3, exact])
         elif isinstance(rule.size, int):
             out[4, exact] = rule.size
-
-
-def _note_irregular(
-    statistic: Statistic,
-    sample: Sample,
-    scale: Floats,
-    enough: Bools,
-    regular: Bools,
-    estimate: Floats,
-    note: Ints,
-) -> Bools:
-    """Say why rows have no pivot, and return those that have no uncertainty either."""
-    exact: Bools = enough & (sample.constant | (scale == 0) | statistic.is_exact)
-    note[~regular] = notes.UNDEFINED
-    note[exact & np.isfinite(estimate)] = 0 if statistic.is_exact else notes.ZERO_SCALE
-    note[sample.constant] = notes.CONSTANT
-    note[~enough] = notes.SHORT
-    if statistic.is_exact:
-        estimate[:] = np.round(estimate)
-    if statistic.degree == 0:
-        estimate[sample.constant] = np.nan
-    return exact
 
 
 def _check_options(method: Method, options: Options) -> None:

@@ -9,11 +9,11 @@ from ..fit import (
     BATCH_VALUES,
     FLOOR_SHARE,
     QUIET_SHARE,
+    ROUNDING,
     Fit,
     Pivots,
     block_starts,
     take,
-    zero_tolerance,
 )
 from .base import Statistic
 
@@ -65,7 +65,7 @@ def _walk_blocks(
     """The pivots, and how many of all the blocks in each row are flat and quiet."""
     rows, blocks = len(values), values.shape[1] - size + 1
     pivots = np.empty((rows, blocks))
-    given = values, whole, zero_tolerance(whole[0], whole[2]), QUIET_SHARE, floor_share, size
+    given = values, whole, *ROUNDING, QUIET_SHARE, floor_share, size
     run = size * max(BATCH_VALUES // 2 // size, 1)
 
     def work(first: int) -> Ints:
@@ -75,8 +75,8 @@ def _walk_blocks(
         kernels.mean.block_pivots(*given, first, last, scratch, pivots, tallies[0], tallies[1])
         return tallies
 
-    tallies, *others = threads.run_all(work, range(0, blocks, run))
-    return pivots[:, ::step].copy() if step > 1 else pivots, sum(others, tallies)
+    tallies = work(0) if blocks <= run else np.sum(threads.run_all(work, range(0, blocks, run)), 0)
+    return pivots[:, ::step].copy() if step > 1 else pivots, tallies
 
 
 def _window_moments(x: Floats, starts: Ints, stops: Ints) -> Floats:
