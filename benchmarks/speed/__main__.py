@@ -19,7 +19,6 @@ from . import cases, footprint
 from .timing import figure, measure, show_time
 
 PAGE = "docs/performance.md"
-HEADLINE = ["statsmodels HAC", "arch bootstrap", "statsmodels `acf`", "xarray `polyfit`"]
 LIBRARIES = ["numpy", "numba", "pandas", "xarray", "statsmodels", "arch"]
 
 
@@ -62,9 +61,8 @@ def times():
 
 
 def headline(peers):
-    by_reference = {pair.reference.name: pair for pair in peers}  # of each, the largest input
     rows = []
-    for pair in map(by_reference.get, HEADLINE):
+    for pair in (pair for pair in peers if pair.is_headline):
         factor = figure(max(pair.ratio, 1 / pair.ratio), 2)
         speed = f"{factor} times {'faster' if pair.ratio < 1 else 'slower'}"
         rows.append((pair.call.name, pair.reference.name, speed))

@@ -108,8 +108,13 @@ def of_the_mean():
     groups = Call("`groupby(keys).ci()`, 10,000 groups", lambda: grouped.snbs.groupby(keys).ci())
     return [
         Pair(ours("`ci()`", 500), hac(500), 1 / 2),
-        Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3),
-        Pair(ours("`ci()`", 10**6), Call("arch bootstrap", bootstrap, once=True), 1 / 500),
+        Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3, is_headline=True),
+        Pair(
+            ours("`ci()`", 10**6),
+            Call("arch bootstrap", bootstrap, once=True),
+            1 / 500,
+            is_headline=True,
+        ),
         Pair(ours("`ci()`", 10**7), floor(10**7), 1.5),
         Pair(chunks, floor(10**7), 2),
         Pair(on_grid("ci"), floor(10**7), 2),
@@ -123,8 +128,10 @@ def of_other_statistics():
     for n, target, calibrated in [(3000, 8, 3), (10**6, 1.5, 1)]:
         run = partial(acf, series(n).to_numpy(), nlags=20, alpha=0.05, result_object=False)
         peer = Call("statsmodels `acf`", run)
-        pairs.append(Pair(ours("`acf(20)`", n), peer, target))
-        pairs.append(Pair(ours('`acf(20, method="calibrated")`', n), peer, calibrated))
+        pairs.append(Pair(ours("`acf(20)`", n), peer, target, is_headline=n > 3000))
+        pairs.append(
+            Pair(ours('`acf(20, method="calibrated")`', n), peer, calibrated, is_headline=n > 3000)
+        )
     median = Call("pandas `median`", series(10**6).median)
     return [
         *pairs,
@@ -153,7 +160,12 @@ def of_trends_and_shifts():
     pettitt = Call("pyhomogeneity", lambda: pyhomogeneity.pettitt_test(x), once=True)
     return [
         Pair(ours("`trend()`", 1000), kendall),
-        Pair(on_grid("trend"), Call("xarray `polyfit`", lambda: grid().polyfit("time", 1)), 2),
+        Pair(
+            on_grid("trend"),
+            Call("xarray `polyfit`", lambda: grid().polyfit("time", 1)),
+            2,
+            is_headline=True,
+        ),
         Pair(ours("`change()`", 1000), pettitt),
     ]
 

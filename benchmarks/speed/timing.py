@@ -31,6 +31,7 @@ class Pair:
     reference: Call
     target: float = math.inf
     """The largest ratio that we aim for."""
+    is_headline: bool = False
 
     @property
     def ratio(self):
