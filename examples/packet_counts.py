@@ -51,6 +51,16 @@ def count_packets(arrivals, interval):
     return pd.Series(counts, starts, name=f"packets per {interval:g} s")
 
 
+def verdict(change):
+    shift = f"from {change['before']:.1f} to {change['after']:.1f} at {change['location']:g} s"
+    if change["pvalue"] < 0.05:
+        return f"The mean count shifts {shift} (p = {change['pvalue']:.2g})."
+    return (
+        f"The mean count may be the same throughout: its likeliest shift, {shift}, "
+        f"could be chance (p = {change['pvalue']:.2g})."
+    )
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trace", nargs="?")
@@ -76,6 +86,7 @@ def main():
         parser.exit(1, f"{error}\n")
 
     print(f"{len(arrivals):,} packets in {len(counts):,} intervals of {args.interval:g} s")
+    print(verdict(counts.snbs.change()))
     # A short trace is cut into five, so that there is something to compare.
     chunks = counts.snbs.chunks(args.chunk or int(np.clip(np.ceil(len(counts) / 5), 10, 500)))
     print("\nMean count in each chunk, with its 95% interval")

@@ -73,9 +73,10 @@ def main():
     print(f"{len(volatility):,} returns, after removing {(returns == 0).sum()} that are zero\n")
 
     paper = {"method": snbs.McElroyJach(taper="trapezoid"), "block_size": "adaptive"}
-    ours = volatility.snbs.acf(args.lags)
+    ours = volatility.snbs.acf(args.lags, method="calibrated")
     intervals = {
-        "snbs": ours[["low", "high"]],
+        "calibrated": ours[["low", "high"]],
+        "snbs": volatility.snbs.acf(args.lags)[["low", "high"]],
         "McElroy-Jach": volatility.snbs.acf(args.lags, **paper)[["low", "high"]],
         "Bartlett": bartlett(ours["estimate"], len(volatility)),
     }
@@ -83,7 +84,7 @@ def main():
     for name, bounds in intervals.items():
         print(f"{name}: {(bounds['low'] > 0).sum()} of {args.lags} intervals lie above zero")
 
-    figure, axes = plt.subplots(1, 3, figsize=(12, 4), sharey=True, layout="constrained")
+    figure, axes = plt.subplots(1, 4, figsize=(14, 4), sharey=True, layout="constrained")
     for ax, (name, bounds) in zip(axes, intervals.items(), strict=True):
         ax.axhline(0, color="0.3", linewidth=0.8)
         ax.vlines(ours.index, bounds["low"], bounds["high"], alpha=0.45, linewidth=4)
