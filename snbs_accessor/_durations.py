@@ -3,6 +3,7 @@
 import datetime
 import re
 from dataclasses import dataclass
+from fractions import Fraction
 
 import numpy as np
 import pandas as pd
@@ -35,7 +36,7 @@ def nanoseconds(name: str, value: object) -> int:
         elif isinstance(value, str) and _MISREAD.fullmatch(value):
             raise ValueError(value)
         else:
-            length = _timedelta_nanoseconds(value)
+            length = nanoseconds_in(value)
     except (ValueError, OverflowError):
         message = (
             f"{name} must be a count or a fixed duration such as '7D' or '12h', not {value!r}."
@@ -50,9 +51,12 @@ def nanoseconds(name: str, value: object) -> int:
     return int(length)
 
 
-def _timedelta_nanoseconds(value: object) -> int:
-    if isinstance(value, str) and (match := re.fullmatch(r"(\d*)([DW]|h|min|s)", value)):
+def nanoseconds_in(value: object) -> int:
+    """The length of a timedelta or its text, which may be zero or negative."""
+    if isinstance(value, str) and (match := re.fullmatch(r"(\d*|\d*\.\d+) ?([A-Za-z]+)", value)):
         # A bare unit means one of it, and centuries overflow pandas' nanoseconds.
-        return int(match[1] or 1) * pd.Timedelta("1" + match[2]).value
+        return round(Fraction(match[1] or 1) * pd.Timedelta("1" + match[2]).value)
+    if type(value) is datetime.timedelta:
+        return value // datetime.timedelta(microseconds=1) * 1000
     span = pd.Timedelta(value).to_timedelta64()  # type: ignore[call-overload]
     return int(span.astype(np.int64)) * NANOSECONDS.get(np.datetime_data(span.dtype)[0], 1)

@@ -1,5 +1,6 @@
 """The package's warning classes, and how they are issued."""
 
+import contextlib
 import os
 import sys
 import warnings
@@ -36,7 +37,9 @@ def warn(message: str, category: type[SNBSWarning]) -> None:
     """Warn at the first line outside this package."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame is not None and frame.f_code.co_filename.startswith(_PACKAGE):
+    while frame is not None and frame.f_code.co_filename.startswith(
+        (_PACKAGE, contextlib.__file__)
+    ):
         frame = frame.f_back
         level += 1
     warnings.warn(message, category, stacklevel=level)

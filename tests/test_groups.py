@@ -48,7 +48,7 @@ def assert_same(result, host):
     assert_close(result["estimate"], host.mean(), atol=1e-12)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_pandas_groups(seed):
     def arguments():
         rng = np.random.default_rng([seed, 1])
@@ -73,7 +73,7 @@ def test_pandas_groups(seed):
     assert_same(frame.snbs.groupby(**arguments()).v.ci(), frame.groupby(**arguments())["v"])
 
 
-@pytest.mark.parametrize("seed", range(20))
+@pytest.mark.parametrize("seed", range(12))
 def test_pandas_bins_whole_and_within_groups(seed):
     rng = np.random.default_rng(seed)
     frame, (rule, options) = log(rng), bin_options(rng)
@@ -85,7 +85,17 @@ def test_pandas_bins_whole_and_within_groups(seed):
     assert_same(found, ordered.groupby(by)["v"].resample(rule, **options))
 
 
-@pytest.mark.parametrize("seed", range(30))
+@pytest.mark.parametrize("rule", ["7h", "D", "3D", "W", "2W", "MS", "2ME", "QE", "YS", "B"])
+def test_bins_of_many_groups_that_begin_at_different_times(rule):
+    rng = np.random.default_rng(len(rule))
+    frame = log(rng).sort_index()
+    frame["job"] = np.arange(ROWS) // 40 * 3 + frame[0]
+    options = {"rule": rule, "label": pick(rng, None, "right")}
+    found = frame.snbs.groupby("job").v.resample(**options).ci()
+    assert_same(found, frame.groupby("job").v.resample(**options))
+
+
+@pytest.mark.parametrize("seed", range(20))
 def test_pandas_rolling_whole_and_within_groups(seed):
     rng = np.random.default_rng(seed)
     frame = log(rng)

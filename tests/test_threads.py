@@ -2,18 +2,23 @@
 
 import multiprocessing
 import os
+import signal
 import sys
 import threading
+import time
 import warnings
-from concurrent.futures import ThreadPoolExecutor
+from concurrent.futures import CancelledError, ThreadPoolExecutor
 
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from samples import heavy
 
 import snbs_accessor as snbs
 from snbs_accessor import _progress
+from snbs_accessor import _threads as threads
+from snbs_accessor._quiet import ignoring
 
 LONG = pd.Series(heavy(700_000))
 
@@ -85,3 +90,104 @@ def test_long_work_shows_progress(has_tqdm, monkeypatch, capsys):
         monkeypatch.setitem(sys.modules, "tqdm", None)
     assert series.snbs.ci(np.mean).equals(expected)
     assert "snbs:" in capsys.readouterr().err
+
+
+def test_few_long_pieces_show_the_progress_within_them(monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "DELAY", -1.0)
+    threads.run_all(lambda _: threads.run_all(abs, range(7)), range(2), threaded=False)
+    assert "step 1 of 7" in capsys.readouterr().err
+
+
+def test_short_runs_of_one_call_add_up(monkeypatch, capsys):
+    now = [1.0]
+    monkeypatch.setattr(_progress, "clock", lambda: now[0])
+
+    def runs():
+        for _ in range(5):
+            threads.run_all(lambda _: now.append(now.pop() + 0.4), range(3), threaded=False)
+        return capsys.readouterr().err
+
+    assert not runs()
+    with threads.OneCall():
+        assert "snbs:" in runs()
+
+
+@pytest.mark.parametrize("caller_is_busy", [True, False])
+def test_ctrl_c_stops_nested_work_in_every_thread(caller_is_busy, monkeypatch):
+    monkeypatch.setenv("SNBS_NUM_THREADS", "2")
+    steps, both, caller = [], threading.Barrier(2), threading.current_thread()
+
+    def step(number):
+        if threading.current_thread() is not caller:
+            steps.append(number)
+            if number == 5:
+                signal.raise_signal(signal.SIGINT)
+        time.sleep(0.002)
+
+    def piece(_):
+        both.wait(timeout=60)
+        if caller_is_busy or threading.current_thread() is not caller:
+            threads.run_all(step, range(5000))
+
+    handler = signal.signal(signal.SIGINT, signal.default_int_handler)
+    try:
+        with pytest.raises(KeyboardInterrupt):
+            threads.run_all(piece, range(2))
+    finally:
+        signal.signal(signal.SIGINT, handler)
+    for thread in threading.enumerate():
+        if thread.name == "snbs":
+            thread.join()
+    assert 5 <= steps[-1] < 2500
+
+
+def test_the_threads_of_dask_stop_after_ctrl_c(monkeypatch):
+    steps = []
+
+    def step(number):
+        steps.append(number)
+        monkeypatch.setattr(sys, "last_value", KeyboardInterrupt(), raising=False)
+
+    with threads.in_worker(), pytest.raises(CancelledError):
+        threads.run_all(step, range(9))
+    with threads.in_worker():  # the next computation is not affected
+        assert threads.run_all(abs, range(3)) == [0, 1, 2]
+    assert steps == [0]
+
+
+def test_the_error_of_a_thread_is_the_one_raised(monkeypatch):
+    monkeypatch.setenv("SNBS_NUM_THREADS", "3")
+    with pytest.raises(ZeroDivisionError):
+        threads.run_all(lambda i: threads.run_all(lambda j: 1 / (i + j), range(50)), range(9))
+
+
+def test_work_goes_on_where_no_thread_can_start(monkeypatch):
+    def refuse(self):
+        raise RuntimeError("can't create new thread at interpreter shutdown")
+
+    monkeypatch.setenv("SNBS_NUM_THREADS", "2")
+    monkeypatch.setattr(threading.Thread, "start", refuse)
+    assert threads.run_all(abs, range(-2, 1)) == [2, 1, 0]
+
+
+def test_under_dask_a_function_runs_in_one_thread_at_a_time():
+    inside, crowds = [], []
+
+    def statistic(values):
+        inside.append(None)
+        time.sleep(1e-5)
+        crowds.append(len(inside))
+        inside.pop()
+        return np.std(values, ddof=1)  # which warns about a single value
+
+    grid = xr.DataArray(heavy(200).reshape(4, 50), dims=["x", "time"]).chunk(x=1)
+    result, filters = grid.snbs.ci(statistic), list(warnings.filters)
+    result.compute(num_workers=4)
+    assert (max(crowds), warnings.filters) == (1, filters)
+
+
+def test_ignoring_a_warning_leaves_other_threads_alone():
+    with ignoring(RuntimeWarning), ThreadPoolExecutor(1) as pool:
+        warnings.warn("here", RuntimeWarning, stacklevel=1)
+        with pytest.raises(RuntimeWarning, match="there"):
+            pool.submit(warnings.warn, "there", RuntimeWarning).result()

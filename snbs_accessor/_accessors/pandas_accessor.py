@@ -47,6 +47,26 @@ class PandasAccessor(Accessor[Result, pd.DataFrame], WindowMakers[Result]):
         a season, they are joined end to end, and blocks and lags run across the joins.
         The result also has `chunks`, `resample`, `rolling` and `expanding`, within each group.
 
+        Parameters
+        ----------
+        by : label, array, function, mapping, pandas.Grouper, or a list of them
+            The keys. Columns that serve as keys are not measured.
+        level : int, label or list, optional
+            Index levels to use as keys.
+        as_index : bool, default True
+            If False, the labels become the result's first columns.
+        sort : bool, default True
+            Sort the groups by their labels.
+        observed : bool, default True
+            Leave out categories that do not occur.
+        dropna : bool, default True
+            Leave out the rows whose key is missing.
+
+        See Also
+        --------
+        resample : Calendar bins.
+        compare : The difference between two series.
+
         Examples
         --------
         >>> nile.snbs.groupby(nile.index >= 1899).ci()["estimate"].round().to_dict()

@@ -29,6 +29,16 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
 
         A shorter last chunk is kept.
 
+        Parameters
+        ----------
+        size : int
+            The rows in a chunk.
+
+        See Also
+        --------
+        resample : Bins of equal duration.
+        rolling : Windows that overlap.
+
         Examples
         --------
         >>> nile.snbs.chunks(40).ci()["n"].to_dict()
@@ -49,6 +59,22 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         offset: DurationLike | None = None,
     ) -> Windowed[pd.DataFrame]:
         """Calendar bins, with the arguments and labels of `pandas.DataFrame.resample`.
+
+        Parameters
+        ----------
+        rule : str or offset
+            A frequency, such as "1h" or "MS".
+        closed, label : {"left", "right"}, optional
+            The edge that belongs to a bin, and the one that names it.
+        on, level : label, optional
+            The column, or the index level, of times that order the rows. By default the index.
+        origin, offset : optional
+            The time from which bins of a fixed length count, and a duration to add to it.
+
+        See Also
+        --------
+        chunks : Runs of a number of rows.
+        groupby : Groups that need not be contiguous.
 
         Examples
         --------
@@ -87,6 +113,11 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         closed : {"right", "left", "both", "neither"}, default "right"
             The ends that a window includes. "left" leaves out the row that labels it.
 
+        See Also
+        --------
+        expanding : Windows that all begin at the first row.
+        chunks, resample : Windows that do not overlap.
+
         Examples
         --------
         >>> daily.snbs.rolling("90D", min_periods=30).ci()["n"].iloc[-1].item()
@@ -102,6 +133,17 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         """Windows from the first row to each later one: running confidence bounds.
 
         The cost is quadratic in the length, so long series need a `step`.
+
+        Parameters
+        ----------
+        min_periods : int, default 10
+            Windows with fewer values are NaN, without a warning.
+        step : int, default 1
+            Keep every `step`-th window.
+
+        See Also
+        --------
+        rolling : Windows of a fixed length.
 
         Examples
         --------

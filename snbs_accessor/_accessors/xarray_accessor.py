@@ -39,6 +39,20 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
 
         These have nothing to do with dask's chunks.
 
+        Parameters
+        ----------
+        size : int or mapping, optional
+            The rows in a chunk.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+        **size_by_dim : int
+            Both in one, as in ``time=500``.
+
+        See Also
+        --------
+        resample : Bins of equal duration.
+        rolling : Windows that overlap.
+
         Examples
         --------
         >>> dict(grid.snbs.chunks(time=200).ci().sizes)
@@ -60,6 +74,24 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     ) -> Windowed[xr.Dataset]:
         """Calendar bins, with the arguments and labels of `xarray.Dataset.resample`.
 
+        Parameters
+        ----------
+        indexer : str or mapping, optional
+            A frequency, such as "1h" or "YS".
+        closed, label : {"left", "right"}, optional
+            The edge that belongs to a bin, and the one that names it.
+        origin, offset : optional
+            The time from which bins of a fixed length count, and a duration to add to it.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+        **rule_by_dim : str or Resampler
+            The dimension with its frequency, as in ``time="YS"``.
+
+        See Also
+        --------
+        chunks : Runs of a number of rows.
+        groupby : Groups that need not be contiguous.
+
         Examples
         --------
         >>> grid.snbs.resample(time="YS").ci()["n"].isel(x=0).values.tolist()
@@ -80,6 +112,20 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
 
         Each group is a series of its own, in time order. If its rows are not contiguous, as in
         a season, they are joined end to end, and blocks and lags run across the joins.
+
+        Parameters
+        ----------
+        group : str, DataArray, list or mapping, optional
+            The keys, each along time, such as "time.season". Each becomes a dimension.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+        **groupers : Grouper
+            Keys with their groupers, as in ``time=SeasonGrouper([...])``.
+
+        See Also
+        --------
+        groupby_bins : Groups by ranges of a variable.
+        resample : Calendar bins.
 
         Examples
         --------
@@ -111,6 +157,21 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     ) -> Windowed[xr.Dataset]:
         """Groups by ranges of a variable along time, as in `xarray.Dataset.groupby_bins`.
 
+        Parameters
+        ----------
+        group : str or DataArray
+            The variable to cut, along time.
+        bins : int or sequence
+            The number of ranges, or their edges.
+        right, labels, precision, include_lowest, duplicates
+            As in `pandas.cut`.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+
+        See Also
+        --------
+        groupby : Groups by the values themselves.
+
         Examples
         --------
         >>> halves = grid.snbs.groupby_bins("time.month", [0, 6, 12], labels=["first", "second"])
@@ -127,20 +188,44 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         min_periods: int | None = None,
         center: bool = False,
         step: int = 1,
+        on: Hashable | None = None,
         closed: Literal["right", "left", "both", "neither"] | None = None,
         dim: Hashable | None = None,
         **window_by_dim: int | DurationLike,
     ) -> Windowed[xr.Dataset]:
         """Moving windows of a number of rows or a fixed duration, with pandas' meaning.
 
-        Naming a coordinate, as in ``rolling(XTIME="30D")``, does what `on` does in pandas.
+        Parameters
+        ----------
+        window : int, duration or mapping, optional
+            A number of rows, or a fixed duration such as "30D".
+        min_periods : int, optional
+            Windows with fewer values are NaN, without a warning. By default the window's size,
+            or 1 for a duration.
+        center : bool, default False
+            Label each window by its middle instead of its end.
+        step : int, default 1
+            Keep every `step`-th window.
+        on : str, optional
+            The coordinate of times that order the rows and measure the window.
+        closed : {"right", "left", "both", "neither"}, default "right"
+            The ends that a window includes. "left" leaves out the row that labels it.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+        **window_by_dim : int or duration
+            The dimension with its window, as in ``time=365``.
+
+        See Also
+        --------
+        expanding : Windows that all begin at the first row.
+        chunks, resample : Windows that do not overlap.
 
         Examples
         --------
         >>> dict(grid.snbs.rolling(time=365, step=100).acf(2).sizes)
         {'time': 8, 'x': 3, 'lag': 2}
         """
-        source, window = self._along("rolling", window, dim, window_by_dim)
+        source, window = self._along("rolling", window, dim, window_by_dim, on)
         windows = ranges.rolling(
             source.axis(), window, min_periods=min_periods, center=center, step=step, closed=closed
         )
@@ -151,6 +236,19 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     ) -> Windowed[xr.Dataset]:
         """Windows from the first time to each later one: running confidence bounds.
 
+        Parameters
+        ----------
+        min_periods : int, default 10
+            Windows with fewer values are NaN, without a warning.
+        step : int, default 1
+            Keep every `step`-th window.
+        dim : str, optional
+            The dimension, or a coordinate along one, that holds time. By default found as in `ci`.
+
+        See Also
+        --------
+        rolling : Windows of a fixed length.
+
         Examples
         --------
         >>> grid.snbs.expanding(step=365).ci()["n"].isel(x=0).values.tolist()
@@ -160,7 +258,12 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         return Windowed(source, ranges.expanding(source.axis(), min_periods, step))
 
     def _along(
-        self, call: str, value: object, dim: Hashable | None, by_dim: Mapping[Any, object]
+        self,
+        call: str,
+        value: object,
+        dim: Hashable | None,
+        by_dim: Mapping[Any, object],
+        on: Hashable | None = None,
     ) -> tuple[XarraySource, Any]:
         """Read `call(time=value)`, `call({"time": value})` or `call(value, dim="time")`."""
         given = list(by_dim.items())
@@ -170,7 +273,10 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
             raise TypeError(
                 f"{call} takes one dimension with its value, as in {call}(time=...), not {given}."
             )
-        return XarraySource(self._data, given[0][0]), given[0][1]
+        dim, value = given[0]
+        source = XarraySource(self._data, dim if on is None else on)
+        source.check_dim(dim)
+        return source, value
 
     def _grouped(
         self, pairs: list[tuple[Any, Grouper]], dim: Hashable | None

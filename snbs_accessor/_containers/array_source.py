@@ -23,14 +23,14 @@ def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
             f"snbs.ci takes plain arrays, and would ignore the labels of a {type(data).__name__}. "
             "Use `data.snbs.ci()`."
         )
-    if hasattr(type(data), "__dask_graph__"):
+    if getattr(data, "__dask_graph__", lambda: None)() is not None:
         data = data.compute()  # type: ignore[union-attr]
     if (found := unwrap(data)) is None:
         if np.ndim(data) == 0:
             raise TypeError(f"snbs.ci takes an array or a list, not a {type(data).__name__}.")
-        raise TypeError(
-            not_numeric(None, (data if isinstance(data, pd.Series) else np.asarray(data)).dtype)
-        )
+        if isinstance(data, pd.Series):
+            raise TypeError(not_numeric(None, data.dtype, "pandas"))
+        raise TypeError(not_numeric(None, np.asarray(data).dtype, "numpy"))
     values, unit = found
     if not checks.is_count(axis) or not -values.ndim <= axis < values.ndim:
         raise ValueError(f"An array of shape {values.shape} has no axis {axis!r} to work along.")

@@ -1,55 +1,66 @@
 """What to tell users about values that are not numbers."""
 
 from collections.abc import Hashable, Mapping
-from typing import Any
+from typing import Any, Literal
 
 import numpy as np
 import pandas as pd
 
 from .._warnings import SkippedDataWarning, warn
-from .._windows.times import as_times
+from .._windows.spellings import readings_of
+
+Host = Literal["pandas", "xarray", "numpy"]
 
 _SAMPLE = 100  # values that show what a column of text holds
-_CONVERSIONS = {
-    "m": "Months and years vary in length: convert them, as in `data.astype('timedelta64[D]')`.",
-    "M": "If these are the times, make them the index with set_index(); to study the waits "
-    "between them, take their diff().",
-    "c": "Take a real part of it first, such as `abs(data)`.",
+_FROM_TEXT = {
+    "pandas": "pd.to_numeric({0}, errors='coerce')",
+    "numpy": "pd.to_numeric(np.ravel({0}), errors='coerce').reshape(np.shape({0}))",
+    "xarray": "{0}.copy(data=pd.to_numeric(np.ravel({0}), errors='coerce').reshape({0}.shape))",
 }
 
 
-def not_numeric(name: Hashable, dtype: Any) -> str:
+def not_numeric(name: Hashable, dtype: Any, host: Host, *, in_table: bool = False) -> str:
+    data = f"data[{name!r}]" if in_table else "data"
     if isinstance(dtype, pd.CategoricalDtype):
-        remedy = (
-            "If the categories are numbers, use `data.astype(float)`; else compare: data == 'a'."
-        )
+        remedy = f"If the categories are numbers, use `{data} = {data}.astype(float)`; else "
+        remedy += "compare them with one, as in data == 'a'."
+    elif dtype.kind == "M":
+        remedy = "If these are the times, make them the index with set_index(); to study the waits "
+        remedy += "between them, take their diff()."
+    elif dtype.kind == "m":
+        remedy = f"Months and years vary in length. Use days: `{data} = {data}.astype('m8[D]')`."
+    elif dtype.kind == "c":
+        remedy = f"Take a real part of it first, such as `{data} = abs({data})`."
     else:
-        remedy = _CONVERSIONS.get(
-            dtype.kind, "Convert it with `pd.to_numeric(data, errors='coerce')`."
-        )
+        remedy = f"Convert it with `{data} = {_FROM_TEXT[host].format(data)}`."
     subject = "The data" if name is None else repr(name)
     return f"{subject} has dtype {dtype}, and intervals need real numbers. {remedy}"
 
 
-def report_skipped(skipped: Mapping[Hashable, Any], *, any_left: bool, noun: str) -> None:
+def report_skipped(
+    skipped: Mapping[Hashable, Any], host: Host, *, any_left: bool, noun: str
+) -> None:
     """Raise if nothing is left, and warn about measurements that only lack a conversion."""
+
+    def reason(name: Hashable) -> str:
+        dtype = skipped[name].dtype
+        if dtype.kind != "m":
+            return not_numeric(name, dtype, host, in_table=True)
+        return (
+            f"{name!r} has dtype {dtype}, and its bounds cannot share a table with plain numbers. "
+            f"Ask for it alone, as in `data[{name!r}].snbs.ci()`."
+        )
+
+    measured = [name for name, data in skipped.items() if _is_measured(name, data)]
     if not any_left:
-        reasons = " ".join(not_numeric(name, skipped[name].dtype) for name in list(skipped)[:3])
+        reasons = " ".join(map(reason, (measured or list(skipped))[:3]))
         raise TypeError(f"There is no numeric {noun} to work on. {reasons}".strip())
-    measured = [name for name, data in skipped.items() if _is_measured(data)]
     if measured:
         message = f"{len(measured)} {noun}{'s' * (len(measured) > 1)} left out. "
-        name, dtype = measured[0], skipped[measured[0]].dtype
-        apart = (
-            f"{name!r} has dtype {dtype}, and its bounds cannot share a table with plain numbers. "
-            f"Ask for it alone, as in `df[{name!r}].snbs.ci()`."
-        )
-        warn(
-            message + (apart if dtype.kind == "m" else not_numeric(name, dtype)), SkippedDataWarning
-        )
+        warn(message + reason(measured[0]), SkippedDataWarning)
 
 
-def _is_measured(data: Any) -> bool:
+def _is_measured(name: Hashable, data: Any) -> bool:
     """Whether it holds durations, complex numbers, or numbers that a few words turned to text."""
     if data.dtype.kind not in "OU" or isinstance(data.dtype, pd.CategoricalDtype):
         return data.dtype.kind in "mc"
@@ -60,6 +71,5 @@ def _is_measured(data: Any) -> bool:
     else:  # lazy
         return False
     text = sample.dropna().astype(str)
-    if as_times(pd.Index(text)) is not None:  # such as "20240131"
-        return False
-    return bool(2 * pd.to_numeric(text, errors="coerce").notna().sum() > len(text))
+    are_numbers = 2 * pd.to_numeric(text, errors="coerce").notna().sum() > len(text)
+    return bool(are_numbers) and not readings_of(pd.Index(text, name=name))  # such as "20240131"

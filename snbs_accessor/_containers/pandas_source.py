@@ -12,7 +12,8 @@ from .._inference.questions.base import Field, Question
 from .._quiet import ignoring
 from .._types import AnyArray, Bools
 from .._windows.advice import Column, Place
-from .._windows.disorder import may_be_times
+from .._windows.axis import TimeAxis
+from .._windows.disorder import may_be_times, warn_about_sideways
 from .._windows.layout import Windows
 from .._windows.pandas_groups import named_in
 from . import pandas_results
@@ -80,7 +81,7 @@ class PandasSource(Source):
             elif (values := unwrap(data)) is not None:
                 self._read = _Read(values.numbers[None], None, values.unit)
             else:
-                raise TypeError(not_numeric(data.name, data.dtype))
+                raise TypeError(not_numeric(data.name, data.dtype, "pandas"))
         return self._read
 
     def arrays(self) -> list[Any]:
@@ -89,7 +90,8 @@ class PandasSource(Source):
     def label(self, results: Results, windows: Windows, question: Question) -> Any:
         _, columns, unit, _ = self._values()
         table = pandas_results.label(results.fields[0], windows, question, self.name, columns, unit)
-        return self.from_pandas(table, question.fields, results.attrs)
+        table.attrs = results.attrs  # type: ignore[assignment]
+        return table
 
     def like(self, arrays: Sequence[Any]) -> Any:
         read = self._values()
@@ -120,6 +122,10 @@ class PandasSource(Source):
     def from_pandas(
         self, table: pd.Series | pd.DataFrame, fields: Sequence[Field], attrs: Attrs
     ) -> Any:
+        if isinstance(unit := self.unit, Seconds):
+            for field in fields:
+                if field.name in table:
+                    table[field.name] = unit.restore(table[field.name].to_numpy(), field.degree)
         table.attrs = attrs  # type: ignore[assignment]
         return table
 
@@ -128,6 +134,11 @@ class PandasSource(Source):
         selected = copy(self)
         selected.data, selected._not_measured, selected._read = self.data[key], (), None
         return selected
+
+    def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
+        super().check_axis(axis, lags_count=lags_count)
+        if axis.key is None and isinstance(self.data, pd.DataFrame):
+            warn_about_sideways(self.data.columns)
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim is not None:
@@ -152,7 +163,7 @@ def _read_frame(frame: pd.DataFrame, keys: Collection[Hashable]) -> _Read:
     numbers = {p: values for p, values in found.items() if not isinstance(values.unit, Seconds)}
     kept = numbers or found
     skipped = {column.name: column for place, column in columns.items() if place not in kept}
-    report_skipped(skipped, any_left=bool(kept), noun="column")
+    report_skipped(skipped, "pandas", any_left=bool(kept), noun="column")
     stack = np.stack([values.numbers for values in kept.values()], dtype=np.float64)
     unit = None if numbers else Seconds.holding(stack)
     return _Read(stack, frame.columns[list(kept)], unit, list(kept))

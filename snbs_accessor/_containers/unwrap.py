@@ -36,9 +36,7 @@ def unwrap(data: Any) -> Values | None:
         values = unwrap(parts[0])
         return values and Values(values.numbers, parts[1])
     if is_dask(data):
-        if data.dtype.kind == "m":
-            return Values(data.map_blocks(as_dense, meta=np.empty((0,) * data.ndim)), SECOND)
-        return Values(data) if data.dtype.kind in "fiub" else None
+        return _from_dask(data)
     is_list = isinstance(data, Sequence) and not isinstance(data, str | bytes | range)
     if is_list and not all(issubclass(kind, _SCALARS) for kind in set(map(type, data))):
         return _stack(data)
@@ -59,8 +57,12 @@ def is_dask(data: Any) -> bool:
 
 def refuse_tables(data: Any) -> None:
     """As an array, a table would be read across its columns, and its times as numbers."""
-    if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "names", None):
-        remedy = "pd.DataFrame(data)"
+    if isinstance(data, Mapping) or getattr(getattr(data, "dtype", None), "fields", None):
+        remedy = (
+            "data.struct.unnest().to_pandas()"
+            if hasattr(type(data), "struct")
+            else "pd.DataFrame(data)"
+        )
     elif hasattr(type(data), "columns"):
         remedy = "data.to_pandas()" if hasattr(data, "to_pandas") else "data.collect().to_pandas()"
         remedy = "data" if isinstance(data, pd.DataFrame) else remedy
@@ -72,15 +74,31 @@ def refuse_tables(data: Any) -> None:
     )
 
 
+def _from_dask(data: Any) -> Values | None:
+    if data.dtype.kind == "m":
+        return Values(data.map_blocks(as_dense, meta=np.empty((0,) * data.ndim)), SECOND)
+    if data.dtype.kind not in "fiub":
+        return None
+    if type(data._meta) is np.ndarray:
+        return Values(data)
+    dtype = np.result_type(data.dtype, np.float32)  # which has room for NaN
+    return Values(data.map_blocks(_as_dense_floats, meta=np.empty((0,) * data.ndim, dtype)))
+
+
+def _as_dense_floats(chunk: Any) -> AnyArray:
+    return as_dense(chunk).astype(np.result_type(chunk.dtype, np.float32), copy=False)
+
+
 def _from_array(data: Any) -> Values | None:
     if hasattr(data, "todense"):  # sparse
         data = data.todense()
     array = np.asanyarray(data)
     mask = getattr(array, "mask", None)
-    values = _from_numpy(np.asarray(getattr(array, "unmasked", array)))
-    if values is None or mask is None or not np.any(mask):
-        return values
-    return Values(np.where(mask, np.nan, values.numbers), values.unit)
+    plain = np.asarray(getattr(array, "unmasked", array))
+    if mask is None or not np.any(mask):
+        return _from_numpy(plain)
+    values = _from_numpy(np.where(mask, np.nan, plain) if plain.dtype.kind == "O" else plain)
+    return values and Values(np.where(mask, np.nan, values.numbers), values.unit)
 
 
 def _from_numpy(array: AnyArray) -> Values | None:

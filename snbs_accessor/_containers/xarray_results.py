@@ -13,7 +13,7 @@ from .._inference.questions.base import Field, Question
 from .._windows.layout import Windows
 from .fields import typed
 from .running import Results
-from .units import Unit, power
+from .units import Seconds, Unit, power
 
 _STALE = "bounds", "climatology", "actual_range"
 
@@ -43,7 +43,7 @@ class XarrayLabels:
             for field, values in zip(question.fields, out, strict=True):
                 values = values.reshape(tuple(sizes.values()))
                 values = typed(field, values, windows.axis, self.units[name])
-                attrs = {} if values.dtype.kind == "m" else _field_attrs(field, variable)
+                attrs = _field_attrs(field, variable, values)
                 label = (
                     field.name if isinstance(self.data, xr.DataArray) else f"{name}_{field.name}"
                 )
@@ -58,12 +58,13 @@ class XarrayLabels:
         if isinstance(table, pd.Series):
             coords = {self.time: table.index.to_flat_index().rename(self.time)}
             return xr.DataArray(table.to_numpy(), coords, [self.time], table.name, attrs)
-        (variable,) = self.variables.values()
-        columns = {
-            field.name: ("block_size", table[field.name].to_numpy(), _field_attrs(field, variable))
-            for field in fields
-            if field.name != "block_size"
-        }
+        ((name, variable),) = self.variables.items()
+        columns = {}
+        for field in (field for field in fields if field.name != "block_size"):
+            values = table[field.name].to_numpy()
+            if isinstance(unit := self.units[name], Seconds):
+                values = unit.restore(values, field.degree)
+            columns[field.name] = "block_size", values, _field_attrs(field, variable, values)
         return xr.Dataset(columns, {"block_size": table.index.to_numpy()}, attrs)
 
     def _window_dims(self, windows: Windows) -> tuple[dict[Hashable, int], dict[Hashable, Any]]:
@@ -108,13 +109,13 @@ class XarrayLabels:
         if is_coord or name in new_dims or (name in self.data.dims and name != self.dim):
             raise ValueError(
                 f"The result needs the name {name!r}, which the data already use. Rename that "
-                f"first, as in data.rename({name}='{name}_')."
+                f"first, as in `data = data.rename({{{name!r}: '{name}_'}})`."
             )
 
 
-def _field_attrs(field: Field, variable: xr.Variable) -> dict[str, str]:
+def _field_attrs(field: Field, variable: xr.Variable, values: Any) -> dict[str, str]:
     degree, units = field.degree, variable.attrs.get("units")
-    if degree is None or (degree and not units and not field.per):
+    if degree is None or values.dtype.kind == "m" or (degree and not units and not field.per):
         return {}
     text = power(str(units or 1), degree)
     if field.per:

@@ -21,7 +21,7 @@ from .running import Results
 from .source import Source, check_selection
 from .unwrap import as_dense
 from .xarray_results import XarrayLabels
-from .xarray_time import along_one_dim, find_time, labels_of
+from .xarray_time import along_one_dim, are_times, find_time, labels_of
 from .xarray_values import Measured, measure, warn_about_undecoded
 
 
@@ -31,12 +31,14 @@ class XarraySource(Source):
     ) -> None:
         """The variables in `keys` are not measurements."""
         self.time = find_time(data, dim)
-        if self.time in getattr(data, "data_vars", ()):
+        if is_data := self.time in getattr(data, "data_vars", ()):
             data = data.set_coords([self.time])
         self.data = self.table = data.copy(deep=False)  # it is read later
         self.keys = self._not_measured = keys
         self.dim = self.time if self.time in data.dims else data[self.time].dims[0]
-        self.place = Variable(self.time, dim=self.dim)
+        units = getattr(data.coords.variables.get(self.time), "attrs", {}).get("units")
+        is_encoded = " since " in str(units)
+        self.place = Variable(self.time, dim=self.dim, is_data=is_data, is_encoded=is_encoded)
         if self.time in data.indexes and self.time == self.dim:
             self.index = data.indexes[self.dim]
         elif self.time in data.coords:
@@ -66,7 +68,7 @@ class XarraySource(Source):
     def _read(self) -> dict[Hashable, Measured]:
         if isinstance(self.data, xr.DataArray):
             if (only := measure(self.data.variable)) is None:
-                raise TypeError(not_numeric(self.data.name, self.data.dtype))
+                raise TypeError(not_numeric(self.data.name, self.data.dtype, "xarray"))
             return {self.data.name: only}
         variables = self.data.variables.values()
         bounds = [{**variable.encoding, **variable.attrs}.get("bounds") for variable in variables]
@@ -78,7 +80,9 @@ class XarraySource(Source):
         found = {name: measure(variable) for name, variable in along.items()}
         numeric = {name: measured for name, measured in found.items() if measured is not None}
         skipped = {name: along[name].data for name in along if name not in numeric}
-        report_skipped(skipped, any_left=bool(numeric), noun=f"variable along {self.dim!r}")
+        report_skipped(
+            skipped, "xarray", any_left=bool(numeric), noun=f"variable along {self.dim!r}"
+        )
         return numeric
 
     def arrays(self) -> list[Any]:
@@ -146,13 +150,17 @@ class XarraySource(Source):
         for name, variable in along_one_dim(self.table).items():
             if variable.dims != (self.dim,) or name in (self.dim, *self.keys, *levels):
                 continue
-            # Lazy values stay unread, unless their type or their name says that they are times.
-            is_read = variable.chunks is None or variable.dtype.kind == "M"
-            is_read |= has_time_name(name) and (
-                name in self.table.coords or variable.dtype.kind in "OUS"
-            )
-            if is_read and may_be_times(name, variable.dtype):
-                yield Variable(name, dim=self.dim), labels_of(name, variable)
+            if may_be_times(name, variable.dtype) and self._is_worth_loading(name, variable):
+                place = Variable(name, dim=self.dim, is_data=name not in self.table.coords)
+                yield place, labels_of(name, variable)
+
+    def _is_worth_loading(self, name: Hashable, variable: xr.Variable) -> bool:
+        """Lazy values stay unread, unless their type or their name says that they are times."""
+        if variable.chunks is None or variable.dtype.kind == "M":
+            return True
+        if variable.dtype.kind == "O" and not has_time_name(name):
+            return are_times(name, variable)  # by its first value, as xarray tells cftime dates
+        return has_time_name(name) and (name in self.table.coords or variable.dtype.kind in "OUS")
 
 
 def _as_rows(variable: xr.Variable) -> AnyArray:

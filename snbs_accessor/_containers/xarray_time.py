@@ -51,21 +51,34 @@ def time_for_groups(
     variables = along_one_dim(data)
     for key, is_resampled in keys:
         name = key.name if isinstance(key, xr.DataArray) else key
-        is_part = isinstance(name, str) and name not in variables
-        name = name.rpartition(".")[0] if isinstance(name, str) and is_part else name
-        if not (is_part or is_resampled) or not isinstance(name, Hashable) or name not in variables:
-            continue
-        (own,) = variables[name].dims
-        if (dim or evident_time(data) or own) != own:
-            break
-        has_times = own in data.indexes and as_times(data.indexes[own][:1]) is not None
-        return own if has_times and not is_resampled else name
+        if isinstance(name, str) and name not in variables:
+            name = name.rpartition(".")[0]
+        if isinstance(key, xr.DataArray) and key.ndim == 1 and name not in variables:
+            # Perhaps data.XTIME.dt.month, which gives the dimension at least.
+            dated = (
+                are_times(other, variables[other]) for other in variables if other in key.coords
+            )
+            if dim is None and evident_time(data) is None and any(dated):
+                return key.dims[0]
+        elif isinstance(name, Hashable) and name in variables:
+            (own,) = variables[name].dims
+            if (dim or evident_time(data) or own) != own:
+                break
+            if is_resampled:
+                return name
+            if are_times(name, variables[name]):
+                return own if own in variables and are_times(own, variables[own]) else name
     return find_time(data, dim)
 
 
 def along_one_dim(data: Data) -> dict[Hashable, xr.Variable]:
     variables = data.variables if isinstance(data, xr.Dataset) else data.coords.variables
     return {name: variable for name, variable in variables.items() if variable.ndim == 1}
+
+
+def are_times(name: Hashable, variable: xr.Variable) -> bool:
+    kind = variable.dtype.kind
+    return kind == "M" or (kind in "OSU" and as_times(labels_of(name, variable[:1])) is not None)
 
 
 def labels_of(name: Hashable, variable: xr.Variable) -> pd.Index:

@@ -8,6 +8,8 @@ from dataclasses import dataclass, replace
 from typing import Any
 
 Options = dict[str, Any] | None
+"""The arguments with which `pd.to_datetime` reads some labels."""
+DURATIONS: dict[str, Any] = {"as": "timedeltas"}
 
 
 @dataclass(frozen=True)
@@ -23,9 +25,10 @@ class Place:
     def at_level(self, level: int, name: Hashable) -> "Place":
         return replace(self, name=name, level=level)
 
-    def drop_missing(self) -> str:
-        labels = "" if self.level is None else f".get_level_values({self.level})"
-        return f"data = data[data.index{labels}.notna()]"
+    def drop_missing(self, blanks: list[str]) -> str:
+        """`blanks` are the texts, if any, that stand for missing times."""
+        labels = "data.index" + f".get_level_values({self.level})" * (self.level is not None)
+        return f"data = data[{f'~{labels}.isin({blanks})' if blanks else f'{labels}.notna()'}]"
 
     def parse(self, options: Options) -> str:
         """Convert the labels to dates where they are."""
@@ -36,7 +39,15 @@ class Place:
 
     def promote(self, options: Options, *, are_dates: bool) -> str:
         """Make the labels order the rows."""
-        return "data = data.sort_index()" if options is None else self.parse(options)
+        return self.sort() if options is None else self.parse(options)
+
+    def sort(self) -> str:
+        level = "" if self.level is None else f"level={self.level}, sort_remaining=False, "
+        return f"data = data.sort_index({level}kind='stable')"
+
+    def decode(self) -> str | None:
+        """Convert numbers whose attrs say what times they are."""
+        return None
 
     def average_repeats(self) -> str:
         levels = "0" if self.level is None else "list(range(data.index.nlevels))"
@@ -66,7 +77,9 @@ class Place:
 class Column(Place):
     """A column of a DataFrame."""
 
-    def drop_missing(self) -> str:
+    def drop_missing(self, blanks: list[str]) -> str:
+        if blanks:
+            return f"df = df[~df[{self.name!r}].isin({blanks})]"
         return f"df = df.dropna(subset=[{self.name!r}])"
 
     def parse(self, options: Options) -> str:
@@ -76,6 +89,9 @@ class Column(Place):
         if options is None and not are_dates:
             return f"df = df.set_index({self.name!r})"
         return f"df = df.set_index({_to_datetime(f'df[{self.name!r}]', options)})"
+
+    def sort(self) -> str:
+        return f"df = df.sort_values({self.name!r}, kind='stable', ignore_index=True)"
 
     def average_repeats(self) -> str:
         return f"df = df.groupby({self.name!r}, as_index=False).mean(numeric_only=True)"
@@ -91,40 +107,57 @@ class Variable(Place):
     """A coordinate or data variable along the dimension `dim` of an xarray object."""
 
     dim: Hashable = None
+    is_data: bool = False
+    is_encoded: bool = False
+    """Whether it has units such as "days since 2000-01-01"."""
 
-    def drop_missing(self) -> str:
-        return f"data = data.isel({{{self.dim!r}: data[{self.name!r}].notnull().values}})"
+    def drop_missing(self, blanks: list[str]) -> str:
+        labels = f"data[{self.name!r}]"
+        kept = f"~{labels}.isin({blanks})" if blanks else f"{labels}.notnull()"
+        return f"data = data.isel({{{self.dim!r}: {kept}.values}})"
 
     def parse(self, options: Options) -> str:
         dates = _to_datetime(f"data[{self.name!r}].values", options)
+        dates += ".tz_localize(None)" * ("utc" in (options or ()))
         start = "data" if self.level is None else f"data.reset_index({self.dim!r})"
-        return f"data = {start}.assign_coords({{{self.name!r}: ({self.dim!r}, {dates}.values)}})"
+        return f"data = {start}.assign_coords({{{self.name!r}: ({self.dim!r}, {dates})}})"
 
     def promote(self, options: Options, *, are_dates: bool) -> str:
+        if self.name == self.dim or self.level is not None:
+            return self.sort() if options is None else self.parse(options)
         start = "data = data" if options is None else self.parse(options)
-        if self.name == self.dim:
-            return start + f".sortby({self.name!r})" * (options is None)
         return f"{start}.swap_dims({{{self.dim!r}: {self.name!r}}})"
 
+    def sort(self) -> str:
+        return f"data = data.sortby({self.name!r})"
+
+    def decode(self) -> str | None:
+        times = f"xr.decode_cf(data.coords.to_dataset())[{self.name!r}].variable"
+        code = f"data = data.assign_coords({{{self.name!r}: {times}}})"
+        return ("data = xr.decode_cf(data)" if self.is_data else code) if self.is_encoded else None
+
     def average_repeats(self) -> str:
-        return f"data = data.groupby({self.name!r}).mean()"
+        start = f"data.set_coords({self.name!r})" if self.is_data else "data"
+        return f"data = {start}.groupby({self.name!r}).mean()"
 
     def fill_gaps(self, frequency: str | range, *, is_text: bool) -> str | None:
         if is_text or self.name != self.dim:
             return None
-        if isinstance(frequency, range):
-            return f"data = data.reindex({{{self.dim!r}: {frequency}}})"
-        bins = f"{{{self.dim!r}: {frequency!r}}}, origin='start'"
-        return f"data = data.sortby({self.dim!r}).resample({bins}).asfreq()"
+        ends = ", ".join(f"data[{self.dim!r}].values.{end}()" for end in ("min", "max"))
+        dates = f"pd.date_range({ends}, freq={frequency!r})"
+        labels = frequency if isinstance(frequency, range) else dates
+        return f"data = data.reindex({{{self.dim!r}: {labels}}})"
 
     def unstack(self, levels: list[Hashable]) -> str:
-        return f"data = data.reset_index({self.dim!r}).swap_dims({{{self.dim!r}: {self.name!r}}})"
+        return f"data = data.reset_index({levels}, drop=True)"
 
     def flatten(self, levels: list[Hashable]) -> str:
         return f"data = data.sortby({levels}).reset_index({self.dim!r}, drop=True)"
 
 
 def _to_datetime(labels: str, options: Options) -> str:
+    if options is DURATIONS:
+        return f"pd.to_timedelta({labels})"
     given = "".join(f", {name}={value!r}" for name, value in (options or {}).items())
     return f"pd.to_datetime({labels}{given})"
 

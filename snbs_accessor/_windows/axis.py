@@ -32,7 +32,7 @@ class NamedTimes:
         """The times in row order, or an error if they are none or some are missing."""
         if self.times is None:
             return arrange(self.labels, named=self).times(purpose)
-        _refuse_missing(self.times, self.place)
+        _refuse_missing(self.times, self.labels, self.place)
         return self.times
 
 
@@ -106,6 +106,8 @@ class TimeAxis:
         return ticks, tick
 
     def _conversion(self) -> str:
+        if code := self.place.decode():
+            return f"`{code}`"
         own = [self.place.parse(reading.options) for reading in self.readings if reading.options]
         others = [
             [place.promote(reading.options, are_dates=True) for reading in readings]
@@ -114,6 +116,8 @@ class TimeAxis:
         ]
         if own or others:
             return either(own or others[0])
+        if self.written is not None and self.written.dtype.kind not in "iuf":
+            return f"`{self.place.parse({'format': 'mixed'})}`"
         return f"`{self.place.parse({'unit': 's'})}` for seconds, or with format='%Y' for years"
 
 
@@ -146,6 +150,8 @@ def arrange(
             labels, place = index.get_level_values(level), place.at_level(level, index.names[level])
             levels.refuse_stacking(level, place)
         times = as_times(labels)
+        if times is None and place is INDEX:
+            place = Place(labels.name)
     is_named = labels.name is not None or named is not None
     key = (
         times if times is not None else labels if is_named and labels.dtype.kind in "iuf" else None
@@ -161,12 +167,13 @@ def arrange(
     return axis
 
 
-def _refuse_missing(key: pd.Index, place: Place) -> None:
+def _refuse_missing(key: pd.Index, written: pd.Index, place: Place) -> None:
     if key.hasnans:
+        blanks = [label for label in written[key.isna()].unique() if isinstance(label, str)]
         count, kind = int(np.count_nonzero(key.isna())), "NaN" if key.dtype.kind in "iuf" else "NaT"
         raise ValueError(
             f"The time axis has {count:,} missing label{'s' * (count > 1)} ({kind}), "
-            f"so those rows have no place in time. Drop them: `{place.drop_missing()}`."
+            f"so those rows have no place in time. Drop them: `{place.drop_missing(blanks)}`."
         )
 
 
@@ -174,11 +181,11 @@ def sortable(key: pd.Index) -> AnyArray:
     """Numbers that sort as times or numbers do."""
     if key.dtype.kind not in "iuf":
         return ticks_of(key)
-    return np.asarray(key.fillna(0).to_numpy(getattr(key.dtype, "numpy_dtype", None)))
+    return np.asarray(key.fillna(0).to_numpy(f"{key.dtype.kind}8"))
 
 
 def _sort(axis: TimeAxis, key: pd.Index, *, despite_repeats: bool) -> None:
-    _refuse_missing(key, axis.place)
+    _refuse_missing(key, key if axis.written is None else axis.written, axis.place)
     rows = np.arange(len(key)) if axis.order is None else axis.order
     given = ticks = sortable(key)[rows]
     continues = axis.continues()

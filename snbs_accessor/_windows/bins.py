@@ -6,21 +6,31 @@ from typing import Any
 import numpy as np
 import pandas as pd
 import xarray as xr
+from pandas import offsets
+from pandas.tseries.frequencies import to_offset
 from xarray.groupers import Resampler, TimeResampler
 
 from .. import _checks as checks
 from .._inference.spans import Spans
 from .._quiet import ignoring
+from .._types import Ints
 from .axis import TimeAxis
 from .groups import from_xarray_keys
 from .layout import Windows, recorded
 from .times import ticks_of
 
+_PLAIN_RULES = (
+    *(offsets.Tick, offsets.Day, offsets.Week, offsets.MonthBegin, offsets.MonthEnd),
+    *(offsets.QuarterBegin, offsets.QuarterEnd, offsets.YearBegin, offsets.YearEnd),
+)
+
 
 def resample(axis: TimeAxis, rule: Any, **options: Any) -> Windows:
     """The bins and labels of pandas, or of xarray for its own calendars and resamplers."""
     if checks.is_count(rule):
-        raise TypeError(f"resample takes a frequency such as '1h', not {rule}. Use chunks({rule}).")
+        raise TypeError(
+            f"resample takes a frequency such as '1h', not {rule}. Use `chunks({rule})`."
+        )
     times = axis.times(f"resample({rule!r})")
     options = {name: value for name, value in options.items() if value is not None}
     attrs = recorded(windows="resample", rule=getattr(rule, "freqstr", rule), **options)
@@ -28,20 +38,54 @@ def resample(axis: TimeAxis, rule: Any, **options: Any) -> Windows:
         resampler = rule if isinstance(rule, Resampler) else TimeResampler(rule, **options)
         return replace(_by_xarray(axis, times, resampler), attrs=attrs)
 
-    # Each series has bins of its own, from its first time to its last.
-    counts, known = [], dict[bytes, pd.Series]()
-    is_shared, ticks = len(axis.firsts) != 1, ticks_of(times)
-    for first, last in zip(axis.firsts.tolist(), axis.lasts().tolist(), strict=True):
-        signature = ticks[first:last].tobytes() if is_shared else b""
-        if signature not in known:
-            known[signature] = _bin_counts(times[first:last], rule, options)
-        counts.append(known[signature])
-    series = np.repeat(np.arange(len(counts)), [len(part) for part in counts])
-    bins = counts[0] if len(counts) == 1 else pd.concat(counts or [pd.Series(0, times)])
+    if len(axis.firsts) == 1:
+        bins, series = _bin_counts(times, rule, options), None
+    else:
+        bins, series = _within_series(axis, times, rule, options)
     stops = np.cumsum(bins.to_numpy(np.int64))
     spans = Spans(stops - bins.to_numpy(np.int64), stops)
-    owners = series if is_shared else None
-    return Windows("resample", axis, spans, bins.index, attrs=attrs, series=owners)
+    return Windows("resample", axis, spans, bins.index, attrs=attrs, series=series)
+
+
+def _within_series(
+    axis: TimeAxis, times: pd.Index, rule: Any, options: dict[str, Any]
+) -> tuple[pd.Series, Ints]:
+    """The counts in each series' own bins, from its first time to its last, and whose they are."""
+    lengths = axis.lasts() - axis.firsts
+    owners, filled = np.repeat(np.arange(len(lengths)), lengths), np.flatnonzero(lengths)
+    if not len(filled):
+        return pd.Series(0, times), owners
+    if not _follow_from_first_day(times, rule, options):
+        own = [_bin_counts(times[axis.firsts[i] :][: lengths[i]], rule, options) for i in filled]
+        return _joined(own), np.repeat(filled, [len(counts) for counts in own])
+
+    # Series that begin on the same day share their edges, so pandas is asked once for them all.
+    days = np.zeros(len(lengths), np.int64)
+    days[filled] = ticks_of(times.take(axis.firsts[filled]).tz_localize(None).normalize())  # type: ignore[attr-defined]
+    order = np.lexsort((ticks_of(times), days[owners]))
+    parts = np.split(order, np.flatnonzero(np.diff(days[owners][order])) + 1)
+    shared = _joined([_bin_counts(times.take(part), rule, options) for part in parts])
+    places = np.empty(len(times), np.int64)
+    places[order] = np.repeat(np.arange(len(shared)), shared.to_numpy())
+
+    first, last = places[axis.firsts[filled]], places[axis.lasts()[filled] - 1]
+    sizes = last - first + 1
+    shifts = np.cumsum(sizes) - sizes - first  # from a place among the shared bins to the result
+    counts = np.bincount(places + np.repeat(shifts, lengths[filled]))
+    labels = shared.index.take(np.arange(len(counts)) - np.repeat(shifts, sizes))
+    return pd.Series(counts, labels), np.repeat(filled, sizes)
+
+
+def _follow_from_first_day(times: pd.Index, rule: Any, options: dict[str, Any]) -> bool:
+    """Whether the first day settles the edges, and pandas adds no empty bin at either end."""
+    if not isinstance(times, pd.DatetimeIndex) or set(options) - {"label"}:
+        return False
+    return isinstance(to_offset(rule), _PLAIN_RULES)
+
+
+def _joined(counts: list[pd.Series]) -> pd.Series:
+    labels = counts[0].index.append([part.index for part in counts[1:]])
+    return pd.Series(np.concatenate(counts), labels)
 
 
 def _bin_counts(times: pd.Index, rule: Any, options: dict[str, Any]) -> pd.Series:

@@ -6,11 +6,13 @@ from collections.abc import Iterable
 import numpy as np
 import pandas as pd
 
+from .._inference.notes import MIN_VALUES
 from .._types import Ints
 from .._warnings import TimeAxisWarning, warn
-from .advice import Place
+from .advice import Place, Variable
 from .axis import TimeAxis, either, ever_falls, find_repeats, sortable
-from .spellings import Reading, has_time_name, readings_of
+from .spellings import Reading, has_time_name, is_even, readings_of
+from .times import as_times
 
 _PLAIN_NAME = re.compile(r"(?i)time|date|time_?stamp|date_?time")
 
@@ -21,8 +23,7 @@ def find_strays(columns: Iterable[tuple[Place, pd.Index]]) -> dict[Place, list[R
     return {
         place: readings
         for place, readings in found.items()
-        # Durations are mostly measurements, such as a `response_time`.
-        if readings and (readings[0].times.dtype.kind != "m" or _is_plainly_time(place))
+        if readings and not _are_waits(place, readings[0].times)
     }
 
 
@@ -71,10 +72,13 @@ def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Reading]]) -> N
     elif unsorted:
         place = (plain or unsorted)[0]
         order = "their order" if axis.key is None else f"the order of {axis.key.name!r}"
-        lines = [place.promote(reading.options, are_dates=False) for reading in columns[place]]
+        lines = [
+            place.sort() if reading.is_rank else place.promote(reading.options, are_dates=False)
+            for reading in columns[place]
+        ]
         warn(
-            f"The rows are used in {order}, but the times in {place} are not sorted. To put them "
-            f"in time order, make those the time axis: {either(lines)}.",
+            f"The rows are used in {order}, but the times in {place} are not sorted. To put the "
+            f"rows in time order, use {either(lines)}.",
             TimeAxisWarning,
         )
 
@@ -101,6 +105,22 @@ def _warn_about_repeats(
         f"If they are one series, average the repeats{average}.",
         TimeAxisWarning,
     )
+
+
+def _are_waits(place: Place, times: pd.Index) -> bool:
+    """Durations are mostly measurements, unless they are a coordinate or evenly spaced."""
+    is_coordinate = isinstance(place, Variable) and not place.is_data
+    return times.dtype.kind == "m" and not is_coordinate and not is_even(times)
+
+
+def warn_about_sideways(columns: pd.Index) -> None:
+    """For a table whose rows have no times."""
+    if len(columns) >= MIN_VALUES and as_times(columns) is not None:
+        warn(
+            "The columns are labelled by times, and the rows are not; but each column is read as "
+            "a series. If each row is one, use `df = df.T`. If not, give the rows a time axis.",
+            TimeAxisWarning,
+        )
 
 
 def _is_plainly_time(place: Place) -> bool:

@@ -35,7 +35,8 @@ class Levels:
             others = [level for level in others if self._repeats(level)]  # the rest number the rows
         if not others:
             return
-        names = [self.index.names[level] or level for level in others]
+        given = list(self.index.names)
+        names = [given[i] if given[i] and given.count(given[i]) == 1 else i for i in others]
         if self._repeats(time):
             one_series = "If the levels together are the time, such as year and month, use "
             one_series += f"`{place.flatten(list(self.index.names))}`"

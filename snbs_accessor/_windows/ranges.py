@@ -31,7 +31,7 @@ def whole(axis: TimeAxis) -> Windows:
 
 def chunks(axis: TimeAxis, size: object) -> Windows:
     if is_duration(size):
-        raise TypeError(f"chunks takes a number of rows, not {size!r}. Use resample({size!r}).")
+        raise TypeError(f"chunks takes a number of rows, not {size!r}. Use `resample({size!r})`.")
     rows = min(checks.count("The chunk size", size, 1), max(len(axis), 1))
     return _by_rows("chunks", axis, partial(_by_count, 0, rows), rows, 1, recorded(size=size))
 

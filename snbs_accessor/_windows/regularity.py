@@ -18,7 +18,7 @@ _MOST_FILLED = 100  # times as many rows as there are
 
 def warn_about_missing_rows(axis: TimeAxis) -> None:
     """Warn about gaps in an otherwise regular axis, which shift lags."""
-    if axis.key is None or (getattr(axis.key, "freq", None) and type(axis.key) is pd.DatetimeIndex):
+    if axis.key is None or (isinstance(axis.key, pd.DatetimeIndex) and axis.key.freq):
         return
     if len(axis.firsts) > 1 and axis.key.is_unique:  # groups of one series, such as its seasons
         axis = replace(arrange(axis.key), written=axis.written, place=axis.place)
@@ -41,7 +41,7 @@ def _remedy(axis: TimeAxis) -> str:
     frequency = _frequency(axis.arranged(axis.key)) if len(axis.firsts) == 1 else None
     is_text = axis.is_time and not isinstance(axis.written, pd.DatetimeIndex)
     if frequency is not None and (code := axis.place.fill_gaps(frequency, is_text=is_text)):
-        return f": `{code}`" + " (asfreq does so on dates)" * (not axis.is_time)
+        return f", as asfreq does: `{code}`"
     return " with asfreq or reindex, or average the values in regular bins with resample"
 
 
@@ -50,11 +50,12 @@ def _frequency(times: pd.Index) -> str | range | None:
     if times.dtype.kind in "iu":
         grid = range(times[0], times[-1] + 1, int(np.diff(times).min()))
         return grid if all(int(time) in grid for time in times) else None
-    if not isinstance(times, pd.DatetimeIndex):
+    # pandas lists dates one by one, and none outside these years.
+    if not isinstance(times, pd.DatetimeIndex) or not 0 < times.year[0] <= times.year[-1] < 9999:
         return None
     step = (times[1:] - times[:-1]).min()
     days = step.round("D").days if step >= pd.Timedelta("23h") else 0
-    by_months = ["YS", "YE", "QS", "QE", "MS", "ME"] * (days >= 28)
+    by_months = {1: ["MS", "ME"], 3: ["QS", "QE"], 12: ["YS", "YE"]}.get(round(days / 30.4), [])
     by_days = ["B"] * (days == 1) + [f"{days}D".removeprefix("1" * (days == 1))] * (days > 0)
     span = (int(ticks_of(times)[-1]) - int(ticks_of(times)[0])) * tick_length(times)
     if span > _MOST_FILLED * len(times) * step.total_seconds() * 1e9:

@@ -14,6 +14,7 @@ from .zones import on_local_clock
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
 _ISO_START = re.compile(r"\s*([-+]?\d{4,9}-\d\d-\d|\d{4}-\d\d\s*$|\d{8}(T|$))")
 _HAS_OFFSET = re.compile(r".*(:\d\d|T\d{4,6})([.,]\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)$")
+_ANY_YEAR = r"[-+]?\d{4,9}-\d\d(-\d\d([ T][\d:.]+)?)?"
 _YEARS_IN_MICROSECONDS = 100_000
 
 
@@ -108,12 +109,13 @@ def _from_iso(labels: pd.Index) -> pd.Index:
         kinds, rows = np.unique(codes, return_index=True)
         offsets = [pd.Timestamp(text[row]).utcoffset() for row in rows[kinds >= 0]]
         return on_local_clock(instants, _spread(pd.TimedeltaIndex(offsets), codes))
-    if re.match(r"\d{4}-|\d{8}(T|$)", str(first_label(text))):
-        try:
+    try:
+        if re.match(r"\d{4}-|\d{8}(T|$)", str(first_label(text))):
             return pd.to_datetime(text, format="ISO8601")
-        except ValueError:
-            if not text.dropna().str.match(r"[-+]?\d{4,}-").all():
-                raise
+    except ValueError:  # older pandas has only the years 1678 to 2261
+        pass
+    if not text.dropna().str.fullmatch(_ANY_YEAR).all():
+        raise ValueError("Not all labels are dates.")
     return _by_numpy(text)
 
 

@@ -1,5 +1,6 @@
 """The two things to conclude from an uncertainty: an interval, or a test of a value."""
 
+import datetime
 import math
 from abc import ABC, abstractmethod
 from functools import cache
@@ -7,6 +8,7 @@ from functools import cache
 import numpy as np
 
 from ... import _checks as checks
+from ..._durations import nanoseconds_in
 from ..._types import Floats, Ints
 from .. import notes
 from ..laws.uncertainty import Uncertainty, tail_share
@@ -89,6 +91,8 @@ class Hypothesis(Conclusion):
             raise TypeError(
                 f"test takes the value first: test(0.0, {value!r}), not test({value!r})."
             )
+        if isinstance(value, datetime.timedelta | np.timedelta64):  # computed on as seconds
+            value = nanoseconds_in(value) / 1e9
         self.value = checks.number("value", value)
 
     @property

@@ -12,7 +12,7 @@ from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces
 from ..notes import MIN_VALUES
 from .base import Statistic
 
-_CALLS_A_PIECE = 2000
+_CALLS_A_PIECE = 200  # few enough for progress to show while a slow function runs
 
 
 class Function(Statistic):
@@ -68,7 +68,7 @@ class Function(Statistic):
                 return np.nan
             error.add_note(
                 f"The statistic {self.label} was called with a NumPy array of {len(prefix)} "
-                "values. If it needs a Series, pass lambda values: function(pd.Series(values))."
+                "values. If it needs a Series, pass `lambda values: function(pd.Series(values))`."
             )
             raise
         if isinstance(result, float):
