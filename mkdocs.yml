@@ -40,6 +40,7 @@ nav:
       - simulation.md
   - Background:
       - methods.md
+      - calibrated.md
       - coverage.md
       - published-tables.md
       - performance.md

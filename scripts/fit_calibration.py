@@ -38,6 +38,7 @@ PRICE_LIMITS = (0.15, 4)
 BLUR, REACH = 0.15, 1.0
 # Small pivots teach little, so each pass takes one in THINNING of them, and weights it up.
 THINNING = 5
+SAFETY = 1.035  # widens every interval, trading width for the coverage of the hardest members
 
 # Arrays over quantiles are (3, series or members, levels), for |T|, T and -T.
 MISS_RATES = 1 - np.float32([law.ABSOLUTE_LEVELS, law.SIGNED_LEVELS, law.SIGNED_LEVELS])[:, None]
@@ -174,6 +175,7 @@ def fit_network(features, pivots, allowances, passes):
     (weights, offsets), *others = [(np.float64(w), np.float64(b)) for w, b in layers]
     weights = matrix @ weights
     stacked = tuple(map(np.vstack, [(weights, offsets - centre @ weights), *others]))
+    stacked[-1][-1, :: len(law.SIGNED_LEVELS)] += np.log(SAFETY)
     return network.Network(VERSION, ends.min(axis=0), ends.max(axis=0), stacked)
 
 
@@ -211,7 +213,7 @@ def report(fitted, features, pivots):
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("--members", type=int, default=21_000, help="processes to fit on")
-    parser.add_argument("--passes", type=int, default=40)
+    parser.add_argument("--passes", type=int, default=25)
     parser.add_argument(
         "--output", type=Path, default=Path(calibration.__file__).with_name("weights.json")
     )

@@ -70,7 +70,7 @@ def test_estimates_are_the_default_ones_and_lie_within_their_bounds(name, call):
         (simulate.GARCH(c=0.1, a=0.5, b=0.3), 0),
         (simulate.ARMA(noise=simulate.StudentT(3)), 0),
         (simulate.ARFIMA(0.4), 0),
-        (simulate.ARFIMA(0.35), 1),
+        (simulate.ARFIMA(0.4), 1.4),
     ],
     ids=repr,
 )

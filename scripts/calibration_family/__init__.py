@@ -58,7 +58,7 @@ ALLOWANCES = {
     dependence.extreme_memory: 1.6,
     dependence.smooth_memory: 1.6,
     dependence.two_memories: 1.6,
-    dependence.weather: 1.6,
+    dependence.weather: 1.3,
     seasons.less_fitted_season: 1.6,
 }
 
@@ -77,6 +77,7 @@ class Member:
         allowance = math.prod(ALLOWANCES.get(part, 1) for part in self.parts)
         if self.tail_index:
             allowance *= (marginals.MIN_ONE_SIDED_TAIL_INDEX - 1) / (self.tail_index - 1)
+            allowance *= (self.series.shape[1] / 700) ** 0.2  # long series show their tail unaided
         return allowance
 
 

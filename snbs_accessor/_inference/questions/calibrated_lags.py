@@ -14,7 +14,6 @@ from ... import _kernels as kernels
 from ..._types import Floats, Ints
 from .. import notes
 from ..calibration import calibrated_law
-from ..laws.uncertainty import tail_share
 from ..options import Options
 from ..sample import Sample
 from ..statistics import Autocovariance, Mean, find_statistic
@@ -79,8 +78,7 @@ class CalibratedLags(Estimation):
         # Stretches can agree by chance, as when no two of a few large values form a pair.
         least = (1 - centres**2 if self.normalize else 1.0) / np.sqrt(pairs)
         freedom = np.maximum((1 - self.lags / length) * _stretches(length) / _OVERLAP - 1, 2)
-        tail = self._tail / (2 if self.options.side == "symmetric" else 1)
-        return np.asarray(np.maximum(errors, least) * stdtrit(freedom, 1 - tail))
+        return np.asarray(np.maximum(errors, least) * stdtrit(freedom, 1 - self._tail))
 
     def _lost_share(self, values: Floats) -> Floats:
         """A bound on the square of the mean's error, over the variance."""
@@ -92,7 +90,9 @@ class CalibratedLags(Estimation):
 
     @property
     def _tail(self) -> float:
-        return tail_share(self.options.side, self.options.confidence_level)
+        """The chance left beyond each bound. The bias has one sign, so no interval is symmetric."""
+        sides = 2 if self.options.alternative == "two-sided" else 1
+        return (1 - self.options.confidence_level) / sides
 
     def _settle(self, answer: Answer, sample: Sample, pairs: Floats) -> None:
         """Keep the bounds in range, and mark the results that have none."""
