@@ -6,9 +6,11 @@ from numbers import Integral, Real
 
 import numpy as np
 
+_NOT_NUMBERS = bool, np.timedelta64
+
 
 def is_count(value: object) -> bool:
-    return isinstance(value, Integral) and not isinstance(value, bool | np.timedelta64)
+    return isinstance(value, Integral) and not isinstance(value, _NOT_NUMBERS)
 
 
 def count(name: str, value: object, minimum: int) -> int:
@@ -21,11 +23,12 @@ def count(name: str, value: object, minimum: int) -> int:
 
 
 def number(name: str, value: object) -> float:
-    if not isinstance(value, Real) or isinstance(value, bool | np.timedelta64):
+    is_plain = type(value) is float  # asking the abstract class takes ten times as long
+    if not (is_plain or isinstance(value, Real)) or isinstance(value, _NOT_NUMBERS):
         raise TypeError(f"{name} must be a number, not {value!r}.")
-    if not math.isfinite(value):
+    if not math.isfinite(real := float(value)):  # type: ignore[arg-type]
         raise ValueError(f"{name} must be a finite number, not {value!r}.")
-    return float(value)
+    return real
 
 
 def fraction(name: str, value: object, *, allow_one: bool = False) -> float:

@@ -14,6 +14,13 @@ import numpy as np
 Graph = dict[Hashable, Any]
 
 
+def graph_of(array: Any) -> Graph:
+    """Its tasks, fused. The optimizer would drop the entries of chunks that a cluster holds."""
+    graph = array.__dask_graph__()
+    stored = {key: task for key, task in graph.items() if _is_stored(task)}
+    return {**array.__dask_optimize__(graph, array.__dask_keys__()), **stored}
+
+
 def copy_after(graph: Graph, gate: Hashable, token: str) -> tuple[Graph, Callable[[Any], Any]]:
     """The new tasks, and the key that stands for each old one. What is stored is not copied."""
     from dask.core import get_dependencies

@@ -15,7 +15,7 @@ from .._inference.sample import Sample
 from .._inference.times import Times
 from .._types import Floats
 from .lazy_chunks import StoredClock, Warner, fields_last
-from .lazy_copies import copy_after
+from .lazy_copies import copy_after, graph_of
 from .unwrap import as_dense
 
 States = list[Pass | Answer]
@@ -32,7 +32,7 @@ def in_passes(data: Any, question: Question, first: Pass, times: Times, warn: Wa
     edges = np.cumsum([0, *data.chunks[-1]]).tolist()
     clocks = [StoredClock.of(times, question, *ends) for ends in pairwise(edges)]
     token = tokenize(question, data, clocks)
-    reading = dict(data.__dask_optimize__(data.__dask_graph__(), data.__dask_keys__()))
+    reading = graph_of(data)
     graph, name = dict(reading), f"snbs-{token}"
     cells = {
         place: tuple(sizes[i] for sizes, i in zip(data.chunks, place, strict=False))

@@ -68,30 +68,34 @@ class Run:
 
         `others` holds a second array for each, and `partners` its rows that go with the first's.
         """
-        inputs = [_broadcast(*pair) for pair in zip(arrays, others, strict=False)] or [
-            [a] for a in arrays
-        ]
-        waits = [any(map(is_lazy, group)) for group in inputs]
-        loaded = [group for group, wait in zip(inputs, waits, strict=True) if not wait]
+        if others:
+            inputs = [_broadcast(*pair) for pair in zip(arrays, others, strict=True)]
+            waits = [any(map(is_lazy, group)) for group in inputs]
+        else:
+            inputs, waits = [[array] for array in arrays], list(map(is_lazy, arrays))
+        loaded = inputs
+        if True in waits:
+            loaded = [group for group, wait in zip(inputs, waits, strict=True) if not wait]
         with threads.OneCall():
             answers = self._answers(loaded, partners, alone=len(arrays) == 1) if loaded else []
-        found = [answer.notes.ravel() for answer in answers]
+        attrs, found, fields = {**self.question.attrs, **self.attrs}, [], []
+        for answer in answers:
+            attrs.update(answer.attrs)
+            found.append(answer.notes.ravel())
+            fields.append(answer.values)
         if (gathered := _gathered.get()) is not None:
             gathered += found
         elif found:
             notes.warn_about(found[0] if len(found) == 1 else np.concatenate(found))
-        attrs = {**self.question.attrs, **self.attrs}
-        for answer in answers:
-            attrs.update(answer.attrs)
-        if len(loaded) == len(arrays):
-            return Results([answer.values for answer in answers], attrs)
+        if loaded is inputs:
+            return Results(fields, attrs)
         lazy = LazyRun(self.question, self.spans, self.times, whole=self._is_whole)
-        done, orders = iter(answers), [self.order, partners]
-        fields = [
-            lazy(group, orders[: len(group)]) if wait else next(done).values
+        done, orders = iter(fields), [self.order, partners]
+        mixed = [
+            lazy(group, orders[: len(group)]) if wait else next(done)
             for group, wait in zip(inputs, waits, strict=True)
         ]
-        return Results(fields, attrs)
+        return Results(mixed, attrs)
 
     def answers(self, arrays: Sequence[AnyArray]) -> list[Answer]:
         """The engine's answers for arrays in memory. Their notes are left to the caller."""
@@ -100,7 +104,7 @@ class Run:
     def _answers(
         self, inputs: Sequence[list[AnyArray]], partners: Ints | None, *, alone: bool
     ) -> list[Answer]:
-        series = sum(math.prod(group[0].shape[:-1]) for group in inputs)
+        series = sum([math.prod(group[0].shape[:-1]) for group in inputs])
         limits.check_work(self.question, self.spans)
         memory.check_memory(self.question, series, self.spans)
         answers = []
@@ -115,7 +119,7 @@ class Run:
 
 
 def _in_order(array: AnyArray, order: Ints | None) -> AnyArray:
-    rows = array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+    rows = array if array.ndim == 2 else array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
     return rows if order is None else rows.take(order, axis=1)
 
 

@@ -19,7 +19,7 @@ def run(question: Question, sample: Sample, spans: Spans) -> Answer:
     missing.refuse_if_asked(question, sample)
     with np.errstate(all="ignore"):
         if len(sample) == len(spans) == 1:  # spare a lone series the planning
-            series = sample.between(spans.starts[0], spans.stops[0]).as_floats()
+            series = sample.between(spans.starts.item(), spans.stops.item()).as_floats()
             answer = missing.ask(question, series, spans.fewest)
             answer.values, answer.notes = answer.values[:, None], answer.notes[None]
             return answer

@@ -30,11 +30,10 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
         # A pair is missing, or infinite, if either member is.
         spoiled = np.where(np.isnan(sample.values), np.nan, sample.other)
         sample = sample.with_values(np.where(np.isfinite(sample.other), sample.values, spoiled))
-    counts, infinite = sample.counts, sample.infinite
-    if sample.length >= fewest and not np.count_nonzero(infinite | (counts - sample.length)):
+    if sample.length >= fewest and sample.is_clean:
         return question.answer(sample)
 
-    answer, usable = screen(question, counts, sample.length, infinite, fewest)
+    answer, usable = screen(question, sample.counts, sample.length, sample.infinite, fewest)
     for series, clean in _without_missing(sample, usable, question.gaps):
         part = question.answer(clean)
         answer.values[:, series], answer.notes[series] = part.values, part.notes

@@ -34,7 +34,8 @@ class Sample:
 
     @property
     def length(self) -> int:
-        return int(self.values.shape[1])
+        length: int = self.values.shape[1]
+        return length
 
     @property
     def counts(self) -> Ints:
@@ -43,19 +44,30 @@ class Sample:
 
     @property
     def constant(self) -> Bools:
-        return np.asarray(self._surveyed()[1] == 0)
+        return np.logical_not(self._surveyed()[1])
 
     @property
     def infinite(self) -> Bools:
         return (self._surveyed()[1] & kernels.scan.INFINITE).astype(bool)
+
+    @property
+    def is_clean(self) -> bool:
+        """Whether no value is missing or infinite."""
+        counts, traits = self._surveyed()
+        if len(counts) == 1:  # plain numbers are faster than arrays of one
+            return counts.item() == self.length and not traits.item() & kernels.scan.INFINITE
+        return not np.count_nonzero((traits & kernels.scan.INFINITE) | (counts - self.length))
 
     def with_values(self, values: AnyArray, other: AnyArray | None = None) -> "Sample":
         """Other numbers at the same times."""
         return Sample(values, self.times, self.other if other is None else other, alone=self.alone)
 
     def as_floats(self) -> "Sample":
+        values = np.ascontiguousarray(self.values, np.float64)
+        if values is self.values and self.other is None:
+            return self
         other = None if self.other is None else np.ascontiguousarray(self.other, np.float64)
-        return self.with_values(np.ascontiguousarray(self.values, np.float64), other)
+        return self.with_values(values, other)
 
     def take(self, series: slice | Ints) -> "Sample":
         """Some of the series, in ascending order."""
@@ -112,7 +124,8 @@ class Sample:
 
     def _surveyed(self) -> tuple[Ints, Ints]:
         if self._survey is None:
-            counts, traits = np.empty(len(self), np.int64), np.empty(len(self), np.int64)
+            series = len(self.values)
+            counts, traits = np.empty(series, np.int64), np.empty(series, np.int64)
             kernels.scan.survey(self.values, counts, traits)
             self._survey = counts, traits
         return self._survey

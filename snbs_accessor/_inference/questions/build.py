@@ -1,5 +1,7 @@
 """The question behind `ci`, `test`, `acf` and `acv`, from what the user passed."""
 
+from functools import cache
+
 from ..options import Options
 from ..spans import Spans
 from ..statistics import Autocovariance, Statistic, find_statistic
@@ -10,9 +12,19 @@ from .estimation import Estimation
 from .lags import default_lags, parse_lags
 from .seasonal import OverACycle, Seasonal
 
+_DEFAULTS = Options()
+
 
 def interval(statistic: object, options: Options) -> Question:
+    if isinstance(statistic, str) and options == _DEFAULTS:
+        return _default_interval(statistic)
     return _of_values(find_statistic(statistic), Bounds(options), options)
+
+
+@cache
+def _default_interval(statistic: str) -> Question:
+    """Kept, since building it is a tenth of the work on a short series."""
+    return _of_values(find_statistic(statistic), Bounds(_DEFAULTS), _DEFAULTS)
 
 
 def hypothesis(value: object, statistic: object, options: Options) -> Question:
