@@ -33,6 +33,8 @@ nav:
   - Tasks:
       - chunks-and-groups.md
       - rolling.md
+      - trends-and-changes.md
+      - comparing-and-relating.md
       - autocorrelation.md
       - xarray-and-dask.md
       - missing-data.md
@@ -42,6 +44,7 @@ nav:
       - methods.md
       - calibrated.md
       - coverage.md
+      - false-alarms.md
       - published-tables.md
       - performance.md
       - architecture.md

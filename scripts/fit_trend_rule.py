@@ -11,9 +11,9 @@ import json
 from pathlib import Path
 
 import numpy as np
-from calibration_family import draw_member
+from calibration_family import draw_member, roster, seasons
 from scipy import optimize, special
-from tqdm import trange
+from tqdm import tqdm
 
 from snbs_accessor._inference.questions import trend_rule
 from snbs_accessor._inference.questions.trend import fit_lines
@@ -28,10 +28,11 @@ SOFTNESS = 0.06  # an alarm fades in over this much of the log pivot, so the los
 def simulate_members(members, seed):
     """Summaries (members, series, summaries) and the log size of the pivots (members, series)."""
     summaries, pivots = [], []
-    for member in trange(members, desc="simulating", disable=None):
-        series = draw_member(SERIES_PER_MEMBER, np.random.default_rng([seed, member]))
-        varying = np.flatnonzero(np.ptp(series, axis=1) > 0)
-        series = np.float64(series[np.resize(varying, SERIES_PER_MEMBER)])
+    for kind, rng in tqdm(list(roster(members, seed)), desc="simulating", disable=None):
+        member = draw_member(kind, SERIES_PER_MEMBER, rng)
+        if seasons.less_fitted_season in member.parts:  # trend allows for that fit by itself
+            continue
+        series = np.ascontiguousarray(member.series, np.float64)
         lines = fit_lines(series, np.arange(series.shape[1])[None])
         summaries.append(trend_rule.summarize(lines.residuals, lines.scale))
         pivots.append(np.abs(lines.slope) * lines.spread / lines.scale)

@@ -1,0 +1,1 @@
+"""How often tests find an effect that is not there, and one that is."""
