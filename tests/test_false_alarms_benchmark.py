@@ -23,5 +23,5 @@ def test_a_small_run_writes_every_table(monkeypatch, tmp_path):
 
     command.main(["--scale", "0.005", "--write"])
     assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
-    row = re.search(r"Pettitt.* (\d+)%", (tmp_path / "README.md").read_text())
+    row = re.search(r"(\d+)%, Pettitt", (tmp_path / "README.md").read_text())
     assert int(row[1]) > 50

@@ -4,6 +4,13 @@ from benchmarks.pages import markdown
 
 from .study import LENGTHS
 
+IN_WORDS = {
+    "trend": "Is there a trend?",
+    "change": "Did the level shift?",
+    "compare": "Do two series differ?",
+    "corr": "Are they related?",
+}
+
 
 def by_test(records):
     """Each test's first two columns, and its records."""
@@ -57,17 +64,14 @@ def headline(null):
     for question, group in null.groupby("question", sort=False):
         worst = group.groupby("test")["flagged"].max()
         usual = worst[group.loc[~group["ours"], "test"].unique()].idxmin()
-        shown = [
-            f"{worst[test]:.0f}%" if test in worst else "" for test in ("default", "calibrated")
-        ]
-        rows.append([f"`{question}`", *shown, usual, f"{worst[usual]:.0f}%"])
-    header = [
-        "False alarms at 5%, worst model",
-        "Default",
-        "`calibrated`",
-        "Usual test",
-        "Its rate",
-    ]
+        rows.append(
+            [
+                f"{IN_WORDS[question]} (`{question}`)",
+                f"{worst['default']:.0f}%",
+                f"{worst[usual]:.0f}%, {usual}",
+            ]
+        )
+    header = ["False alarms of a 5% test, on the hardest model", "snbs", "The usual test"]
     return markdown(header, rows)
 
 
