@@ -6,8 +6,9 @@ from ... import _checks as checks
 from ..statistics import Statistic
 from .base import Method
 from .bootstrap import Bootstrap, BootstrapMethod
-from .by_proxy import CalibratedByProxy
 from .calibrated import Calibrated
+from .calibrated_quantile import CalibratedQuantile
+from .calibrated_spread import CalibratedSpread
 from .jmp import JMP, JMPMethod
 from .mcelroy_jach import McElroyJach, McElroyJachMethod
 from .shao import Shao
@@ -24,7 +25,8 @@ MethodLike = MethodName | Bootstrap | JMP | ZHWW | McElroyJach
 _REGISTER: dict[type[Method], type | None] = {
     SNBS: None,
     Calibrated: None,
-    CalibratedByProxy: None,
+    CalibratedQuantile: None,
+    CalibratedSpread: None,
     Shao: None,
     BootstrapMethod: Bootstrap,
     JMPMethod: JMP,

@@ -2,19 +2,16 @@
 
 from dataclasses import dataclass
 
-import numpy as np
-
 from ..._types import Floats, Ints
 from .. import proxies
 from ..blocks.rule import BlockRule
-from ..calibration import calibrated_law
-from ..fit import Fit, take
+from ..fit import Fit
 from ..laws.uncertainty import FromPivot
 from ..statistics import Mean, Statistic
+from ..statistics.quantile import SampleQuantile
 from .base import Method, Uncertainties
-from .calibrated import Calibrated
 
-_MEAN = Mean()
+MEAN = Mean()
 
 
 @dataclass(slots=True)
@@ -24,10 +21,10 @@ class _ProxyFit(Fit):
 
 
 class ByProxy(Method):
-    statistics = proxies.STATISTICS
+    statistics: tuple[str, ...] = proxies.STATISTICS
 
-    def __init__(self, of_mean: Method, setting: proxies.Setting) -> None:
-        self.of_mean, self.setting = of_mean, setting
+    def __init__(self, of_mean: Method) -> None:
+        self.of_mean, self.setting = of_mean, proxies.Setting.without_season()
         self.name, self.levels = of_mean.name, of_mean.levels
         self.takes_block_options = of_mean.takes_block_options
 
@@ -35,9 +32,14 @@ class ByProxy(Method):
     def attrs(self) -> dict[str, str | float]:
         return self.of_mean.attrs
 
+    def proxy(self, statistic: Statistic, values: Floats) -> proxies.Proxy:
+        if isinstance(statistic, SampleQuantile):
+            return proxies.by_ranks(values, statistic.q, self.setting)
+        return proxies.by_squares(values, statistic.name == "std", self.setting)
+
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
-        proxy = proxies.find_proxy(statistic, values, self.setting)
-        mean = self.of_mean.fit(_MEAN, proxy.series)
+        proxy = self.proxy(statistic, values)
+        mean = self.of_mean.fit(MEAN, proxy.series)
         return _ProxyFit(values, proxy.estimate, mean.scale, mean.pivots, mean, proxy.link)
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
@@ -47,24 +49,4 @@ class ByProxy(Method):
             yield group, size, proxies.Linked(mean, fit.link.take(group))
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
-        return 60 * lengths + 3 * self.of_mean.cost(_MEAN, lengths, rule)
-
-
-class CalibratedByProxy(ByProxy):
-    name = Calibrated.name
-
-    def __init__(self) -> None:
-        super().__init__(Calibrated(), proxies.Setting(_centred, None, calibrated_margin))
-
-
-def calibrated_margin(series: Floats) -> Floats:
-    """Half the width of the calibrated 95% interval for each row's mean."""
-    fit, margin = _MEAN.fit(series), np.zeros(len(series))
-    if len(rows := np.flatnonzero(fit.scale > 0)) and series.shape[1] >= 10:
-        law = calibrated_law(take(series, rows), fit.estimate[rows], fit.scale[rows])
-        margin[rows] = fit.scale[rows] * law.quantile(0.95, True)
-    return margin
-
-
-def _centred(series: Floats) -> Floats:
-    return np.asarray(series - series.mean(axis=1, keepdims=True))
+        return 60 * lengths + 3 * self.of_mean.cost(MEAN, lengths, rule)

@@ -7,7 +7,9 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Bools, Floats, Ints
+from ..fit import take
 from ..laws.uncertainty import FromPivot, Uncertainty
+from ..seasons import SeasonFit
 
 
 class Link(ABC):
@@ -28,6 +30,31 @@ class Link(ABC):
 
 
 @dataclass(frozen=True, slots=True)
+class Stretched(Link):
+    """A link whose shifts count `below` times going down, and `above` times going up."""
+
+    link: Link
+    below: Floats
+    above: Floats
+
+    def take(self, rows: Ints) -> "Stretched":
+        return Stretched(self.link.take(rows), take(self.below, rows), take(self.above, rows))
+
+    def value(self, shift: Floats) -> Floats:
+        return self.link.value(shift * self._factor(shift))
+
+    def shifts(self, value: float) -> tuple[Floats, Floats]:
+        least, most = self.link.shifts(value)
+        return least / self._factor(least), most / self._factor(most)
+
+    def notes(self, side: str) -> Ints | int:
+        return self.link.notes(side)
+
+    def _factor(self, shift: Floats) -> Floats:
+        return np.where(shift > 0, self.above, self.below)
+
+
+@dataclass(frozen=True, slots=True)
 class Proxy:
     estimate: Floats
     series: Floats
@@ -41,13 +68,27 @@ class Setting:
 
     anomalies: Callable[[Floats], Floats]
     """Takes the mean out of a series made from the values, and their season if they have one."""
-    weights: Floats | None
-    """(rows, time), where some parts of the season were seen more often than others."""
-    margin: Callable[[Floats], Floats] | None
-    """The 95% margin of each row's mean, where the method is to allow for hidden memory."""
-
+    weights: Floats | None = None
+    """(rows, time), as some parts of the season are seen more often than others."""
     cycle: Floats | None = None
     """(rows, time): the values' own average cycle."""
+    widening: Floats | float = 1.0
+    """By how much the fit of that cycle widens the mean's interval."""
+
+    @classmethod
+    def without_season(cls) -> "Setting":
+        return cls(_centred)
+
+    @classmethod
+    def with_season(
+        cls, values: Floats, fit: Callable[[Floats, bool], SeasonFit]
+    ) -> tuple["Setting", SeasonFit]:
+        """`fit` takes a series, and whether its weights are wanted."""
+        own = fit(values, True)
+        cycle = values - own.anomalies
+        return cls(
+            lambda series: fit(series, False).widened(), own.weights, cycle, own.widening
+        ), own
 
     def mean(self, values: Floats | Bools) -> Floats:
         if self.weights is None:
@@ -84,3 +125,7 @@ class Linked(Uncertainty):
 
     def _from(self, shift: Floats) -> FromPivot:
         return FromPivot(-shift, self.scale, self.reference)
+
+
+def _centred(series: Floats) -> Floats:
+    return np.asarray(series - series.mean(axis=1, keepdims=True))

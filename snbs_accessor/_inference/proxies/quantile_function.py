@@ -10,6 +10,8 @@ from .. import notes
 from ..fit import take
 from .base import Link
 
+_HEAVIEST = 0.8  # the shape of a tail with index 1.25
+
 
 class QuantileFunction(Link):
     """A shift moves the normal score of q. The i-th of n values lies at the share i / (n + 1)."""
@@ -96,21 +98,24 @@ class QuantileFunction(Link):
 
 
 class _Tail:
-    """Beyond the extreme, distances from the median grow as a Pareto tail's do.
+    """A generalized Pareto tail beyond the extreme, never lighter than an exponential one.
 
-    Its exponent is the mean excess of the outermost values over their mean distance, which is
-    right for a Pareto tail and errs outward for a lighter one. Scores count outward.
+    It is fitted to the mean excess of the outermost values, and to their distance from the median.
+    Scores count outward.
     """
 
     def __init__(self, function: QuantileFunction, sign: int) -> None:
         from scipy import special
 
         outward, count = function.ordered[:, ::sign], function.ordered.shape[1]
-        outer = outward[:, -math.isqrt(count) - 1 :]
-        self.extreme = outward[:, -1]
-        self.median = outward[:, count // 2] / 2 + outward[:, (count - 1) // 2] / 2
+        outer = sign * outward[:, -math.isqrt(count) - 1 :]
+        median = sign * (outward[:, count // 2] / 2 + outward[:, (count - 1) // 2] / 2)
         excess = (outer[:, 1:] - outer[:, :1]).mean(axis=1)
-        self.exponent = np.nan_to_num(excess / (excess + (outer[:, 0] - self.median)))
+        ratio = np.nan_to_num(excess / (excess + (outer[:, 0] - median)))
+        exponential = 1 / (1 + math.log(max(math.sqrt(count) / 2, 1.1)))  # that tail's ratio
+        self.shape = ((ratio - exponential) / (1 - exponential)).clip(1e-6, _HEAVIEST)
+        self.scale = (1 - self.shape) * excess + self.shape * (outer[:, -1] - outer[:, 0])
+        self.sign, self.extreme = sign, outward[:, -1]
         end = np.full(len(outward), (count - 1.0) * (sign > 0))
         self.score = sign * special.ndtri(function.share_at(end))
         self._log_share = special.log_ndtr(-self.score)
@@ -118,15 +123,16 @@ class _Tail:
     def value(self, score: Floats) -> Floats:
         from scipy import special
 
-        growth = np.expm1(self.exponent * (self._log_share - special.log_ndtr(-score)))
-        reach = np.where(self.exponent > 0, (self.extreme - self.median) * growth, 0.0)
-        return np.asarray(self.extreme + reach)
+        growth = np.expm1(self.shape * (self._log_share - special.log_ndtr(-score))) / self.shape
+        return np.asarray(
+            self.extreme + self.sign * np.where(self.scale > 0, self.scale * growth, 0)
+        )
 
     def score_of(self, value: float) -> Floats:
         from scipy import special
 
-        depth = np.log1p((value - self.extreme) / (self.extreme - self.median)) / self.exponent
-        return np.where(self.exponent > 0, -special.ndtri_exp(self._log_share - depth), np.inf)
+        depth = np.log1p(self.shape * np.abs(value - self.extreme) / self.scale) / self.shape
+        return np.where(self.scale > 0, -special.ndtri_exp(self._log_share - depth), np.inf)
 
 
 def _between(table: Floats, index: Floats) -> Floats:

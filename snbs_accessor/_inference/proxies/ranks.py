@@ -5,6 +5,7 @@ scores show memory that a series of zeros and ones hides.
 """
 
 import math
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -18,7 +19,21 @@ _BINS = 512
 _SLOW_COSINES = 24
 
 
-def by_ranks(values: Floats, q: float, setting: Setting) -> Proxy:
+@dataclass(frozen=True, slots=True)
+class Ranks:
+    """The series are (rows, time), with their mean and any season taken out."""
+
+    link: QuantileFunction
+    raw_scores: Floats
+    scores: Floats
+    slope: Floats
+    rest: Floats
+    """The zeros and ones are `slope` times the scores, plus this."""
+    cut: Floats
+    """The normal score of the share of zeros, which ties can keep away from q."""
+
+
+def rank(values: Floats, q: float, setting: Setting) -> Ranks:
     if setting.weights is None:
         link = QuantileFunction(np.sort(values, axis=1), None, q)
     else:
@@ -26,21 +41,43 @@ def by_ranks(values: Floats, q: float, setting: Setting) -> Proxy:
         ordered = np.take_along_axis(values, order, axis=1)
         weights = np.take_along_axis(setting.weights, order, axis=1)
         link = QuantileFunction(ordered, _shared_by_ties(ordered, weights), q)
-    rest = _above(values, link, q, setting)
+    rest, cut = _above(values, link, q, setting)
     if setting.cycle is not None:
         _take_out(_chance_above(values, setting.cycle, link.estimate), rest)
-    scores, rest = setting.anomalies(normal_scores(values, link.ordered)), setting.anomalies(rest)
-    slope = _take_out(scores, rest)
-    if setting.margin is None:
-        share = _slow_size(rest) / _slow_size(scores)
-    else:
-        share = setting.margin(_evened(rest)) / setting.margin(scores)
-    scores *= np.nan_to_num(np.hypot(slope, share))[:, None]
-    return Proxy(link.estimate, scores, link)
+    raw_scores = normal_scores(values, link.ordered)
+    scores, rest = setting.anomalies(raw_scores), setting.anomalies(rest)
+    return Ranks(link, raw_scores, scores, _take_out(scores, rest), rest, cut)
 
 
-def _above(values: Floats, link: QuantileFunction, q: float, setting: Setting) -> Floats:
-    """Whether each value is above the quantile, in units that make its mean a normal score."""
+def by_ranks(values: Floats, q: float, setting: Setting) -> Proxy:
+    """The scores, enlarged until their slow swings are those of the zeros and ones."""
+    ranks = rank(values, q, setting)
+    share = slow_size(cosines(ranks.rest)) / slow_size(cosines(ranks.scores))
+    factor = np.nan_to_num(np.hypot(ranks.slope, share))
+    return Proxy(ranks.link.estimate, ranks.scores * factor[:, None], ranks.link)
+
+
+def cosines(series: Floats) -> Floats:
+    """The slowest cosine components. For white noise, each is as large as the mean's error."""
+    from scipy import fft
+
+    count, bins = series.shape[1], min(series.shape[1], _BINS)
+    sums = np.add.reduceat(series, np.arange(bins) * count // bins, axis=1)
+    return np.asarray(fft.dct(sums, axis=1)[:, 1:] / (math.sqrt(2) * count))
+
+
+def slow_size(components: Floats) -> Floats:
+    """Their root mean square, in which the slower count more."""
+    weights = 1 / np.arange(1, min(components.shape[1], _SLOW_COSINES) + 1)
+    return np.asarray(
+        np.sqrt((components[:, : len(weights)] ** 2 * weights).sum(axis=1) / weights.sum())
+    )
+
+
+def _above(
+    values: Floats, link: QuantileFunction, q: float, setting: Setting
+) -> tuple[Floats, Floats]:
+    """Whether each value is above the quantile, in units of normal scores; and the cut's score."""
     from scipy import special
 
     inner = min(_FEWEST_BEYOND, (values.shape[1] - 1) // 2)
@@ -55,7 +92,7 @@ def _above(values: Floats, link: QuantileFunction, q: float, setting: Setting) -
     unit = math.sqrt(2 * math.pi) * np.exp(score**2 / 2)
     marks = above * unit[:, None]
     np.copyto(marks, (part * unit)[:, None], where=tied)
-    return np.asarray(marks)
+    return marks, -score
 
 
 def _chance_above(values: Floats, cycle: Floats, cut: Floats) -> Floats:
@@ -72,33 +109,6 @@ def _take_out(part: Floats, series: Floats) -> Floats:
     slope = np.einsum("ij,ij->i", series, part) / (np.einsum("ij,ij->i", part, part) + 1e-20)
     series -= slope[:, None] * part
     return np.asarray(slope)
-
-
-def _cosines(series: Floats) -> Floats:
-    """The cosine transform, of the means in bins if the series is long."""
-    from scipy import fft
-
-    count, bins = series.shape[1], min(series.shape[1], _BINS)
-    means = np.add.reduceat(series, np.arange(bins) * count // bins, axis=1) * (bins / count)
-    return np.asarray(fft.dct(means, axis=1))
-
-
-def _slow_size(series: Floats) -> Floats:
-    """The size of the slowest components, of which the slower count more."""
-    slow = _cosines(series)[:, 1 : _SLOW_COSINES + 1]
-    return np.asarray(np.sqrt((slow**2 / np.arange(1, slow.shape[1] + 1)).sum(axis=1)))
-
-
-def _evened(series: Floats) -> Floats:
-    """A series with the same spectrum but no spikes, which would pass for a heavy tail.
-
-    The Rudin-Shapiro signs spread any one value evenly over all times.
-    """
-    from scipy import fft
-
-    cosines = _cosines(series)
-    signs = [(-1) ** (k & k >> 1).bit_count() for k in range(cosines.shape[1])]
-    return np.ascontiguousarray(fft.idct(cosines * signs, axis=1))
 
 
 def _shared_by_ties(ordered: Floats, weights: Floats) -> Floats:

@@ -17,31 +17,25 @@ def by_squares(values: Floats, root: bool, setting: Setting) -> Proxy:
     deviations /= np.sqrt(variance)[:, None]
     np.nan_to_num(deviations, copy=False)
     series = setting.anomalies(deviations**2)
-    gain = np.ones(len(values))
-    if setting.margin is not None:
-        # Centring by the sample's mean lowers the variance by the square of that mean's error.
-        lost = setting.margin(setting.anomalies(deviations)) ** 2
-        gain = np.hypot(1, np.nan_to_num(lost / setting.margin(series), posinf=0))
     estimate = np.sqrt(variance) * unit if root else variance * unit**2
-    return Proxy(estimate, series, _Ratio(estimate, gain, 0.5 if root else 1.0))
+    return Proxy(estimate, series, _Ratio(estimate, 0.5 if root else 1.0))
 
 
 @dataclass(frozen=True, slots=True)
 class _Ratio(Link):
-    """A shift of s multiplies the variance by 1 + gain s; one of -s divides it by 1 + s."""
+    """A shift of s multiplies the variance by 1 + s; one of -s divides it by 1 + s."""
 
     estimate: Floats
-    gain: Floats
     power: float
 
     def take(self, rows: Ints) -> "_Ratio":
-        return replace(self, estimate=take(self.estimate, rows), gain=take(self.gain, rows))
+        return replace(self, estimate=take(self.estimate, rows))
 
     def value(self, shift: Floats) -> Floats:
-        ratio = np.where(shift > 0, 1 + self.gain * shift, 1 / (1 - shift))
+        ratio = np.where(shift > 0, 1 + shift, 1 / (1 - shift))
         return np.asarray(self.estimate * ratio**self.power)
 
     def shifts(self, value: float) -> tuple[Floats, Floats]:
         ratio = (max(value, 0.0) / self.estimate) ** (1 / self.power)
-        shift = np.where(ratio > 1, (ratio - 1) / self.gain, 1 - 1 / ratio)
+        shift = np.where(ratio > 1, ratio - 1, 1 - 1 / ratio)
         return shift, shift

@@ -7,8 +7,8 @@ import numpy as np
 
 from ..._types import Floats
 from .. import proxies
-from ..methods import find_method
-from ..methods.by_proxy import ByProxy, CalibratedByProxy, calibrated_margin
+from ..methods.by_proxy import ByProxy
+from ..methods.calibrated_quantile import CalibratedQuantile
 from ..sample import Sample
 from ..seasons import Cycles, Season, SeasonFit
 from ..spans import Spans
@@ -17,7 +17,7 @@ from ..times import Times
 from .base import Answer, Question
 from .estimation import Estimation
 
-_OF_A_CYCLE = ("mean", *proxies.STATISTICS)
+OF_A_CYCLE = ("mean", *proxies.STATISTICS)
 
 
 class Seasonal(Question):
@@ -66,7 +66,7 @@ class OverACycle(Seasonal):
     plain: Estimation
 
     def __init__(self, plain: Estimation, season: Season) -> None:
-        if plain.statistic.name not in _OF_A_CYCLE:
+        if plain.statistic.name not in OF_A_CYCLE:
             raise ValueError(
                 "season= serves 'mean', 'median', 'var', 'std' and snbs.Quantile(q), which can be "
                 f"weighted over a whole cycle; not {plain.statistic.label!r}. To ask about the "
@@ -81,23 +81,15 @@ class OverACycle(Seasonal):
     def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Estimation, Sample, SeasonFit]:
         if isinstance(self.plain.statistic, Mean):
             fit = cycles.fit(sample.values)
-            values = _widened(fit)
+            values = fit.widened()
             values += fit.level[:, None]
             return self.plain, sample.with_values(values), fit
-        fit = cycles.fit(sample.values, weigh=True)
-        margin = calibrated_margin if isinstance(self.plain.method, CalibratedByProxy) else None
-        setting = proxies.Setting(
-            lambda series: _widened(cycles.fit(series)),
-            fit.weights,
-            margin,
-            sample.values - fit.anomalies,
+        method = copy(self.plain.method)
+        if not isinstance(method, ByProxy | CalibratedQuantile):
+            method = ByProxy(method)
+        method.setting, fit = proxies.Setting.with_season(
+            sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh)
         )
         question = copy(self.plain)
-        question.method = ByProxy(find_method(self.options.method, Mean()), setting)
+        question.method = method
         return question, sample, fit
-
-
-def _widened(fit: SeasonFit) -> Floats:
-    """Anomalies whose scale and blocks make up for the slow noise that the fit took."""
-    fit.anomalies *= fit.widening[:, None]
-    return fit.anomalies

@@ -45,6 +45,11 @@ class SeasonFit:
         weights = present.astype(np.float64) if weigh else None
         return cls(values - level[:, None], level, ones, ones.copy(), no, no.copy(), weights)
 
+    def widened(self) -> Floats:
+        """Stretch the anomalies, so that their scale and blocks make up for what the fit took."""
+        self.anomalies *= self.widening[:, None]
+        return self.anomalies
+
     def put(self, rows: Ints, part: "SeasonFit") -> None:
         for field in fields(self):
             if (target := getattr(self, field.name)) is not None:
