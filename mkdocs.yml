@@ -31,6 +31,8 @@ plugins:
 nav:
   - Getting started: index.md
   - Tasks:
+      - seasons.md
+      - quantiles.md
       - chunks-and-groups.md
       - rolling.md
       - trends-and-changes.md
@@ -45,6 +47,7 @@ nav:
       - calibrated.md
       - coverage.md
       - false-alarms.md
+      - real-records.md
       - published-tables.md
       - performance.md
       - architecture.md

@@ -19,6 +19,7 @@ from ._inference.statistics import Quantile, SpectralCDF
 from ._warnings import (
     ConstantSeriesWarning,
     NonFiniteWarning,
+    SeasonWarning,
     ShortSeriesWarning,
     SkippedDataWarning,
     SNBSWarning,
@@ -49,6 +50,7 @@ __all__ = [
     "Quantile",
     "Region",
     "SNBSWarning",
+    "SeasonWarning",
     "ShortSeriesWarning",
     "SkippedDataWarning",
     "SpectralCDF",

@@ -29,6 +29,10 @@ class TimeAxisWarning(SNBSWarning):
     """The time axis has repeats or missing rows, or the rows seem out of time order."""
 
 
+class SeasonWarning(SNBSWarning):
+    """A series has a season that distorts its interval, and `season` was not passed."""
+
+
 class SkippedDataWarning(SNBSWarning):
     """A column or variable needs a conversion first, and was left out."""
 

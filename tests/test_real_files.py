@@ -27,6 +27,7 @@ FILES = {
 }
 
 
+@pytest.mark.filterwarnings("ignore::snbs_accessor.SeasonWarning")  # a server has a daily one
 @pytest.mark.parametrize("name", FILES)
 def test_plain_read(name):
     frame = pd.read_csv(real_data.path(name))
@@ -68,7 +69,8 @@ def test_read_with_the_dates_as_index(name):
 
 def test_rain_gets_finite_bounds():
     rain = pd.read_csv(real_data.path("cauquenes_daily_discharge.csv"))["P_mm"][:2000]
-    result = rain.snbs.ci()
+    with pytest.warns(snbs.SeasonWarning, match="season=365.25"):
+        result = rain.snbs.ci()
     assert result["block_size"] > 44
     assert np.isfinite(result).all()
     assert_close(result[:3], literal.interval(rain, literal.mean, int(result["block_size"])))

@@ -98,7 +98,8 @@ def test_eighteen_months_do_not_count_one_summer_twice(statistic, method):
 @pytest.mark.parametrize("statistic", ["mean", snbs.Quantile(0.95), "var"], ids=str)
 def test_over_whole_cycles_the_estimate_is_the_plain_one(statistic):
     x = wave(600, 50) + normal(600)
-    assert_close(snbs.ci(x, statistic, season=50).estimate, snbs.ci(x, statistic).estimate)
+    plain = snbs.ci(x, statistic, method="shao")
+    assert_close(snbs.ci(x, statistic, season=50).estimate, plain.estimate)
 
 
 @pytest.mark.parametrize("method", ["jmp", "zhww", snbs.Bootstrap(99, rng=0)], ids=str)

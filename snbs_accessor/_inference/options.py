@@ -1,6 +1,6 @@
 """The options that calls share: by name, frozen, and checked once."""
 
-from collections.abc import Hashable, Iterable, Iterator
+from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
 from typing import Literal, get_args
 
@@ -43,7 +43,7 @@ class Options:
         checks.choice("interval", self.interval, _INTERVALS)
         checks.choice("nan_policy", self.nan_policy, _NAN_POLICIES)
         if self.season is not None:
-            if isinstance(self.season, Iterator):
+            if isinstance(self.season, Iterable) and not isinstance(self.season, str):
                 self._set("season", tuple(self.season))
             self._set("cycles", periods.Season.parse(self.season))
         if self.block_step is not None:

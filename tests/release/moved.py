@@ -15,6 +15,8 @@ MOVED: dict[str, set[str]] = {
         "high",
         "warnings",
     },
+    # Bursts that come every 80 rows are a season, which `ci` now points out.
+    r"^bursts\.snbs\.ci\((|'var')\)$": {"warnings"},
 }
 
 

@@ -10,7 +10,8 @@ from .calibrated_lags import CalibratedLags
 from .conclusions import Bounds, Conclusion, Hypothesis
 from .estimation import Estimation
 from .lags import default_lags, parse_lags
-from .seasonal import OverACycle, Seasonal
+from .seasonal import OF_A_CYCLE, OverACycle, Seasonal
+from .watched import Watched
 
 _DEFAULTS = Options()
 
@@ -18,13 +19,19 @@ _DEFAULTS = Options()
 def interval(statistic: object, options: Options) -> Question:
     if isinstance(statistic, str) and options == _DEFAULTS:
         return _default_interval(statistic)
-    return _of_values(find_statistic(statistic), Bounds(options), options)
+    return _interval(find_statistic(statistic), options)
+
+
+def _interval(statistic: Statistic, options: Options) -> Question:
+    if options.cycles is None and statistic.name in OF_A_CYCLE:
+        return Watched(statistic, options)
+    return _of_values(statistic, Bounds(options), options)
 
 
 @cache
 def _default_interval(statistic: str) -> Question:
     """Kept, since building it is a tenth of the work on a short series."""
-    return _of_values(find_statistic(statistic), Bounds(_DEFAULTS), _DEFAULTS)
+    return _interval(find_statistic(statistic), _DEFAULTS)
 
 
 def hypothesis(value: object, statistic: object, options: Options) -> Question:

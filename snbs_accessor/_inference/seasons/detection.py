@@ -33,12 +33,16 @@ _AFTER_THE_FIRST = 0.1
 _FAINTEST_WAVE = 0.001
 _FAINTEST_UNUSUAL_CYCLE = 0.05
 
+_USUAL_EDGE = 0.85  # another period must leave less than this share of what a usual one leaves
 _FEWEST_VALUES = 20
 _MOST_CYCLES = 4
 
 
-def detect(values: Floats, times: Times) -> list[Found]:
-    """Each series' periods, the shortest first. `times` has one row."""
+def detect(values: Floats, times: Times, strictness: float = 1.0) -> list[Found]:
+    """Each series' periods, the shortest first. `strictness` scales the chance of a false find.
+
+    `times` has one row.
+    """
     values = np.where(np.isfinite(values), values, np.nan)
     active = np.flatnonzero((~np.isnan(values)).sum(axis=1) >= _FEWEST_VALUES)
     if not len(active) or (grid := Grid(times)).length < _FEWEST_VALUES:
@@ -46,7 +50,7 @@ def detect(values: Floats, times: Times) -> list[Found]:
     search = _Search(values, times, grid)
     for round_ in range(_MOST_CYCLES):
         if len(active):
-            active = search.add_strongest(active, _AFTER_THE_FIRST if round_ else 1.0)
+            active = search.add_strongest(active, _AFTER_THE_FIRST if round_ else strictness)
     if Period("day") in search.usual:
         for row in _has_daily_spike(values, times):
             search.add(row, Period("day"))
@@ -145,7 +149,8 @@ class _Search:
         cells = unusual.polish(grid.length / turns, grid.length, lambda c: misfit(grid.period(c)))
         new = grid.period(cells)
         for period in [*near, rival] if rival else near:
-            if misfit(period) - misfit(new) < 10 * noise / grid.length**2:  # what noise may add
+            by_chance = 10 * noise / grid.length**2
+            if misfit(new) > min(misfit(period) - by_chance, _USUAL_EDGE * misfit(period)):
                 return period
         tamed = self.values[row].clip(*np.nanquantile(self.values[row], [0.01, 0.99]))
         tamed /= np.nanmax(np.abs(tamed))

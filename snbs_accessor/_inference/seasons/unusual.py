@@ -50,4 +50,4 @@ def polish(cells: float, length: int, misfit: Callable[[float], float]) -> float
                 break
         else:
             stride //= 2
-    return cells if misfit(cells) < 0.97 * best else whole
+    return cells if misfit(cells) < 0.97 * best and abs(cells - whole) > 0.002 * drift else whole
