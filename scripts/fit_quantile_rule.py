@@ -33,7 +33,9 @@ def setting_of(model):
     if model.period is None:
         return Setting.without_season()
     phases = [np.arange(model.values.shape[1]) / model.period]
-    return Setting.with_season(model.values, lambda x, weigh: fit_cycles(x, phases, None, weigh))[0]
+    return Setting.with_season(
+        model.values, lambda x, weigh: fit_cycles(x, phases, None, weigh, fewest=1)
+    )[0]
 
 
 def examples(models, rng):

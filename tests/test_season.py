@@ -33,9 +33,9 @@ def fit(values, *periods, regressor=None):
 @pytest.mark.parametrize("n", [150, 5000, 70_000])
 def test_the_fit_is_least_squares_on_harmonics_and_the_regressor(n, missing):
     line, period = np.arange(n) ** 1.5, 61.7
-    x = 3 + wave(n, period) + 2 * line / line[-1] + 0.1 * normal(n, 3)
+    x = 3 + wave(n, period) + 2 * line / line[-1] + wave(n, period / 3, 1.0) + 0.1 * normal(n, 3)
     x[np.random.default_rng(1).random(n) < missing] = np.nan
-    angles = 2 * np.pi / period * np.outer(np.arange(n), [1, 2])
+    angles = 2 * np.pi / period * np.outer(np.arange(n), [1, 2, 3, 4, 5, 6])
     design = np.column_stack([np.ones(n), line / line[-1], np.cos(angles), np.sin(angles)])
     kept = ~np.isnan(x)
     adjusted = x - design[:, 2:] @ np.linalg.lstsq(design[kept], x[kept], rcond=None)[0][2:]
@@ -67,11 +67,11 @@ def test_two_cycles_that_end_part_way_are_told_apart():
 
 
 def test_the_harmonics_suit_the_data():
-    noise = snbs.simulate.ARMA(ar=[0.9]).sample(1095, 40, rng=0)
+    noise = snbs.simulate.ARMA(ar=[0.9]).sample(730, 40, rng=0)
     centred = noise - noise.mean(axis=1, keepdims=True)
-    smooth = fit(noise + 9 * np.sin(2 * np.pi * np.arange(1095) / 365), 365)
-    # Each day's own mean would take a third of the noise, and six harmonics a sixth.
-    assert np.var(smooth.anomalies - centred) < 0.08 * noise.var()
+    smooth = fit(noise + 9 * np.sin(2 * np.pi * np.arange(730) / 365), 365)
+    # Each day's own mean would take half of the noise, and six harmonics a quarter.
+    assert np.var(smooth.anomalies - centred) < 0.12 * noise.var()
     sharp = fit(office(1680) + normal(1680), 168)
     assert np.std(sharp.anomalies - normal(1680)) < 0.35
 

@@ -11,6 +11,7 @@ from ..methods.by_proxy import ByProxy
 from ..methods.calibrated_quantile import CalibratedQuantile
 from ..sample import Sample
 from ..seasons import Cycles, Season, SeasonFit
+from ..seasons.fitting import USUAL_HARMONICS
 from ..spans import Spans
 from ..statistics import Mean
 from ..times import Times
@@ -87,8 +88,10 @@ class OverACycle(Seasonal):
         method = copy(self.plain.method)
         if not isinstance(method, ByProxy | CalibratedQuantile):
             method = ByProxy(method)
+        # The calibrated rule has no blocks, and was fitted with only the harmonics that stand out.
+        fewest = 1 if isinstance(method, CalibratedQuantile) else USUAL_HARMONICS
         method.setting, fit = proxies.Setting.with_season(
-            sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh)
+            sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh, fewest=fewest)
         )
         question = copy(self.plain)
         question.method = method

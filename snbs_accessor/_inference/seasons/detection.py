@@ -160,7 +160,8 @@ class _Search:
         return new if gain > _FAINTEST_UNUSUAL_CYCLE * min(np.nanvar(tamed), steady) else None
 
     def _anomalies(self, values: Floats, periods: Found) -> Floats:
-        return fit_cycles(values, [period.phases(self.times)[0] for period in periods]).anomalies
+        phases = [period.phases(self.times)[0] for period in periods]
+        return fit_cycles(values, phases, fewest=1).anomalies
 
 
 def _is_harmonic(turns: float, fundamental: float, highest: int, blur: float = 0.2) -> bool:

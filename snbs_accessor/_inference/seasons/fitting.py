@@ -12,6 +12,10 @@ from . import sharp
 from .cycle import Cycle
 from .regression import CONSTANT, LINE, Regression
 
+USUAL_HARMONICS = 3
+"""A misfit that is lost in a wet season's noise still dwarfs the blocks of a dry one."""
+
+_CYCLES_TO_SPARE = 2.9
 _HARMONIC_CHANCE = 0.03  # a further harmonic is fitted if noise would give it less often
 _CLEAR_TREND = 0.25  # of the variance around the cycle
 _CYCLES_FOR_TREND = 1.9
@@ -57,9 +61,16 @@ class SeasonFit:
 
 
 def fit_cycles(
-    values: Floats, phases: Sequence[Floats], regressor: Floats | None = None, weigh: bool = False
+    values: Floats,
+    phases: Sequence[Floats],
+    regressor: Floats | None = None,
+    weigh: bool = False,
+    fewest: int = USUAL_HARMONICS,
 ) -> SeasonFit:
-    """Fit cycles with these phases (time,), together with `regressor` (time,), which stays in."""
+    """Fit cycles with these phases (time,), together with `regressor` (time,), which stays in.
+
+    A series with enough cycles to spare them gets at least `fewest` harmonics.
+    """
     if not phases or values.shape[1] < 2:
         fit = SeasonFit.without_cycle(values, weigh)
         fit.short[:] = fit.found[:] = bool(phases)
@@ -68,7 +79,7 @@ def fit_cycles(
     if not (cycles := [cycle for cycle in cycles if cycle.is_resolved]):
         return SeasonFit.without_cycle(values, weigh)
     with np.errstate(all="ignore"):
-        return _Fitting(np.ascontiguousarray(values), cycles, regressor).finish(weigh)
+        return _Fitting(np.ascontiguousarray(values), cycles, regressor).finish(weigh, fewest)
 
 
 class _Fitting:
@@ -90,7 +101,7 @@ class _Fitting:
         if regressor is None:
             self.wanted[:, LINE] = self._has_trend(squares)
 
-    def finish(self, weigh: bool) -> SeasonFit:
+    def finish(self, weigh: bool, fewest: int) -> SeasonFit:
         model, work = self.model, self.work
         full = model.solve(self.products, self.wanted)
         model.subtract(full.coefficients, work)
@@ -106,6 +117,7 @@ class _Fitting:
             self.cycles, model.columns, self.spans, spectra, strict=True
         ):
             orders = _orders(cycle, full.gains[:, columns], spectrum, spans)
+            orders = np.maximum(orders, min(fewest, cycle.order) * (spans >= _CYCLES_TO_SPARE))
             self.wanted[:, columns] &= np.arange(2 * cycle.order) // 2 < orders[:, None]
             # A wave with j turns in the series carries 6 / (pi j)^2 of the squared scale.
             shares = np.cumsum(6 / (math.pi * np.arange(1, cycle.order + 1)) ** 2)

@@ -47,7 +47,8 @@ class Period:
     def phases(self, times: Times) -> Floats:
         """Cycles since each series' first row, (1 or series, time)."""
         reading = times.read(self.reading)
-        phases: Floats = (reading - reading[:, :1]) / self.length
+        # Rounded, so that a window has the very phases of its slice, whatever their origins.
+        phases: Floats = ((reading - reading[:, :1]) / self.length).round(12)
         return _by_whole_months(phases) if self.reading == "year" else phases
 
 

@@ -9,7 +9,7 @@ from ..._types import AnyArray, Floats, Ints
 from .. import notes
 from ..times import Times
 from .detection import Found, detect
-from .fitting import SeasonFit, fit_cycles
+from .fitting import USUAL_HARMONICS, SeasonFit, fit_cycles
 from .periods import Season
 
 _DECIMALS = 11  # windows a whole number of rows apart then have the very same phases
@@ -37,9 +37,14 @@ class Cycles:
         self.periods = {periods: np.sort(rows) for periods, rows in groups.items()}
 
     def fit(
-        self, values: Floats, regressor: Floats | None = None, *, weigh: bool = False
+        self,
+        values: Floats,
+        regressor: Floats | None = None,
+        *,
+        weigh: bool = False,
+        fewest: int = USUAL_HARMONICS,
     ) -> SeasonFit:
-        parts = self._parts(values, regressor, weigh)
+        parts = self._parts(values, regressor, weigh, fewest)
         rows, fit = next(parts)
         if len(rows) == len(values):
             return fit
@@ -59,7 +64,7 @@ class Cycles:
         note[fit.short] = notes.UNDER_ONE_CYCLE
 
     def _parts(
-        self, values: Floats, regressor: Floats | None, weigh: bool
+        self, values: Floats, regressor: Floats | None, weigh: bool, fewest: int
     ) -> Iterator[tuple[Ints, SeasonFit]]:
         for periods, series in self.periods.items():
             times = _times_of(self.times, series)
@@ -70,7 +75,7 @@ class Cycles:
             for alike in _alike(axes, len(series)):
                 shared = [_rows_of(axis, alike[:1])[0] for axis in axes]
                 rows, line = series[alike], None if regressor is None else shared.pop()
-                yield rows, fit_cycles(_rows_of(values, rows), shared, line, weigh)
+                yield rows, fit_cycles(_rows_of(values, rows), shared, line, weigh, fewest)
 
 
 def remove_season(
