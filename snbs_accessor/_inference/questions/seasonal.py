@@ -80,16 +80,18 @@ class OverACycle(Seasonal):
         return self.plain.cost(lengths) + fits * self.season.cost(lengths)
 
     def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Estimation, Sample, SeasonFit]:
+        # The calibrated rules have no blocks, and read memory in the noise that harmonics take.
+        fewest = 1 if self.plain.method.name == "calibrated" else USUAL_HARMONICS
         if isinstance(self.plain.statistic, Mean):
             fit = cycles.fit(sample.values)
-            values = fit.widened()
+            values = (
+                fit if fewest == USUAL_HARMONICS else cycles.fit(sample.values, fewest=1)
+            ).widened()
             values += fit.level[:, None]
             return self.plain, sample.with_values(values), fit
         method = copy(self.plain.method)
         if not isinstance(method, ByProxy | CalibratedQuantile):
             method = ByProxy(method)
-        # The calibrated rule has no blocks, and was fitted with only the harmonics that stand out.
-        fewest = 1 if isinstance(method, CalibratedQuantile) else USUAL_HARMONICS
         method.setting, fit = proxies.Setting.with_season(
             sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh, fewest=fewest)
         )

@@ -1,5 +1,7 @@
 """Which `season` to tell a user to pass."""
 
+import math
+
 import numpy as np
 
 from ..._types import Floats
@@ -8,7 +10,7 @@ from .detection import detect
 from .periods import Season
 
 _BINS = 4096
-_PEAK_RATIO = 3.3
+_CHANCE = 0.02
 
 
 def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
@@ -41,6 +43,7 @@ def _has_peak(x: Floats) -> bool:
         for reach in (len(size), max(len(size) // 16, 4)):
             peak = 1 + int(heights[1:reach].argmax())
             around = np.sort(heights[peak // 2 : 2 * peak + 8])
-            if heights[peak] > _PEAK_RATIO * around[len(around) // 2]:
+            # The power of noise exceeds k times its median with a chance of 2 ** -k.
+            if heights[peak] > math.sqrt(math.log2(reach / _CHANCE)) * around[len(around) // 2]:
                 return True
     return False
