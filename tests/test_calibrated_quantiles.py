@@ -139,7 +139,8 @@ def test_bounds_follow_a_change_of_units():
 )
 def test_the_test_agrees_with_the_interval(x, statistic, side):
     estimate, low, high = ci(x, statistic, confidence_level=0.9, **SIDES[side])
-    near = [bound + step for bound in (low, high) if np.isfinite(bound) for step in (-1e-6, 1e-6)]
+    finite = [bound for bound in (low, high) if np.isfinite(bound)]
+    near = [bound + step * max(abs(bound), 1) for bound in finite for step in (-1e-6, 1e-6)]
     for value in (*near, estimate, 0.0, 1.0, -1.0, 1e9):
         is_rejected = pvalue(x, value, statistic, **SIDES[side]) < 0.1
         assert is_rejected == (not low <= value <= high)
