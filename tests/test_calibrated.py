@@ -109,6 +109,7 @@ def test_summaries_and_network_match_their_formulas(n):
 
 
 @pytest.mark.parametrize("values", [heavy(150).round(), sparse(150) + np.arange(150) % 7])
+@pytest.mark.filterwarnings("ignore:This series has a season")  # the second one does
 def test_every_rolling_window_equals_its_slice(values):
     rolling = pd.Series(values).snbs.rolling(40).ci(method="calibrated")
     assert_close(rolling[BOUNDS][39:], [ci(values[end - 40 : end]) for end in range(40, 151)])

@@ -1,39 +1,77 @@
 """Measure the coverage of our intervals and the peers', in percent.
 
 Run from the repository's root: python -m benchmarks.coverage_study [GROUP ...]
+At the default scale and seed, the tables and the figure also go into docs/coverage.md.
 """
 
 import argparse
 import math
 import warnings
+import zlib
+from collections.abc import Callable
 from functools import partial
+from itertools import product
 from pathlib import Path
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from tqdm import tqdm
 
 import snbs_accessor as snbs
+from benchmarks import pages
 
 from . import models, report, study
 
-COLUMNS = ["group", "model", "n", "method", "level", "lag", "series", "coverage", "width"]
+COLUMNS = ["group", "model", "n", "method", "case", "series", "coverage", "width"]
+LENGTHS = (200, 500, 2000)
 
 
-def for_the_mean(group, *, everything=False):
-    return {
-        name: partial(study.mean_records, name, model, everything=everything)
-        for name, model in group.items()
-    }
+class Group(NamedTuple):
+    models: dict
+    lengths: tuple[int, ...]
+    records: Callable
+    tables: Callable
+
+
+def by_case(name, corner, records):
+    return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner))
 
 
 GROUPS = {
-    "suite": for_the_mean(models.SUITE, everything=True),
-    "lengths": for_the_mean(models.SUITE),
-    "other": for_the_mean(models.HELD_OUT),
-    "beyond": for_the_mean(models.BEYOND_REACH),
-    "acf": {f"d = {d}": partial(study.acf_records, d) for d in (0.0, 0.2, 0.3, 0.4)},
+    "suite": Group(
+        models.SUITE, LENGTHS, partial(study.mean_records, everything=True), report.suite
+    ),
+    "levels": by_case("levels", "Interval", study.level_records),
+    "lengths": Group(models.SUITE, (30, 100, 10_000), study.mean_records, report.lengths),
+    "other": Group(models.HELD_OUT, LENGTHS, study.mean_records, report.other),
+    "beyond": Group(models.BEYOND_REACH, LENGTHS, study.mean_records, report.beyond),
+    "season": by_case("season", "Cycles", study.season_records),
+    "quantiles": by_case("quantiles", "Statistic", study.quantile_records),
+    "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf),
 }
+
+
+def measure(name, scale, seed):
+    group, found = GROUPS[name], []
+    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
+        warnings.simplefilter("ignore", snbs.SNBSWarning)  # flat series score as they fall
+        for model, n in tqdm(list(product(group.models, group.lengths)), name, disable=None):
+            # A stream per setting, so that no result depends on which others were run.
+            rng = np.random.default_rng([seed, n, zlib.crc32(model.encode())])
+            records = group.records(group.models[model], n, rng, scale)
+            found += [{"group": name, "model": model, "n": n, **record} for record in records]
+    return pd.DataFrame(found, columns=COLUMNS)
+
+
+def publish(group, records):
+    for name, table in GROUPS[group].tables(records):
+        if name == report.HEADLINE:
+            pages.write_table("README.md", name, table, optional=True)
+        else:
+            pages.write_table("docs/coverage.md", name, table)
+    if group == "suite":
+        report.draw(records, pages.ROOT / "docs/images/coverage.png")
 
 
 def main(argv=None):
@@ -44,38 +82,23 @@ def main(argv=None):
     parser.add_argument("--scale", type=float, default=1.0, help="multiplies the number of series")
     parser.add_argument("--seed", type=int, default=0)
     parser.add_argument("--csv", type=Path, help="also write every cell to this file")
-    parser.add_argument("--figure", type=Path, help="also draw the suite to this file")
     arguments = parser.parse_args(argv)
-    groups = arguments.groups or list(GROUPS)
-    if not set(groups) <= set(GROUPS):
+    if not set(arguments.groups) <= set(GROUPS):
         parser.error(f"the groups are {', '.join(GROUPS)}")
     if not 0 < arguments.scale < math.inf or arguments.seed < 0:
         parser.error("--scale must be above 0, and --seed 0 or more")
-    if arguments.figure and "suite" not in groups:
-        parser.error("--figure draws the group 'suite'")
-    for path in arguments.csv, arguments.figure:
-        if path and not path.parent.is_dir():
-            parser.error(f"there is no directory {path.parent}")
+    if arguments.csv and not arguments.csv.parent.is_dir():
+        parser.error(f"there is no directory {arguments.csv.parent}")
 
-    work = [
-        (group, name, n)
-        for group in groups
-        for name in GROUPS[group]
-        for n in (study.OTHER_LENGTHS if group == "lengths" else study.LENGTHS)
-    ]
-    with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
-        warnings.simplefilter("ignore", snbs.SNBSWarning)  # flat series score as they fall
-        found = [
-            {"group": group, "model": name, "n": n, **record}
-            for group, name, n in tqdm(work, unit="setting", disable=None)
-            for record in GROUPS[group][name](n, scale=arguments.scale, seed=arguments.seed)
-        ]
-    records = pd.DataFrame(found, columns=COLUMNS)
+    found = []
+    for group in arguments.groups or GROUPS:
+        found.append(records := measure(group, arguments.scale, arguments.seed))
+        for name, table in GROUPS[group].tables(records):
+            print(f"\n{name}\n\n{table}", flush=True)
+        if arguments.scale == 1 and arguments.seed == 0:
+            publish(group, records)
     if arguments.csv:
-        records.to_csv(arguments.csv, index=False, float_format="%.4g")
-    report.print_tables(records)
-    if arguments.figure:
-        report.draw(records, arguments.figure)
+        pd.concat(found).to_csv(arguments.csv, index=False, float_format="%.4g")
 
 
 if __name__ == "__main__":

@@ -149,3 +149,26 @@ BEYOND_REACH = {
     "durations tail=1.1 H=0.5": sim.Durations(FGN(0.5), alpha=1.1),
     "one spike in 1,000": Recipe(0.2, rare_spikes),
 }
+
+
+@dataclass(frozen=True)
+class WithNoise:
+    """A process plus independent normal noise of the same variance."""
+
+    signal: sim.Process
+
+    def sample(self, n, size, *, rng):
+        rng = np.random.default_rng(rng)
+        noise = rng.normal(0, math.sqrt(self.signal.autocovariance(0)), (size, n))
+        return self.signal.sample(n, size, rng=rng) + noise
+
+    def autocovariance(self, lags):
+        return self.signal.autocovariance(lags) * (1 + np.equal(lags, 0))
+
+
+FOR_ACF = {
+    **{name: SUITE[name] for name in ("iid normal", "AR(1) 0.5", "AR(1) 0.9", "GARCH(1,1)")},
+    "iid t(3)": sim.ARMA(noise=sim.StudentT(3)),
+    **{f"d={d}": sim.ARFIMA(d) for d in (0.2, 0.3, 0.4)},
+    **{f"d={d} plus noise": WithNoise(sim.ARFIMA(d)) for d in (0.2, 0.4, 0.45)},
+}

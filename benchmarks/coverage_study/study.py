@@ -1,72 +1,50 @@
-"""Simulate one model at one length, and score every method on the same series."""
+"""Simulate one model at one length, and score every method on the same series.
 
-import zlib
+Each ``*_records`` function takes the model, the length, a random stream, and the factor by which
+to scale its numbers of series.
+"""
+
 from functools import partial
 
 import numpy as np
-import statsmodels.api as sm
 import xarray as xr
-from arch.bootstrap import StationaryBootstrap, optimal_block_length
-from statsmodels.tsa.stattools import acf
 
 import snbs_accessor as snbs
-from snbs_accessor import simulate
 
-LENGTHS = (200, 500, 2000)
-OTHER_LENGTHS = (30, 100, 10_000)
+from . import peers
+
 SERIES = 4000
-BOOTSTRAP_SERIES = 400  # both bootstraps cost a thousand times the rest
-ORACLE_SERIES = 10_000
+FEWER_SERIES = 1000  # for anything but the plain mean
+BOOTSTRAP_SERIES = 200  # a bootstrap costs hundreds of times the rest
 LAGS = [1, 10]
+CYCLES = (2, 2.5, 3, 5, 10)
+QUANTILES = {"median": 0.5, "0.95 quantile": 0.95}
+HAC, ARCH = "statsmodels HAC", "arch bootstrap"
 
 
-def ours(series, **options):
-    result = snbs.ci(series, **options)
+def ours(series, *statistic, **options):
+    result = snbs.ci(series, *statistic, **options)
     return result.low, result.high
 
 
-def hac(series):
-    ones = np.ones(series.shape[1])
-    fits = (sm.OLS(x, ones).fit(cov_type="HAC", cov_kwds={"maxlags": 5}) for x in series)
-    return np.transpose([fit.conf_int()[0] for fit in fits])
-
-
-def arch_bootstrap(series):
-    def interval(seed, x):
-        block = max(optimal_block_length(x)["stationary"].item(), 1)
-        return StationaryBootstrap(block, x, seed=seed).conf_int(np.mean, 500)[:, 0]
-
-    return np.transpose([interval(seed, x) for seed, x in enumerate(series)])
-
-
 def studentized_bootstrap(series):
-    return np.transpose(
-        [ours(x, method=snbs.Bootstrap(500, rng=seed)) for seed, x in enumerate(series)]
-    )
+    methods = (snbs.Bootstrap(peers.RESAMPLES, rng=seed) for seed in range(len(series)))
+    return np.transpose([ours(x, method=method) for x, method in zip(series, methods, strict=True)])
 
 
-FAST = {
-    "calibrated": partial(ours, method="calibrated"),
-    "snbs": ours,
-    "snbs, equal-tailed": partial(ours, interval="equal-tailed"),
-    "snbs, adaptive block": partial(ours, block_size="adaptive"),
-    "jmp": partial(ours, method="jmp"),
-    "zhww": partial(ours, method="zhww"),
-    "shao": partial(ours, method="shao"),
-    "statsmodels HAC": hac,
+MAIN = {"calibrated": partial(ours, method="calibrated"), "default": ours}
+OTHERS = {
+    "default, equal-tailed": partial(ours, interval="equal-tailed"),
+    "default, adaptive block": partial(ours, block_size="adaptive"),
+    **{method: partial(ours, method=method) for method in ("jmp", "zhww", "shao")},
 }
-SLOW = {"bootstrap": studentized_bootstrap, "arch bootstrap": arch_bootstrap}
-OTHER_LEVELS = {
+BOOTSTRAPS = {"bootstrap": studentized_bootstrap, ARCH: peers.arch_bootstrap}
+LEVELS = {
     **{f"{level}%": {"confidence_level": level / 100} for level in (80, 90, 99)},
     "95%, equal-tailed": {"interval": "equal-tailed"},
     "95%, less": {"alternative": "less"},
     "95%, greater": {"alternative": "greater"},
 }
-
-
-def stream(name, n, seed):
-    """A stream per setting, so that no result depends on which others were run."""
-    return np.random.default_rng([seed, n, zlib.crc32(name.encode())])
 
 
 def mean_and_scale(series):
@@ -84,49 +62,68 @@ def score(bounds, truth, oracle_widths=None):
     return record
 
 
-def mean_records(name, model, n, *, scale, seed, everything):
-    rng, scale = stream(name, n, seed), scale * min(1, max(LENGTHS) / n)
-    means, scales = mean_and_scale(model.sample(n, scaled(ORACLE_SERIES, scale), rng=rng))
-    critical = np.nanquantile(np.abs(means - model.mean) / scales, 0.95)
-    series = model.sample(n, scaled(SERIES, scale), rng=rng)
-    widths = 2 * critical * mean_and_scale(series)[1]
-
-    for method in FAST if everything else ("calibrated", "snbs", "statsmodels HAC"):
-        yield {"method": method, **score(FAST[method](series), model.mean, widths)}
-    if not everything:
-        return
-    for method, interval in SLOW.items():
-        bounds = interval(series[: scaled(BOOTSTRAP_SERIES, scale)])
-        yield {"method": method, **score(bounds, model.mean, widths)}
-    for level, options in OTHER_LEVELS.items():
-        for method in "calibrated", "snbs":
-            bounds = ours(series, method=method, **options)
-            yield {"method": method, "level": level, **score(bounds, model.mean)}
-
-
-def acf_records(d, n, *, scale, seed):
-    model = simulate.ARFIMA(d)
-    series = model.sample(n, scaled(SERIES // 4, scale), rng=stream(f"acf {d}", n, seed))
-    accessor = xr.DataArray(series, dims=["series", "time"]).snbs
-    methods = {
-        "snbs": "snbs",
-        "shao": "shao",
-        "bootstrap": snbs.Bootstrap(199, rng=seed),
-        "mcelroy-jach": "mcelroy-jach",
-        "mcelroy-jach, true mean": snbs.McElroyJach(mean=0),
-    }
-    bounds = {}
-    for name, method in methods.items():
-        result = accessor.acf(LAGS, method=method)
-        bounds[name] = np.stack([result["low"], result["high"]], axis=-1)
-    bartlett = [acf(x, nlags=max(LAGS), alpha=0.05, result_object=False)[1] for x in series]
-    bounds["statsmodels"] = np.array(bartlett)[:, LAGS]
-
-    truths = model.autocovariance(LAGS) / model.autocovariance(0)
-    for name, found in bounds.items():
-        for column, lag in enumerate(LAGS):
-            yield {"method": name, "lag": lag, **score(found[:, column].T, truths[column])}
-
-
 def scaled(count, scale):
     return max(round(count * scale), 20)
+
+
+def mean_records(model, n, rng, scale, *, everything=False):
+    count = scaled(SERIES, scale * min(1, 2000 / n))
+    series = model.sample(n, 2 * count, rng=rng)  # the second half serves the oracle alone
+    means, scales = mean_and_scale(series)
+    widths = 2 * np.nanquantile(np.abs(means - model.mean) / scales, 0.95) * scales
+    for method, interval in {**MAIN, **(OTHERS if everything else {}), HAC: peers.hac}.items():
+        yield {"method": method, **score(interval(series[:count]), model.mean, widths)}
+    for method, interval in BOOTSTRAPS.items() if everything else ():
+        bounds = interval(series[: scaled(BOOTSTRAP_SERIES, scale)])
+        yield {"method": method, **score(bounds, model.mean, widths)}
+
+
+def level_records(model, n, rng, scale):
+    series = model.sample(n, scaled(SERIES, scale), rng=rng)
+    for level, options in LEVELS.items():
+        for method, interval in MAIN.items():
+            bounds = interval(series, **options)
+            yield {"method": method, "case": level, **score(bounds, model.mean)}
+
+
+def quantile_records(model, n, rng, scale):
+    count = scaled(FEWER_SERIES, scale)
+    series = model.sample(n, 4 * count, rng=rng)
+    truths = np.quantile(series, list(QUANTILES.values()))
+    for (name, q), truth in zip(QUANTILES.items(), truths, strict=True):
+        for method, interval in MAIN.items():
+            bounds = interval(series[:count], snbs.Quantile(q))
+            yield {"method": method, "case": name, **score(bounds, truth)}
+
+
+def season_records(model, n, rng, scale):
+    series = model.sample(n, scaled(FEWER_SERIES, scale), rng=rng)
+    height, phases = 2 * np.median(series.std(axis=1)), rng.random((len(series), 1))
+    for cycles in CYCLES:
+        seasonal = series + height * np.cos(2 * np.pi * (np.arange(n) * cycles / n + phases))
+        for method, interval in MAIN.items():
+            bounds = interval(seasonal, season=n / cycles)
+            yield {"method": method, "case": f"{cycles:g}", **score(bounds, model.mean)}
+
+
+def acf_records(model, n, rng, scale):
+    def by(method, series):
+        found = xr.DataArray(series, dims=["series", "time"]).snbs.acf(LAGS, method=method)
+        return found["low"].values, found["high"].values, found["estimate"].values
+
+    series = model.sample(n, scaled(FEWER_SERIES, scale), rng=rng)
+    truths = model.autocovariance(LAGS) / model.autocovariance(0)
+    found = {
+        "calibrated": by("calibrated", series),
+        "default": by("snbs", series),
+        "shao": by("shao", series),
+        "bootstrap": by(snbs.Bootstrap(199, rng=0), series[: scaled(BOOTSTRAP_SERIES, scale)]),
+        "mcelroy-jach": by("mcelroy-jach", series),
+        "mcelroy-jach, true mean": by(snbs.McElroyJach(mean=0), series),
+        "statsmodels": peers.bartlett(series, LAGS),
+    }
+    needed = 2 * np.quantile(np.abs(found["default"][2] - truths), 0.95, axis=0)
+    for method, (low, high, *_) in found.items():
+        for i, lag in enumerate(LAGS):
+            record = score((low[:, i], high[:, i]), truths[i], np.full(len(low), needed[i]))
+            yield {"method": method, "case": f"lag {lag}", **record}

@@ -1,0 +1,46 @@
+"""The coverage study: its stand-in for statsmodels, its truths, and its tables."""
+
+import re
+
+import numpy as np
+import pytest
+import statsmodels.api as sm
+from samples import assert_close, heavy
+
+from benchmarks import pages
+from benchmarks.coverage_study import __main__ as command
+from benchmarks.coverage_study import models, peers, report
+
+
+def test_hac_equals_statsmodels():
+    series = heavy(600).reshape(3, 200)
+    options = {"cov_type": "HAC", "cov_kwds": {"maxlags": peers.HAC_LAGS}}
+    expected = [sm.OLS(x, np.ones(200)).fit(**options).conf_int()[0] for x in series]
+    assert_close(np.transpose(peers.hac(series)), expected)
+
+
+def test_added_noise_has_the_stated_autocovariance():
+    model = models.FOR_ACF["d=0.2 plus noise"]
+    series = model.sample(20, 20_000, rng=0)
+    found = [np.mean(series[:, :10] * series[:, lag : lag + 10]) for lag in (0, 1, 10)]
+    assert_close(found, model.autocovariance([0, 1, 10]), atol=0.03)
+
+
+def test_every_table_has_its_place_and_one_figure_a_cell(monkeypatch):
+    monkeypatch.setattr(peers, "RESAMPLES", 20)
+    tables = {}
+    for name, group in command.GROUPS.items():
+        first = dict(list(group.models.items())[:1])
+        monkeypatch.setitem(command.GROUPS, name, group._replace(models=first, lengths=(500,)))
+        tables.update(group.tables(command.measure(name, 0.001, 0)))
+    for table in tables.values():
+        for row in table.splitlines()[2:]:
+            assert all(re.fullmatch(r" [\d.]+%? ", cell) for cell in row.split("|")[2:-1]), row
+    page = (pages.ROOT / "docs/coverage.md").read_text("utf-8")
+    assert set(re.findall(r"<!-- table: (\S+) -->", page)) == set(tables) - {report.HEADLINE}
+
+
+def test_refuses_an_unknown_group(capsys):
+    with pytest.raises(SystemExit):
+        command.main(["suit"])
+    assert "the groups are suite" in capsys.readouterr().err
