@@ -1,12 +1,14 @@
 """`diagnose` finds what is there, and stays quiet about what is not."""
 
+import re
+
 import numpy as np
 import pandas as pd
 import pytest
 import real_data
 import xarray as xr
 from samples import dated, normal, sparse
-from statsmodels.datasets import co2, elnino
+from statsmodels.datasets import co2, elnino, nile
 
 from snbs_accessor import simulate
 
@@ -118,3 +120,27 @@ def test_quiet_stretches_that_make_the_default_interval_useless():
     assert found.quiet_stretches
     assert found.method == "calibrated"
     assert "wider than the range" in " ".join(found.advice)
+
+
+def test_the_nile_shifted():
+    found = nile.load().data.astype({"year": int}).set_index("year")["volume"].snbs.diagnose()
+    assert (found.flags, found.shift_location, found.trustworthy) == (("shift",), 1899, False)
+    assert "change()" in str(found)
+
+
+def test_a_step_and_a_slope_are_told_apart():
+    rows = np.arange(600)
+    assert diagnose(normal(600) + 3 * (rows > 200)).flags == ("shift",)
+    sloped = diagnose(normal(600) + rows / 200)
+    assert sloped.flags == ("trend",)
+    assert "trend()" in str(sloped)
+
+
+@pytest.mark.parametrize("has_dates", [True, False])
+def test_the_advice_for_a_season_can_be_run(has_dates):
+    series = dated(normal(1000) + 5 * np.cos(2 * np.pi * np.arange(1000) / 24), freq="h")
+    series = series if has_dates else series.reset_index(drop=True)
+    found = series.snbs.diagnose()
+    assert found.season_argument == ("'day'" if has_dates else "24")
+    advised = eval("series.snbs." + re.search(r"ci\(.*\)", found.advice[0])[0])
+    assert -0.3 < advised["low"] < 0 < advised["high"] < 0.3

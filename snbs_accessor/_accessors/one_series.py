@@ -36,10 +36,31 @@ class OneSeriesCalls(Calls[Result, Table]):
         Parameters
         ----------
         statistic : {"acf", "acv", "ar"}
+            Autocorrelations, autocovariances or autoregressive coefficients.
         lags : int or list of int
             As in `acf` and `acv`; for "ar", the order.
         confidence_level, intercept, nan_policy, dim
             As in `ar`.
+
+        Returns
+        -------
+        Region
+            With `estimate`, `contains(point)` and `pvalue(point)`.
+
+        Warns
+        -----
+        TimeAxisWarning
+            If times repeat, or a regular axis lacks rows.
+
+        See Also
+        --------
+        acf : An interval for each lag.
+        test_uncorrelated : Whether all are zero.
+
+        References
+        ----------
+        Shao (2010). A self-normalized approach to confidence interval construction in time series.
+        Journal of the Royal Statistical Society B 72, 343-366.
 
         Examples
         --------
@@ -72,6 +93,8 @@ class OneSeriesCalls(Calls[Result, Table]):
     ) -> Any:
         """The block pivots of one series, whose quantiles are `ci`'s critical values.
 
+        A pivot is how far a block's estimate lies from the whole's, over the block's own scale.
+
         Parameters
         ----------
         statistic, method, block_size, block_step, season, nan_policy, dim
@@ -81,6 +104,21 @@ class OneSeriesCalls(Calls[Result, Table]):
         -------
         Series or DataArray
             Labelled by each block's first time. ``attrs["block_size"]`` is the size used.
+
+        Warns
+        -----
+        SNBSWarning
+            As in `ci`.
+
+        See Also
+        --------
+        plot_distribution : Draws the pivots.
+        block_sensitivity : The interval at several block sizes.
+
+        References
+        ----------
+        Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
+        Stochastic Processes and their Applications 126, 2465-2493.
 
         Examples
         --------
@@ -131,6 +169,21 @@ class OneSeriesCalls(Calls[Result, Table]):
             The fields of `ci` for each size, and `ks_distance`: the Kolmogorov-Smirnov distance
             from its pivots to the next size's. The adaptive rule picks the smallest distance.
 
+        Warns
+        -----
+        SNBSWarning
+            As in `ci`.
+
+        See Also
+        --------
+        plot_block_sensitivity : Draws the table.
+        distribution : The pivots at one size.
+
+        References
+        ----------
+        Jach, McElroy and Politis (2012). Subsampling inference for the mean of heavy-tailed
+        long-memory time series. Journal of Time Series Analysis 33, 96-111.
+
         Examples
         --------
         >>> table = nile.snbs.block_sensitivity()
@@ -156,8 +209,29 @@ class OneSeriesCalls(Calls[Result, Table]):
     def diagnose(self, *, dim: Hashable | None = None) -> Diagnosis:
         """Check whether an interval for the mean of one series can be trusted.
 
-        It estimates memory and tail weight, and looks for a trend, a season, flat stretches and
-        too few values. The result prints as advice, and has the findings as fields.
+        It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
+        quiet stretches and too few values. The result prints as advice, and has the findings as
+        fields.
+
+        Parameters
+        ----------
+        dim : hashable, optional
+            As in `ci`.
+
+        Returns
+        -------
+        Diagnosis
+
+        Warns
+        -----
+        TimeAxisWarning
+            If times repeat, or seem out of order.
+
+        See Also
+        --------
+        trend : The slope of a series that drifts.
+        change : The time and size of a shift.
+        anomalies : The series less its cycle.
 
         Examples
         --------
@@ -170,4 +244,4 @@ class OneSeriesCalls(Calls[Result, Table]):
         source, windows = self._open(dim)
         series = windows.axis.arranged_values(source.only_series("diagnose"))
         source.check_axis(windows.axis, lags_count=False)
-        return diagnose(series, Times(AxisClock(windows.axis)))
+        return diagnose(series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__)

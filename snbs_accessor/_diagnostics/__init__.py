@@ -1,111 +1,68 @@
-"""Checks on whether an interval for a series can be trusted. NumPy in, a `Diagnosis` out."""
+"""Checks on whether an interval for a series can be trusted. A sample in, a `Diagnosis` out."""
 
+import math
+from ast import literal_eval
+from collections.abc import Callable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
 
 from .._engine import batch
+from .._inference import notes, seasons
 from .._inference.options import Options
 from .._inference.questions import build
+from .._inference.questions.base import Answer, Question
+from .._inference.questions.change import Change
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
-from .._types import Floats, Ints
-from . import estimators
-from .diagnosis import FEW_VALUES, Diagnosis
+from .._types import Floats
+from .diagnosis import Diagnosis
+from .structure import FEWEST_FOR_ESTIMATES, examine
 
 __all__ = ["Diagnosis", "diagnose"]
 
-_FEWEST_FOR_ESTIMATES = 20
-_MOST_CYCLES = 6
-_SMALLEST_SEASON = 0.05  # of the variance; long series reveal cycles too faint to matter
+_SHIFT_LEVEL = 0.01  # as strict as the other checks, since a false alarm condemns the series
+_FLATS = "flat_share", "longest_flat", "flat_stretches"
 
 
-def diagnose(series: Floats, times: Times) -> Diagnosis:
+def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Diagnosis:
     """Examine time-ordered values. Missing ones keep their place, so that cycles stay in step."""
-    time = np.flatnonzero(np.isfinite(series))
-    x = series[time]
-    found = Diagnosis(
-        n=len(x), n_infinite=int(np.isinf(series).sum()), too_few_values=len(x) < FEW_VALUES
-    )
-    if len(x) < _FEWEST_FOR_ESTIMATES:
+    found = examine(series)
+    if found.n < FEWEST_FOR_ESTIMATES or found.longest_flat == found.n:
         return found
-    share, longest = estimators.flat_runs(x)
-    found = replace(found, flat_share=share, longest_flat=longest, flat_stretches=share > 0.01)
-    if longest == len(x):
-        return found
+    sample = Sample(np.where(np.isfinite(series), series, np.nan)[None], times)
+    season = seasons.suggest(sample)
+    change = _ask(Change(Options(season=season and literal_eval(season))), sample)
+    row, before, after, pvalue = change.values.ravel()[:4]
+    if pvalue < _SHIFT_LEVEL:
+        step = np.where(np.arange(len(series)) < row, before, after)
+        rest = examine(series - step)
+        if not rest.trend and _beats_a_line(sample.values[0], step):
+            flats = {name: getattr(found, name) for name in _FLATS}
+            found = replace(rest, shift=True, shift_location=label_of(int(row)), **flats)
 
-    x = x - np.median(x)
-    x /= np.abs(x).max()
-    is_too_wide = bool(np.ptp(x) < _default_margin(x, times) < np.inf)
-    # A lone spike would hide every other feature, so the most extreme values are pulled in.
-    tamed = np.clip(x, *np.quantile(x, [0.005, 0.995], method="nearest"))
-    tamed = tamed if np.ptp(tamed) > 0 else x
-    model = _Regression(time - time[0], tamed / np.abs(tamed).max())
-    period, unexplained = np.nan, model.residuals().var()
-    for _ in range(_MOST_CYCLES):
-        if model.is_exact or (frequency := estimators.strongest_cycle(model.residuals())) is None:
-            break
-        period = 1 / frequency if np.isnan(period) else period
-        model.add_cycle(frequency)
-    if model.residuals().var() < (1 - _SMALLEST_SEASON) * unexplained:
-        found = replace(found, season=True, season_period=period)
-    if model.is_exact:
-        return replace(found, trend=abs(model.slope) * model.span > 0.01)
-
-    d, error, level = estimators.memory(model.residuals())
-    has_slope = abs(estimators.trend_score(model.slope, model.span, d, level)) > 4
-    if not has_slope:  # removing a line that is not there would understate the memory
-        d, error, _ = estimators.memory(model.residuals(keep_slope=True))
-    if has_slope or found.season:
-        x = x - model.fitted * np.abs(tamed).max()
-    x = x - np.median(x)
-    tail, tail_error = estimators.tail_index(x)
-    wanders = d - 2 * error > 0.5
-    trend = has_slope or wanders
+    plain = build.interval("mean", Options(block_size=math.isqrt(found.n)))
+    is_quiet = _ask(plain, sample).notes.item() == notes.QUIET_BLOCKS
+    if season is None and found.season:
+        season = f"{found.season_period:.4g}"
     return replace(
         found,
-        memory=d,
-        memory_error=error,
-        tail_index=tail,
-        trend=trend,
-        quiet_stretches=is_too_wide and not trend,
-        # The margin absorbs the bias from short memory.
-        long_memory=d > 2.33 * error + 0.03 and not wanders,
-        heavy_tails=tail * (1 + 2 * tail_error) < 3 and estimators.outgrows_exponential(x),
+        season=season is not None,
+        season_argument=season or "",
+        quiet_stretches=is_quiet and not (found.trend or found.shift or found.flat_stretches),
     )
 
 
-def _default_margin(x: Floats, times: Times) -> float:
-    """Half the width of the default 95% interval for the mean."""
-    whole = Spans(np.array([0]), np.array([len(x)]))
-    answer = batch.run(build.interval("mean", Options()), Sample(x[None], times), whole)
-    estimate, _, high, *_ = answer.values.ravel()
-    return float(high - estimate)
+def _ask(question: Question, sample: Sample) -> Answer:
+    whole = Spans(np.array([0]), np.array([sample.length]))
+    return batch.run(question.for_windows(sample.times, whole, whole=True), sample, whole)
 
 
-class _Regression:
-    """Least squares on a constant, a line and the cycles found so far."""
-
-    def __init__(self, time: Ints, values: Floats) -> None:
-        self.time, self.values, self.span = time, values, int(time[-1]) + 1
-        self.columns = [np.ones(len(time)), (time - time.mean()) / self.span]
-        self._fit()
-
-    def add_cycle(self, frequency: float) -> None:
-        angles = 2 * np.pi * frequency * self.time
-        self.columns += [np.cos(angles), np.sin(angles)]
-        self._fit()
-
-    def residuals(self, *, keep_slope: bool = False) -> Floats:
-        """On the full axis, with zero where a value is missing."""
-        residuals = np.zeros(self.span)
-        line = keep_slope * self.slope * self.span * self.columns[1]
-        residuals[self.time] = self.values - self.fitted + line
-        return residuals
-
-    def _fit(self) -> None:
-        design = np.column_stack(self.columns)
-        coefficients = np.linalg.lstsq(design, self.values, rcond=1e-10)[0]
-        self.fitted, self.slope = design @ coefficients, float(coefficients[1]) / self.span
-        self.is_exact = bool(np.abs(self.values - self.fitted).max() < 1e-6)
+def _beats_a_line(series: Floats, step: Floats) -> bool:
+    rows = np.flatnonzero(~np.isnan(series))
+    values = series[rows] / np.abs(series[rows]).max()
+    fits = (step[rows] == step[0], rows)
+    by_step, by_line = (abs(np.corrcoef(values, fit)[0, 1]) for fit in fits)
+    return bool(by_step > by_line)

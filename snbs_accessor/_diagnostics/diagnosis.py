@@ -2,12 +2,14 @@
 
 import math
 import textwrap
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import Any
 
 FEW_VALUES = 50
 _FLAGS = (
     "too_few_values",
     "trend",
+    "shift",
     "season",
     "flat_stretches",
     "quiet_stretches",
@@ -29,19 +31,24 @@ class Diagnosis:
     n_infinite : int
         Infinite values, which were left out here but make `ci` NaN.
     memory, memory_error : float
-        The memory parameter d and its standard error, after any trend and season are removed.
-        0 is short memory, up to 0.5 is long memory, and more is not stationary.
+        The memory parameter d and its standard error, without any trend, shift or season. 0 is
+        short memory and up to 0.5 long memory. Clearly more means that the level wanders.
     tail_index : float
         Moments of this order and above are infinite. It means little unless `heavy_tails`.
     season_period : float
         Rows in the strongest cycle; NaN if there is none.
+    season_argument : str
+        What to pass as `season`, as code such as ``'year'`` or ``12``; empty if there is none.
+    shift_location : label
+        The first row after a shift in level; None if there is none.
     flat_share : float
         The share of default-sized blocks that are constant.
     longest_flat : int
         The longest run of equal values.
-    long_memory, heavy_tails, trend, season, flat_stretches, quiet_stretches, too_few_values : bool
-        The findings. `trend` covers a level that wanders as well as a slope. `quiet_stretches`
-        are blocks so nearly flat that the default interval is wider than the data.
+    long_memory, heavy_tails, trend, shift, season : bool
+        The findings. `trend` covers a level that wanders as well as a slope.
+    flat_stretches, quiet_stretches, too_few_values : bool
+        `quiet_stretches` are blocks so nearly flat that the default interval is very wide.
     """
 
     n: int
@@ -59,6 +66,9 @@ class Diagnosis:
     flat_stretches: bool = False
     quiet_stretches: bool = False
     too_few_values: bool = False
+    shift: bool = False
+    shift_location: Any = None
+    season_argument: str = ""
 
     @property
     def hurst(self) -> float:
@@ -73,8 +83,8 @@ class Diagnosis:
     @property
     def trustworthy(self) -> bool:
         """Whether an interval for the mean, by `method`, can be taken as it stands."""
-        has_fault = self.too_few_values or self.trend or self.season or self.n_infinite > 0
-        return not (has_fault or self._is_mostly_flat or self._may_lack_mean)
+        has_fault = self.too_few_values or self.trend or self.shift or self.n_infinite > 0
+        return not (has_fault or self.season or self._is_mostly_flat or self._may_lack_mean)
 
     @property
     def method(self) -> str:
@@ -85,7 +95,12 @@ class Diagnosis:
     @property
     def advice(self) -> tuple[str, ...]:
         """The verdict, then a paragraph for each finding."""
-        if not self.trustworthy:
+        if self.season_argument and replace(self, season=False).trustworthy:
+            verdict = (
+                "An interval for the mean must allow for the season. Use "
+                f"ci(season={self.season_argument}, method='calibrated')."
+            )
+        elif not self.trustworthy:
             verdict = "Do not rely on an interval for the mean of this series as it stands."
         elif self.method == "calibrated":
             verdict = "An interval is meaningful here. Use ci(method='calibrated') for the mean."
@@ -117,6 +132,11 @@ class Diagnosis:
         return self.heavy_tails and self.tail_index < 1
 
     def _findings(self) -> list[str]:
+        argument = self.season_argument or "'auto'"
+        season = f"Season: the level or the spread follows a cycle. Pass season={argument}"
+        # Subtracting the cycle would leave one in the spread, so only a clear swing gets that hint.
+        season += "." if math.isnan(self.season_period) else ", or subtract it with anomalies()."
+        median = "" if self.flat_stretches else ", or use ci('median') for a typical value"
         findings = [
             (
                 self.n_infinite > 0,
@@ -130,13 +150,18 @@ class Diagnosis:
             (
                 self.trend,
                 "Trend: the level drifts or wanders, so there is no single mean to estimate. "
-                "First subtract a fitted curve, or study the changes with diff().",
+                "Measure it with trend(), or look for one step with change(). For other "
+                "questions, first subtract a fitted curve.",
+            ),
+            (
+                self.shift,
+                f"Shift: the level steps at {str(self.shift_location).removesuffix(' 00:00:00')}, "
+                "so there is no single mean. change() gives the level on each side, and trend() "
+                "the slope. Ask other questions of each side apart.",
             ),
             (
                 self.season,
-                f"Season: a cycle repeats about every {self.season_period:,.1f} rows, which "
-                "distorts the blocks. First subtract the average cycle, or average over whole "
-                "cycles.",
+                season,
             ),
             (
                 self.flat_share == 1,
@@ -151,14 +176,15 @@ class Diagnosis:
             ),
             (
                 self.quiet_stretches,
-                "Quiet stretches: some blocks barely vary beside the rest, which makes the default "
-                "interval wider than the range of the data. Use method='calibrated', or aggregate "
-                "until bursts and lulls mix.",
+                "Quiet stretches: some blocks barely vary beside the rest, which can make the "
+                "default interval wider than the range of the data. Use method='calibrated', or "
+                "aggregate until bursts and lulls mix.",
             ),
             (
                 self.long_memory,
                 "Long memory: distant values are still related, so the usual intervals are far "
-                "too narrow. On such series the default one also misses more often than it states.",
+                "too narrow. On such series the default one also misses more often than it states. "
+                "A cycle that the record holds only once or twice looks the same.",
             ),
             (
                 self.heavy_tails,
@@ -166,8 +192,7 @@ class Diagnosis:
                 + (
                     "the mean may not exist. Use ci('median')."
                     if self._may_lack_mean
-                    else "the variance may be infinite. Keep the interval symmetric, or use "
-                    "ci('median') for a typical value."
+                    else f"the variance may be infinite. Keep the interval symmetric{median}."
                 ),
             ),
         ]
