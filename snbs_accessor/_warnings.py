@@ -4,9 +4,13 @@ import contextlib
 import os
 import sys
 import warnings
+from collections.abc import Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
 from types import FrameType
 
 _PACKAGE = os.path.dirname(__file__) + os.sep
+_issued: ContextVar[set[str] | None] = ContextVar("issued", default=None)
 
 
 class SNBSWarning(UserWarning):
@@ -37,8 +41,22 @@ class SkippedDataWarning(SNBSWarning):
     """A column or variable needs a conversion first, and was left out."""
 
 
+@contextmanager
+def without_repeats() -> Iterator[None]:
+    """For a call that works in several steps, which may each find the same fault."""
+    token = _issued.set(set())
+    try:
+        yield
+    finally:
+        _issued.reset(token)
+
+
 def warn(message: str, category: type[SNBSWarning]) -> None:
     """Warn at the first line outside this package."""
+    if (issued := _issued.get()) is not None:
+        if message in issued:
+            return
+        issued.add(message)
     frame: FrameType | None = sys._getframe()
     level = 1
     while frame is not None and frame.f_code.co_filename.startswith(

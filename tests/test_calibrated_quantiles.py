@@ -13,6 +13,9 @@ from snbs_accessor._inference.proxies.quantile_function import QuantileFunction
 
 STATISTICS = ["median", snbs.Quantile(0.05), snbs.Quantile(0.9), "var", "std"]
 
+# Many of these samples are short and heavy-tailed on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:.*ten times the range of the data")
+
 
 def ci(values, statistic, **options):
     found = snbs.ci(values, statistic, method="calibrated", **options)

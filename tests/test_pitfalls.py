@@ -110,3 +110,44 @@ def test_errors_name_a_remedy(call, words):
 def test_a_statistic_that_expects_a_series():
     with pytest.raises(AttributeError, match="called with a NumPy array"):
         SERIES.snbs.ci(lambda values: values.median())
+
+
+YEARS = dated(normal(1500) + 5 * np.cos(2 * np.pi * np.arange(1500) / 365.25))
+
+
+def test_a_shared_season_is_no_relation():
+    other = YEARS - normal(1500) + normal(1500, 1)
+    with pytest.warns(snbs.SeasonWarning, match="share a season.*season='year'"):
+        assert YEARS.snbs.corr(other)["estimate"] > 0.9
+    assert abs(YEARS.snbs.corr(other, season="year")["estimate"]) < 0.1
+    YEARS.snbs.corr(YEARS + normal(1500, 1) / 10)  # related with or without it
+
+
+def test_two_seasonal_series_warn_once():
+    with pytest.warns(snbs.SeasonWarning) as caught:
+        YEARS.snbs.compare(YEARS + 1)
+    assert len(caught) == 1
+
+
+def test_a_quantile_bound_far_beyond_the_data():
+    wild = pd.Series(np.sort(np.random.default_rng(0).pareto(1, 60)))
+    with pytest.warns(snbs.ShortSeriesWarning, match="ten times the range"):
+        high = wild.snbs.ci(snbs.Quantile(0.95), method="calibrated")["high"]
+    assert high > 10 * wild.max()
+    wild.snbs.ci(snbs.Quantile(0.95), method="calibrated", alternative="greater")
+
+
+def test_a_slope_against_dates_written_as_numbers():
+    data = SERIES.set_axis(SERIES.index.strftime("%Y%m%d").astype(int))
+    with pytest.warns(snbs.TimeAxisWarning, match="look like dates") as caught:
+        data.snbs.trend()
+    dates = eval(str(caught[0].message).split("with ")[1][:-1], {"times": data.index, "pd": pd})
+    assert dates.equals(SERIES.index)
+
+
+@pytest.mark.filterwarnings("ignore:numpy.ndarray size changed")  # netCDF4's, on import
+def test_shifts_on_a_masked_cftime_grid_can_be_saved(tmp_path):
+    values = np.c_[np.full(400, np.nan), normal(400) + 3 * (np.arange(400) >= 100)]
+    times = xr.date_range("2000", periods=400, calendar="360_day")
+    xr.DataArray(values, {"time": times}, ["time", "x"]).snbs.change().to_netcdf(tmp_path / "a.nc")
+    assert xr.load_dataset(tmp_path / "a.nc")["location"].values.tolist() == [times[0], times[100]]

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+import xarray as xr
 
 from .._inference.questions.base import Field
 from .._types import AnyArray, Floats
@@ -32,6 +33,9 @@ def row_labels(axis: TimeAxis) -> pd.Index:
 def _with_missing(labels: pd.Index) -> AnyArray:
     """The labels, and after them the missing value of their type."""
     values = labels.to_numpy()
+    if isinstance(labels, xr.CFTimeIndex) and len(labels):
+        # NetCDF has no missing cftime date. No shift lies at the first time, so that stands in.
+        return np.append(values, labels.min())
     if values.dtype.kind in "Mm":
         return np.append(values, np.array("NaT", values.dtype))
     # As floats, nanoseconds since 1970 would lose their last digits.

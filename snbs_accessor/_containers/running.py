@@ -18,6 +18,7 @@ from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
 from .._types import AnyArray, Ints
+from .._warnings import without_repeats
 from .._windows.clock import AxisClock
 from .._windows.layout import Windows
 from .lazy import LazyRun, is_lazy
@@ -31,7 +32,7 @@ def warning_once() -> Iterator[None]:
     found: list[AnyArray] = []
     token = _gathered.set(found)
     try:
-        with threads.OneCall():
+        with threads.OneCall(), without_repeats():
             yield
     finally:
         _gathered.reset(token)

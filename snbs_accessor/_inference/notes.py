@@ -31,6 +31,7 @@ UNDER_ONE_CYCLE = 15
 NO_AVERAGE_CYCLE = 16
 CYCLE_UNSEEN = 17
 BEYOND_SAMPLE = 18
+FAR_BEYOND_SAMPLE = 19
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -110,6 +111,12 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         "less than one value is expected beyond this quantile, so the sample cannot bound it on "
         "that side: the bound is infinite (or 0, below values that are never negative), and the "
         "estimate is too near the middle. Use a longer series or a less extreme quantile.",
+    ),
+    FAR_BEYOND_SAMPLE: (
+        ShortSeriesWarning,
+        "a bound lies over ten times the range of the data beyond them, and says only that these "
+        "values cannot limit the quantile on that side. Use a longer series, a less extreme "
+        "quantile or a lower confidence_level, and method='calibrated' if you did not.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,

@@ -9,7 +9,9 @@ import xarray as xr
 
 from .._inference.times import Cycle, Reading, TimeKind
 from .._types import AnyArray, Floats, Ints
+from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis
+from .regularity import look_like_dates
 from .times import tick_length, ticks_of
 
 _DAY = 86_400  # seconds
@@ -57,7 +59,16 @@ class AxisClock:
             return np.arange(len(axis), dtype=np.float64)
         if axis.is_time:
             return _since_earliest(self._ticks[0]) * (self.tick / 1e9)
-        return _since_earliest(axis.arranged(axis.key).to_numpy())
+        numbers = axis.arranged(axis.key).to_numpy()
+        if numbers.dtype.kind in "iu" and _are_dates(numbers):
+            layout = "%Y%m%d" if numbers[0] >= 10**7 else "%Y%m"
+            warn(
+                f"The time axis holds numbers such as {numbers[0]}, which look like dates but are "
+                f"taken as plain numbers. Convert them with "
+                f"pd.to_datetime(times.astype(str), format={layout!r}).",
+                TimeAxisWarning,
+            )
+        return _since_earliest(numbers)
 
     def _cycles(self, cycle: Cycle) -> Floats:
         times = self._axis.times(f"season={cycle!r}")
@@ -71,6 +82,11 @@ class AxisClock:
             return _years(times, time_of_day)
         days: Floats = whole - whole[:1] // 7 * 7 + time_of_day  # small numbers keep their digits
         return days / {"day": 1, "week": 7, "year": _YEAR}[cycle]
+
+
+def _are_dates(numbers: AnyArray) -> bool:
+    """Counts that run past 31 do not keep ending in a day or a month."""
+    return len(numbers) > 31 and look_like_dates(numbers) and int(numbers.max()) < 3 * 10**7
 
 
 def _since_earliest(times: AnyArray) -> Floats:

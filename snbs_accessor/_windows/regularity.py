@@ -71,7 +71,7 @@ def _gaps(axis: TimeAxis) -> Bools:
     ticks, tick = axis.clock("") if axis.is_time else (sortable(axis.arranged(axis.key)), 0)
     steps = np.diff(ticks) * axis.continues()
     forward = steps[steps > 0]
-    if not len(forward) or (not axis.is_time and _look_like_dates(ticks)):
+    if not len(forward) or (not axis.is_time and look_like_dates(ticks)):
         return np.zeros(0, bool)
     step = np.partition(forward, (len(forward) - 1) // 2)[(len(forward) - 1) // 2]
     # The margins let months and daylight saving pass as regular.
@@ -100,7 +100,7 @@ def _are_closures(clock: AnyArray, gaps: AnyArray, step: int, day: int) -> Bools
     return np.asarray((closures | holidays) & (lengths <= _LONGEST_HOLIDAY * day))
 
 
-def _look_like_dates(numbers: AnyArray) -> bool:
+def look_like_dates(numbers: AnyArray) -> bool:
     """Whether they read as 195803 or 19580329, whose differences mean nothing."""
     ends = numbers % 100
     return bool(((numbers > 100_000) & (ends >= 1) & (ends <= 31)).all())

@@ -25,7 +25,7 @@ class Link(ABC):
     def shifts(self, value: float) -> tuple[Floats, Floats]:
         """The least shift that gives at least `value`, and the most that gives at most it."""
 
-    def notes(self, side: str) -> Ints | int:
+    def notes(self, side: str, low: Floats, high: Floats) -> Ints | int:
         return 0
 
 
@@ -47,8 +47,8 @@ class Stretched(Link):
         least, most = self.link.shifts(value)
         return least / self._factor(least), most / self._factor(most)
 
-    def notes(self, side: str) -> Ints | int:
-        return self.link.notes(side)
+    def notes(self, side: str, low: Floats, high: Floats) -> Ints | int:
+        return self.link.notes(side, low, high)
 
     def _factor(self, shift: Floats) -> Floats:
         return np.where(shift > 0, self.above, self.below)
@@ -105,8 +105,8 @@ class Linked(Uncertainty):
 
     def bounds(self, side: str, level: float) -> tuple[Floats, Floats, Ints]:
         low, high, note = self._from(np.zeros(len(self.scale))).bounds(side, level)
-        note = np.where(note == 0, self.link.notes(side), note)
-        return self.link.value(low), self.link.value(high), note
+        low, high = self.link.value(low), self.link.value(high)
+        return low, high, np.where(note == 0, self.link.notes(side, low, high), note)
 
     def tails(self, value: float, fold: bool) -> tuple[Floats, Floats]:
         least, most = self._shifts(value)

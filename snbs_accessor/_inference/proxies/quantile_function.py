@@ -11,6 +11,7 @@ from ..fit import take
 from .base import Link
 
 _HEAVIEST = 0.8  # the shape of a tail with index 1.25
+_FAR = 10  # ranges of the data
 
 
 class QuantileFunction(Link):
@@ -39,9 +40,13 @@ class QuantileFunction(Link):
         taken.shares = None if self.shares is None else take(self.shares, rows)
         return taken
 
-    def notes(self, side: str) -> int:
+    def notes(self, side: str, low: Floats, high: Floats) -> Ints | int:
         is_asked = self.open_side and side != ("greater" if self.open_side > 0 else "less")
-        return notes.BEYOND_SAMPLE if is_asked else 0
+        if is_asked:
+            return notes.BEYOND_SAMPLE
+        least, most = self.ordered[:, 0], self.ordered[:, -1]
+        is_far = np.maximum(least - low, high - most) / _FAR > most - least
+        return notes.FAR_BEYOND_SAMPLE * is_far
 
     def value(self, shift: Floats) -> Floats:
         from scipy import special

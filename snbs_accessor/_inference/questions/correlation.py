@@ -3,16 +3,19 @@
 import numpy as np
 
 from ... import _kernels as kernels
+from ..._warnings import SeasonWarning, warn
 from .. import notes
 from ..fit import rescale
 from ..laws import margins
 from ..options import Options
 from ..sample import Sample
+from ..seasons.advice import UNASKED, find_season, may_have_season
 from .adjusted import adjust
 from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
 from .effects import Effect, floored_pivots
 from .shared_cycle import repeating_part
 
+_SEASONS_SHARE = 0.1  # of a correlation; less is not worth a warning
 _NORMAL_POINT = 1.959964
 _PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line
 
@@ -26,7 +29,7 @@ class Correlation(Effect):
     """
 
     name = "corr"
-    fields = (*map(Field, ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
+    fields = (*(Field(name, 0) for name in ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
     cost_per_value = 25.0
     short_memory_point = 45.526086**0.5
 
@@ -63,4 +66,24 @@ class Correlation(Effect):
         note[np.isnan(estimate)] = notes.CONSTANT
         for adjusted in pair:
             adjusted.annotate(self, sample, answer)
+        if sample.alone and season is None and out[3, 0] < 1 - margins.LEVEL:
+            _warn_of_season(sample, out[0, 0])
         return answer
+
+
+def _warn_of_season(sample: Sample, estimate: float) -> None:
+    """Two series with one cycle are correlated for that reason alone."""
+    assert sample.other is not None
+    if not (may_have_season(sample.values[0]) and may_have_season(sample.other[0])):
+        return
+    if (season := find_season(sample, UNASKED)) is None:
+        return
+    pair = [adjust(series, sample.times, season).values for series in (sample.values, sample.other)]
+    left = np.asarray(np.corrcoef(rescale(np.concatenate(pair))[0]))[0, 1]
+    if abs(estimate) - left * np.sign(estimate) > _SEASONS_SHARE:
+        warn(
+            f"The two series share a season. Without it their correlation is {left:.2f}, not "
+            f"{estimate:.2f}. To ask whether their anomalies are related, pass "
+            f"season={season.literal}.",
+            SeasonWarning,
+        )

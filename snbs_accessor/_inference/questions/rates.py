@@ -29,7 +29,16 @@ def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:
             f"per={per!r} needs dates, but the time axis holds none. Convert it with "
             "pd.to_datetime, name it 'year' if it counts years, or pass a number."
         )
-    return seconds / clock.year if counts_years else seconds, str(per)
+    return seconds / clock.year if counts_years else seconds, _name(per, seconds)
+
+
+def _name(per: object, seconds: float) -> str:
+    """As it was written, or in the largest unit that fits it, which reads well in units."""
+    if isinstance(per, str):
+        return per
+    units = (pair for pair in _SECONDS.items() if pair[0] != "week" and seconds % pair[1] == 0)
+    unit, length = next(units, ("second", 1.0))
+    return unit if seconds == length else f"{seconds / length:.15g} {unit}s"
 
 
 def _count(per: object, clock: Clock) -> float:

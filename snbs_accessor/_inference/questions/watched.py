@@ -12,7 +12,7 @@ from ..laws.uncertainty import FromPivot, Uncertainty
 from ..options import Options
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.advice import find_season, may_have_season
+from ..seasons.advice import UNASKED, find_season, may_have_season
 from ..statistics import Statistic
 from .base import Answer
 from .conclusions import Bounds, Range
@@ -23,7 +23,6 @@ from .seasonal import OverACycle
 # and blocks that hold about one cycle give small ones, which are plain only in a long series.
 _LARGE, _SMALL, _LONG = 11.0, 5.5, 700
 _HUGE = 30.0  # rare enough to search without a glance first
-_STRICTNESS = 0.1  # nobody asked, so false finds must be rarer than those of "auto"
 _MATTERS = 1.5
 _STRONG = 0.85
 
@@ -60,7 +59,7 @@ class Watched(Estimation):
         return answer
 
     def _warn_of_season(self, sample: Sample, plain: Answer) -> None:
-        if (season := find_season(sample, _STRICTNESS)) is None:
+        if (season := find_season(sample, UNASKED)) is None:
             return
         estimation = Estimation(self.statistics, Bounds(self.options), self.options)
         estimation.rule = self.rule

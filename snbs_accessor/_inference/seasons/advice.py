@@ -9,6 +9,7 @@ from ..sample import Sample
 from .detection import detect
 from .periods import Season
 
+UNASKED = 0.1  # the strictness where nobody asked: false finds must be rarer than those of "auto"
 _BINS = 4096
 _CHANCE = 0.02
 
