@@ -17,7 +17,7 @@ lint: $(VENV)/has-test $(VENV)/has-lint
 	$(BIN)/mypy
 
 docs: $(VENV)/has-docs
-	$(BIN)/mkdocs build --strict
+	$(BIN)/sphinx-build --quiet --fail-on-warning docs site
 
 $(BIN)/python:
 	$(PYTHON) -m venv $(VENV)

@@ -15,11 +15,13 @@ matplotlib.use("Agg")
 
 @pytest.fixture(scope="session")
 def docstring_names():
-    from statsmodels.datasets import nile
+    from statsmodels.datasets import elnino, nile
 
     days = pd.date_range("2020", "2021-12-31", name="time")
     noise = np.random.default_rng(0).standard_normal((len(days), 3))
+    months = elnino.load().data.drop(columns="YEAR").to_numpy().ravel()[:720]
     return {
+        "sea": pd.Series(months, pd.date_range("1950", periods=720, freq="MS")),
         "np": np,
         "pd": pd,
         "snbs": snbs,

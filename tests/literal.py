@@ -159,38 +159,3 @@ def joint_statistic(path, point):
     n = len(path)
     w = sum(k**2 * np.outer(p - path[-1], p - path[-1]) for k, p in enumerate(path, 1)) / n**2
     return n * (path[-1] - point) @ np.linalg.solve(w, path[-1] - point)
-
-
-def calibration_summaries(x):
-    """The inputs of the calibrated rule's network."""
-
-    def coarsen(x, width):
-        return np.add.reduceat(x, np.arange(len(x) // width) * width) / width
-
-    def band_means(x, count):
-        position = np.log(np.arange(1, len(x) + 1)) / math.log(len(x)) * (count - 1)
-        return np.array(
-            [np.average(x, weights=np.exp(-2 * (position - band) ** 2)) for band in range(count)]
-        )
-
-    def powers(x):
-        binned = coarsen(x, max(len(x) // 96, 1))
-        angles = np.pi * (np.arange(len(binned)) + 0.5) / len(binned)
-        slow = [2 * np.mean(binned * np.cos(k * angles)) ** 2 for k in range(1, len(binned))[:64]]
-        fast = np.mean(x**2), np.sum(np.diff(x) ** 2) / len(x)
-        return np.r_[len(x) * band_means(np.array(slow), 7), fast]
-
-    centre, scale = mean(x)
-    z = coarsen((x - centre) / scale, math.ceil(len(x) / 4096))
-    median, ordered = np.median(z), np.sort(z)
-    upper = band_means(ordered[::-1][: len(z) // 2], 5) - median
-    lower = median - band_means(ordered[: len(z) // 2], 5)
-    squashed = (z - median) / (abs(z - median) + upper[-1] + lower[-1] + 0.05)
-    return np.r_[
-        math.log(len(z)),
-        np.log(powers(z) + 0.05**2),
-        np.log(powers(squashed - squashed.mean()) + 0.05**4),
-        np.arcsinh(-median),
-        np.log(upper + 0.05),
-        np.log(lower + 0.05),
-    ].astype(float)

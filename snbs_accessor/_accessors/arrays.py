@@ -56,10 +56,31 @@ def ci(
     data : array_like
         In time order along `axis`. Masked values count as NaN.
     axis : int, default -1
+        The axis of time.
     statistic, confidence_level, alternative, interval, method, block_size, block_step, nan_policy
         As in ``.snbs.ci``.
     season
         As in ``.snbs.ci``.
+    season : number of rows, list or "auto", optional
+        As in ``.snbs.ci``.
+
+    Returns
+    -------
+    Interval
+
+    Warns
+    -----
+    SNBSWarning
+        As in ``.snbs.ci``.
+
+    See Also
+    --------
+    Interval : The fields of the result.
+
+    References
+    ----------
+    Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
+    Stochastic Processes and their Applications 126, 2465-2493.
 
     Examples
     --------

@@ -29,8 +29,8 @@ class LagCalls(Calls[Result, Table]):
     ) -> Table:
         """Autocorrelations, each with an interval around its estimate.
 
-        The default method's estimates equal statsmodels' ``acf``. Missing values keep their
-        place, and incomplete pairs are left out.
+        The estimates equal statsmodels' ``acf``, except by "mcelroy-jach". Missing values keep
+        their place, and incomplete pairs are left out.
 
         Parameters
         ----------
@@ -38,7 +38,10 @@ class LagCalls(Calls[Result, Table]):
             A count K means lags 1 to K. By default K is the smaller of ``10 log10(n)`` and
             ``n / 4``, where n is the number of rows (of the longest window).
         confidence_level, alternative, interval, method, block_size, block_step, nan_policy, dim
-            As in `ci`. The default block size grows by the lag.
+            As in `ci`. Use ``method="calibrated"``: the default is much wider. The default block
+            size grows by the lag.
+        season : optional
+            As in `ci`. The correlations are then those of the anomalies.
         season
             As in `ci`. The result is that of the anomalies.
 
@@ -47,10 +50,32 @@ class LagCalls(Calls[Result, Table]):
         DataFrame or Dataset
             The fields of `ci` for each `lag`.
 
+        Warns
+        -----
+        TimeAxisWarning
+            If a regular axis lacks rows, since lags count rows.
+        SNBSWarning
+            Otherwise as in `ci`.
+
+        See Also
+        --------
+        acv : The same in the data's units, squared.
+        plot_acf : Draws the intervals.
+        test_uncorrelated : One test for several lags.
+
+        References
+        ----------
+        Shao (2010). A self-normalized approach to confidence interval construction in time series.
+        Journal of the Royal Statistical Society B 72, 343-366.
+
+        McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
+        of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
+        935-953.
+
         Examples
         --------
-        >>> nile.snbs.acf(2)["estimate"].round(3).to_dict()
-        {1: 0.498, 2: 0.385}
+        >>> sea.snbs.acf(2, season="year", method="calibrated")["estimate"].round(1).to_dict()
+        {1: 0.9, 2: 0.8}
         """
         options = Options(
             confidence_level=confidence_level,
@@ -81,8 +106,41 @@ class LagCalls(Calls[Result, Table]):
     ) -> Table:
         """Autocovariances, each with an interval around its estimate.
 
-        As `acf`, but a count K means lags 0 to K. The default method's estimates equal
-        statsmodels' ``acovf``.
+        The estimates equal statsmodels' ``acovf``, except by "mcelroy-jach".
+
+        Parameters
+        ----------
+        lags : int or list of int, optional
+            As in `acf`, but a count K means lags 0 to K.
+        confidence_level, alternative, interval, method, block_size, block_step
+            As in `acf`.
+        season, nan_policy, dim
+            As in `acf`.
+
+        Returns
+        -------
+        DataFrame or Dataset
+            The fields of `ci` for each `lag`.
+
+        Warns
+        -----
+        TimeAxisWarning
+            If a regular axis lacks rows, since lags count rows.
+        SNBSWarning
+            Otherwise as in `ci`.
+
+        See Also
+        --------
+        acf : The same, free of units.
+
+        References
+        ----------
+        Shao (2010). A self-normalized approach to confidence interval construction in time series.
+        Journal of the Royal Statistical Society B 72, 343-366.
+
+        McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
+        of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
+        935-953.
 
         Examples
         --------
@@ -129,6 +187,23 @@ class LagCalls(Calls[Result, Table]):
         Series, DataFrame or Dataset
             The fields `statistic` and `pvalue`.
 
+        Warns
+        -----
+        TimeAxisWarning
+            If a regular axis lacks rows, since lags count rows.
+        SNBSWarning
+            Otherwise as in `ci`.
+
+        See Also
+        --------
+        acf : An interval for each lag.
+        region : A joint region for several lags.
+
+        References
+        ----------
+        Shao (2010). A self-normalized approach to confidence interval construction in time series.
+        Journal of the Royal Statistical Society B 72, 343-366.
+
         Examples
         --------
         >>> print(nile.snbs.test_uncorrelated()["pvalue"].round(3))
@@ -168,6 +243,23 @@ class LagCalls(Calls[Result, Table]):
         -------
         DataFrame or Dataset
             The fields of `ci` for each `lag`.
+
+        Warns
+        -----
+        TimeAxisWarning
+            If a regular axis lacks rows, since lags count rows.
+        SNBSWarning
+            Otherwise as in `ci`.
+
+        See Also
+        --------
+        region : A joint region for the coefficients.
+        acf : Correlations, with long memory allowed for.
+
+        References
+        ----------
+        Shao (2010). A self-normalized approach to confidence interval construction in time series.
+        Journal of the Royal Statistical Society B 72, 343-366.
 
         Examples
         --------

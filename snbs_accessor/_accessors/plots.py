@@ -44,6 +44,19 @@ class PlotCalls(Calls[Result, Table]):
         Each bar is an interval around its estimate, not a band around zero: a correlation
         differs from zero where its bar misses the zero line.
 
+        Parameters
+        ----------
+        lags, confidence_level, alternative, interval, method, block_size, block_step
+            As in `acf`.
+        season, nan_policy, dim
+            As in `acf`.
+        ax : matplotlib.axes.Axes, optional
+            By default a new figure's.
+
+        See Also
+        --------
+        acf : The numbers, and the warnings that this shares.
+
         Examples
         --------
         >>> nile.snbs.plot_acf(10).get_ylabel()
@@ -82,7 +95,18 @@ class PlotCalls(Calls[Result, Table]):
         """Draw the default method's block pivots against their law under short memory.
 
         Pivots that spread wider than the curve are a sign of long memory. Dashed lines mark
-        both critical values. The options are those of `ci`.
+        both critical values.
+
+        Parameters
+        ----------
+        statistic, confidence_level, block_size, block_step, season, nan_policy, dim
+            As in `ci`. There is no `method`: the curve holds for the default's scale only.
+        ax : matplotlib.axes.Axes, optional
+            By default a new figure's.
+
+        See Also
+        --------
+        distribution : The numbers, and the warnings that this shares.
 
         Examples
         --------
@@ -118,6 +142,19 @@ class PlotCalls(Calls[Result, Table]):
         ax: "Axes | None" = None,
     ) -> "Axes":
         """Draw `block_sensitivity`, with the same options, and mark the adaptive choice.
+
+        Parameters
+        ----------
+        block_sizes, statistic, confidence_level, alternative, interval, method, block_step
+            As in `block_sensitivity`.
+        season, nan_policy, dim
+            As in `ci`.
+        ax : matplotlib.axes.Axes, optional
+            By default a new figure's.
+
+        See Also
+        --------
+        block_sensitivity : The numbers, and the warnings that this shares.
 
         Examples
         --------

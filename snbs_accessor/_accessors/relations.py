@@ -57,6 +57,8 @@ class CorrCall(Calls[Result, Table]):
         -----
         ConstantSeriesWarning
             If a series is constant, or follows exactly from the other.
+        SeasonWarning
+            If two single series share a season that `season` does not name.
         ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning
             As in `ci`.
 

@@ -112,7 +112,8 @@ class TrendCalls(Calls[Result, Table]):
         -------
         Series, DataFrame or Dataset
             The fields `location` (the label of the first row after the shift), `before` and
-            `after` (the means), `pvalue` (for no shift), `n` and `block_size`.
+            `after` (the means), `pvalue` (for no shift), `n` and `block_size`. cftime has no
+            missing date, so there the axis' first time marks a series without a location.
 
         Warns
         -----

@@ -44,6 +44,10 @@ class WindowPlot(Calls[Table, Table]):
         ax : matplotlib.axes.Axes, optional
             By default a new figure's.
 
+        See Also
+        --------
+        ci : The numbers, and the warnings that this shares.
+
         Examples
         --------
         >>> nile.snbs.chunks(25).plot().get_xlabel()

@@ -1,0 +1,21 @@
+"""Sphinx builds these Markdown pages into a site: run `make docs`."""
+
+import snbs_accessor
+
+project = html_title = "snbs-accessor"
+release = snbs_accessor.__version__
+extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+
+myst_heading_anchors = 4
+myst_enable_extensions = ["colon_fence"]
+add_module_names = False
+autodoc_typehints = "none"
+autodoc_member_order = "bysource"
+napoleon_google_docstring = False
+napoleon_use_ivar = True
+napoleon_use_param = False
+napoleon_use_rtype = False
+
+html_theme = "pydata_sphinx_theme"
+html_show_sourcelink = html_show_copyright = False
+html_theme_options = {"header_links_before_dropdown": 6}
