@@ -6,7 +6,17 @@ import literal
 import numpy as np
 import pandas as pd
 import pytest
-from samples import BOUNDS, SIDES, allows_quiet_blocks, assert_close, heavy, normal, sparse, spiked
+from samples import (
+    BOUNDS,
+    SIDES,
+    allows_quiet_blocks,
+    assert_close,
+    heavy,
+    normal,
+    quiet,
+    sparse,
+    spiked,
+)
 from scipy import stats
 
 import snbs_accessor as snbs
@@ -126,3 +136,11 @@ def test_array_function_works_along_any_axis():
     assert result.low[2, 1] == pd.Series(x[2, :, 1]).snbs.ci()["low"] == snbs.ci(x[2, :, 1]).low
     masked = np.ma.masked_greater(x[0, :, 0], 1)
     assert snbs.ci(masked) == snbs.ci(masked.compressed().tolist())
+
+
+@pytest.mark.parametrize("n", [10, 37, 500])
+@pytest.mark.parametrize("draw", [heavy, normal, sparse, lambda n: 1e200 * heavy(n)])
+def test_a_lone_series_gets_the_bits_it_would_among_others(draw, n):
+    with quiet():
+        alone, among = snbs.ci(draw(n)), snbs.ci([draw(n), heavy(n, 1)])
+    np.testing.assert_array_equal([*vars(alone).values()], [v[0] for v in vars(among).values()])

@@ -113,3 +113,15 @@ def test_ordinary_calls_do_not_look_for_a_season(monkeypatch):
 def test_auto_on_real_records(file, column, expected):
     series = pd.read_csv(path(file), index_col=0)[column]
     assert found_in(series.set_axis(pd.to_datetime(series.index.astype(str)))) == expected
+
+
+@pytest.mark.parametrize("options", [{"method": "calibrated"}, {"statistic": "var"}, {}])
+def test_a_long_series_is_searched_only_if_a_glance_finds_a_cycle(options, monkeypatch):
+    searches, find = [], watched.find_season
+    monkeypatch.setattr(watched, "find_season", lambda *given: searches.append(1) or find(*given))
+    rng = np.random.default_rng(0)
+    steps = rng.standard_t(3, 300_000) + np.repeat(rng.standard_normal(3000), 100) / 4
+    snbs.ci(steps, **options)
+    assert not searches
+    with pytest.warns(snbs.SeasonWarning):
+        snbs.ci(steps + 3 * np.cos(np.arange(300_000) / 2000))

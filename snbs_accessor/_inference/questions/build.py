@@ -8,6 +8,7 @@ from ..statistics import Autocovariance, Statistic, find_statistic
 from .base import Axis, Question
 from .calibrated_lags import CalibratedLags
 from .conclusions import Bounds, Conclusion, Hypothesis
+from .default_mean import DefaultMean
 from .estimation import Estimation
 from .lags import default_lags, parse_lags
 from .seasonal import OF_A_CYCLE, OverACycle, Seasonal
@@ -31,7 +32,7 @@ def _interval(statistic: Statistic, options: Options) -> Question:
 @cache
 def _default_interval(statistic: str) -> Question:
     """Kept, since building it is a tenth of the work on a short series."""
-    return _interval(find_statistic(statistic), _DEFAULTS)
+    return DefaultMean() if statistic == "mean" else _interval(find_statistic(statistic), _DEFAULTS)
 
 
 def hypothesis(value: object, statistic: object, options: Options) -> Question:

@@ -12,7 +12,7 @@ from ..laws.uncertainty import FromPivot, Uncertainty
 from ..options import Options
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.advice import UNASKED, find_season, may_have_season
+from ..seasons.advice import LONG, UNASKED, find_season, may_have_season
 from ..statistics import Statistic
 from .base import Answer
 from .conclusions import Bounds, Range
@@ -52,11 +52,14 @@ class Watched(Estimation):
         own = copy(self)  # calls share questions
         own.conclusion = bounds = _WatchedBounds(self.options)
         answer = Estimation.answer(own, sample)
-        critical = bounds.critical / (margins.stretch(self.options) or math.nan)
-        is_unusual = critical > _LARGE or (critical < _SMALL and sample.length >= _LONG)
-        if is_unusual and (_HUGE < critical < math.inf or may_have_season(sample.values[0])):
-            self._warn_of_season(sample, answer)
+        self.watch(sample, answer, bounds.critical / (margins.stretch(self.options) or math.nan))
         return answer
+
+    def watch(self, sample: Sample, answer: Answer, critical: float) -> None:
+        is_unusual = critical > _LARGE or (critical < _SMALL and sample.length >= _LONG)
+        is_plain = _HUGE < critical < math.inf and sample.length <= LONG
+        if is_unusual and (is_plain or may_have_season(sample.values[0])):
+            self._warn_of_season(sample, answer)
 
     def _warn_of_season(self, sample: Sample, plain: Answer) -> None:
         if (season := find_season(sample, UNASKED)) is None:

@@ -12,6 +12,8 @@ from .periods import Season
 UNASKED = 0.1  # the strictness where nobody asked: false finds must be rarer than those of "auto"
 _BINS = 4096
 _CHANCE = 0.02
+# In a long series the search costs far more than the interval, and a true cycle stands far higher.
+LONG, _LONG_CHANCE = 20_000, 1e-8
 
 
 def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
@@ -31,11 +33,13 @@ def may_have_season(x: Floats) -> bool:
     """A glance at a series without NaN, which spares most of them the search."""
     width = -(-len(x) // _BINS)
     if width == 1:
-        return _has_peak(x)
-    return _has_peak(x[-_BINS:]) or _has_peak(np.add.reduceat(x, np.arange(0, len(x), width))[:-1])
+        return _has_peak(x, _CHANCE)
+    chance = _CHANCE if len(x) <= LONG else _LONG_CHANCE
+    sums = np.add.reduceat(x, np.arange(0, len(x), width))[:-1]
+    return _has_peak(x[-_BINS:], chance) or _has_peak(sums, chance)
 
 
-def _has_peak(x: Floats) -> bool:
+def _has_peak(x: Floats, chance: float) -> bool:
     """Whether a peak dwarfs its surroundings, against long memory or against white noise."""
     size = np.abs(np.fft.rfft(x - x[0]))[1:]
     if len(size) < 8:
@@ -45,6 +49,6 @@ def _has_peak(x: Floats) -> bool:
             peak = 1 + int(heights[1:reach].argmax())
             around = np.sort(heights[peak // 2 : 2 * peak + 8])
             # The power of noise exceeds k times its median with a chance of 2 ** -k.
-            if heights[peak] > math.sqrt(math.log2(reach / _CHANCE)) * around[len(around) // 2]:
+            if heights[peak] > math.sqrt(math.log2(reach / chance)) * around[len(around) // 2]:
                 return True
     return False
