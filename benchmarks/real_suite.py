@@ -42,8 +42,8 @@ class Record:
         return np.lib.stride_tricks.sliding_window_view(self.values, self.n)[starts]
 
 
-def read_records(folder):
-    for row in pd.read_csv(folder / "real-suite.csv").itertuples():
+def read_records(folder, listing=None):
+    for row in pd.read_csv(listing or folder / "real-suite.csv").itertuples():
         path = folder / row.file if (folder / row.file).exists() else folder / "data" / row.file
         values = pd.read_csv(path)[row.column].interpolate(limit_area="inside").dropna()
         season = None if pd.isna(row.season) else row.season
@@ -163,11 +163,36 @@ def by_record(records, scores):
     return markdown(header, rows)
 
 
+def other_records(folder):
+    records = list(read_records(folder, Path(__file__).with_name("other_records.csv")))
+    chosen = {
+        "mean, default": (np.mean, partial(ours)),
+        "mean, calibrated": (np.mean, partial(ours, method="calibrated")),
+        "p90, calibrated": (
+            partial(np.quantile, q=Q),
+            partial(ours, statistic=snbs.Quantile(Q), method="calibrated"),
+        ),
+    }
+    header, rows = ["Record"], [[record.name] for record in records]
+    for label, (statistic, interval) in chosen.items():
+        header += [f"{label} %", f"{label} width"]
+        for row, (coverage, width) in zip(
+            rows, score(records, {label: interval}, statistic)[label], strict=True
+        ):
+            row += [f"{coverage:.0f}", f"{width:.2f}"]
+    return markdown(header, rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--no-peers", action="store_true", help="only print this package's rows")
+    parser.add_argument("--other", action="store_true", help="score the second list of records")
     arguments = parser.parse_args()
+    if arguments.other:
+        print(table := other_records(arguments.folder))
+        write_table(PAGE, "real-other", table)
+        return
     records = list(read_records(arguments.folder))
     intervals = {label: MEAN[label] for label in (QUANTILE if arguments.no_peers else MEAN)}
     means = score(records, intervals, np.mean)

@@ -19,6 +19,9 @@ from .base import Answer, Question
 from .estimation import Estimation
 
 OF_A_CYCLE = ("mean", *proxies.STATISTICS)
+# Even one harmonic takes slow noise with it, so on few cycles the calibrated rule reads too little
+# memory. This, over the number of cycles, restores its coverage on simulated long-memory series.
+_HIDDEN_MEMORY = 0.5
 
 
 class Seasonal(Question):
@@ -84,9 +87,11 @@ class OverACycle(Seasonal):
         fewest = 1 if self.plain.method.name == "calibrated" else USUAL_HARMONICS
         if isinstance(self.plain.statistic, Mean):
             fit = cycles.fit(sample.values)
-            values = (
-                fit if fewest == USUAL_HARMONICS else cycles.fit(sample.values, fewest=1)
-            ).widened()
+            if fewest == USUAL_HARMONICS:
+                values = fit.widened()
+            else:
+                values = cycles.fit(sample.values, fewest=fewest).widened()
+                values *= 1 + _HIDDEN_MEMORY / np.maximum(cycles.spans(), 3)[:, None]
             values += fit.level[:, None]
             return self.plain, sample.with_values(values), fit
         method = copy(self.plain.method)

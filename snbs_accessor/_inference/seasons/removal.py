@@ -54,6 +54,15 @@ class Cycles:
             whole.put(rows, fit)
         return whole
 
+    def spans(self) -> Floats:
+        """How many of its longest cycle each series covers; infinite if it has none."""
+        spans = np.full(sum(map(len, self.periods.values())), np.inf)
+        for periods, series in self.periods.items():
+            for period in periods:
+                phases = period.phases(_times_of(self.times, series))
+                spans[series] = np.minimum(spans[series], phases[:, -1] - phases[:, 0])
+        return spans
+
     def annotate(self, fit: SeasonFit, note: AnyArray, attrs: dict[str, str | float]) -> None:
         """Note the series that the season does not suit, and record what "auto" found."""
         if self.season.periods:
