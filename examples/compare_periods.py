@@ -26,7 +26,9 @@ def read_values(path, column, decimal, order):
     table = read_table(path)
     times = dates(table, time := time_column(table), order)
     names = [name for name in table if name != time]
-    column = column or (names[0] if len(names) == 1 else None)
+    numeric = [name for name in names if table[name].dropna().str.match(r"[-+.]?\d").mean() > 0.5]
+    if not column and len(numeric or names) == 1:
+        (column,) = numeric or names
     if not names:
         raise ValueError(f"{path} has no column of values beside the times in {time!r}.")
     if column not in names:
@@ -68,7 +70,7 @@ def draw(periods, intervals):
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("values", nargs="?")
-    parser.add_argument("--column", help="the values (default: the only one)")
+    parser.add_argument("--column", help="the values (default: the only column of numbers)")
     parser.add_argument("--split", help="when the second period begins (default: halfway)")
     parser.add_argument("--dates", choices=["dmy", "mdy"], help="for dates such as 01/02/2024")
     parser.add_argument("--decimal", choices=[".", ","], help="for numbers such as 1.234")

@@ -46,7 +46,7 @@ def test_compare_periods_on_shipped_data(run):
 def test_compare_periods_finds_a_slower_tail(run, capsys):
     times = pd.date_range("2024", periods=4000, freq="min", name="time")
     rtt = pd.Series(np.exp(normal(4000) * np.repeat([0.3, 0.9], 2000)), times, name="rtt")
-    rtt[::-1].to_csv("rtt.csv")
+    rtt[::-1].to_frame().assign(remark="ok").to_csv("rtt.csv")
     rows = [line.split() for line in run("compare_periods", "rtt.csv").splitlines()]
     pvalues = {row[0]: float(row[-1]) for row in rows if row[:1] in (["median"], ["p95"])}
     assert pvalues["p95"] < 0.01 < pvalues["median"]
