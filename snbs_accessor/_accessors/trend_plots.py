@@ -62,7 +62,7 @@ class TrendPlots(Calls[Result, Table]):
         name, values, table = tables.of_one(source, windows, Trend(per, options), "plot_trend")
         clock = AxisClock(windows.axis)
         periods = clock.read("elapsed") / resolve_per(per, clock)[0]
-        return draw.trend(open_axes(ax), name, values, tables.times_of(windows), periods, table)
+        return draw.trend(open_axes(ax), name, values, windows.axis.stamps(), periods, table)
 
     def plot_change(
         self,
@@ -103,4 +103,4 @@ class TrendPlots(Calls[Result, Table]):
         )
         source, windows = self._open(dim)
         name, values, table = tables.of_one(source, windows, Change(options), "plot_change")
-        return draw.change(open_axes(ax), name, values, tables.times_of(windows), table)
+        return draw.change(open_axes(ax), name, values, windows.axis.stamps(), table)

@@ -74,7 +74,7 @@ class WindowPlot(Calls[Table, Table]):
         assert labels is not None
         if windows.kind == "groupby":
             return draw.by_group(open_axes(ax), traces, labels)
-        times = tables.times_of(windows)
+        times = windows.axis.stamps()
         extents = windows.spans.starts, windows.spans.stops
         is_band = windows.kind in ("rolling", "expanding")
         return draw.over_time(open_axes(ax), traces, times, (is_band and windows.rows) or extents)

@@ -23,10 +23,6 @@ _SERIES_A_PIECE = 4
 _FINEST_BATCHES = 256  # more would take long to build, and are made only to bound memory
 
 
-def is_lazy(array: Any) -> bool:
-    return not isinstance(array, np.ndarray)
-
-
 class LazyRun:
     """Builds the graph of one call, for each of its variables."""
 

@@ -1,6 +1,5 @@
 """What runs inside a dask task: the engine on one chunk, with the times that go with it."""
 
-import math
 import threading
 import uuid
 from collections import deque
@@ -17,7 +16,7 @@ from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Reading, TimeKind, Times
 from .._types import AnyArray, Floats, Ints
-from .unwrap import as_dense
+from .unwrap import as_dense, as_rows
 
 _warned: deque[tuple[str, int]] = deque(maxlen=1000)
 _warning = threading.Lock()
@@ -83,7 +82,7 @@ class ChunkCall:
         return self.token
 
     def __call__(self, spans: Spans, *chunks: Any) -> Floats:
-        values, *other = (_rows(*pair) for pair in zip(chunks, self.orders, strict=True))
+        values, *other = map(as_rows, map(as_dense, chunks), self.orders)
         sample = Sample(values, Times(self.clock), *other)
         with threads.in_worker():
             answer = batch.run(
@@ -97,8 +96,3 @@ def fields_last(answer: Answer, cells: tuple[int, ...]) -> Floats:
     """As (*cells, windows, entries, fields)."""
     out = answer.values
     return np.moveaxis(out, 0, -1).reshape(*cells, *out.shape[2:], len(out))
-
-
-def _rows(chunk: Any, order: Ints | None) -> AnyArray:
-    values = as_dense(chunk).reshape(math.prod(chunk.shape[:-1]), chunk.shape[-1])
-    return values if order is None else values.take(order, axis=1)

@@ -9,7 +9,7 @@ import xarray as xr
 from .._types import Ints
 from .._windows import disorder, regularity
 from .._windows.axis import TimeAxis
-from .._windows.times import tick_length
+from .._windows.times import tick_length, ticks_of
 from .source import Source
 
 
@@ -31,9 +31,9 @@ def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
         disorder.warn_about_order(theirs)
         if lag:
             regularity.warn_about_missing_rows(theirs)
-        places = _places(_labels(axis), _labels(theirs))
+        places = _places(axis.stamps(), theirs.stamps())
         shifted = np.where(places < 0, -1, places - lag)
-        partners = np.append(_positions(theirs), -1)[np.clip(shifted, -1, len(theirs))]
+        partners = np.append(theirs.positions(), -1)[np.clip(shifted, -1, len(theirs))]
     if lag and not (partners >= 0).any():
         raise ValueError(f"lag={lag} leaves no pairs of values. Pass a smaller one.")
     return _found(partners)
@@ -41,27 +41,19 @@ def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
 
 def pair_with_window(axis: TimeAxis, start: int, stop: int) -> Pairs:
     """Match the times of `axis` with those of one of its windows."""
-    labels = _labels(axis)
+    labels = axis.stamps()
     places = _places(labels, labels[start:stop])
     if np.count_nonzero(places >= 0) == stop - start:
         raise ValueError(
             "paired=True matches values by their times, but no other window shares a time with "
             "the baseline. Leave paired out, or make the times the index."
         )
-    return _found(np.where(places < 0, -1, _positions(axis)[start + places]))
+    return _found(np.where(places < 0, -1, axis.positions()[start + places]))
 
 
 def _found(partners: Ints) -> Pairs:
     rows = np.flatnonzero(partners >= 0)
     return Pairs(rows, partners[rows])
-
-
-def _positions(axis: TimeAxis) -> Ints:
-    return np.arange(len(axis)) if axis.order is None else axis.order
-
-
-def _labels(axis: TimeAxis) -> pd.Index:
-    return axis.labels if axis.key is None else axis.arranged(axis.key)
 
 
 def _beside(axis: TimeAxis, lag: int) -> Ints:
@@ -71,7 +63,7 @@ def _beside(axis: TimeAxis, lag: int) -> Ints:
     lasts, earlier = axis.lasts(), np.arange(len(axis)) - lag
     first, last = (np.repeat(ends, lasts - axis.firsts) for ends in (axis.firsts, lasts))
     inside = (first <= earlier) & (earlier < last)
-    return np.append(_positions(axis), -1)[np.where(inside, earlier, -1)]
+    return np.append(axis.positions(), -1)[np.where(inside, earlier, -1)]
 
 
 def _places(ours: pd.Index, theirs: pd.Index) -> Ints:
@@ -99,7 +91,7 @@ def _places(ours: pd.Index, theirs: pd.Index) -> Ints:
 
 def _places_across_units(ours: pd.Index, theirs: pd.Index) -> Ints:
     """In Python's integers, since the finer unit may not reach the coarser one's years."""
-    ticks = [times.asi8.astype(object) * tick_length(times) for times in (ours, theirs)]  # type: ignore[attr-defined]
+    ticks = [ticks_of(times).astype(object) * tick_length(times) for times in (ours, theirs)]
     return np.asarray(pd.Index(ticks[1]).get_indexer(pd.Index(ticks[0])), np.int64)
 
 

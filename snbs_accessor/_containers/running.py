@@ -21,7 +21,8 @@ from .._types import AnyArray, Ints
 from .._warnings import without_repeats
 from .._windows.clock import AxisClock
 from .._windows.layout import Windows
-from .lazy import LazyRun, is_lazy
+from .lazy import LazyRun
+from .unwrap import as_rows, is_dask
 
 _gathered: ContextVar[list[AnyArray] | None] = ContextVar("gathered", default=None)
 
@@ -71,9 +72,9 @@ class Run:
         """
         if others:
             inputs = [_broadcast(*pair) for pair in zip(arrays, others, strict=True)]
-            waits = [any(map(is_lazy, group)) for group in inputs]
+            waits = [any(map(is_dask, group)) for group in inputs]
         else:
-            inputs, waits = [[array] for array in arrays], list(map(is_lazy, arrays))
+            inputs, waits = [[array] for array in arrays], list(map(is_dask, arrays))
         loaded = inputs
         if True in waits:
             loaded = [group for group, wait in zip(inputs, waits, strict=True) if not wait]
@@ -98,9 +99,9 @@ class Run:
         ]
         return Results(mixed, attrs)
 
-    def answers(self, arrays: Sequence[AnyArray]) -> list[Answer]:
-        """The engine's answers for arrays in memory. Their notes are left to the caller."""
-        return self._answers([[array] for array in arrays], None, alone=True)
+    def answer(self, values: AnyArray) -> Answer:
+        """The engine's answer for an array in memory. Its notes are left to the caller."""
+        return self._answers([[values]], None, alone=True)[0]
 
     def _answers(
         self, inputs: Sequence[list[AnyArray]], partners: Ints | None, *, alone: bool
@@ -110,18 +111,13 @@ class Run:
         memory.check_memory(self.question, series, self.spans)
         answers = []
         for values, *other in inputs:
-            second = _in_order(other[0], partners) if other else None
+            second = as_rows(other[0], partners) if other else None
             is_alone = alone and self._is_whole and series == 1
-            sample = Sample(_in_order(values, self.order), self.times, second, alone=is_alone)
+            sample = Sample(as_rows(values, self.order), self.times, second, alone=is_alone)
             answers.append(batch.run(self.question, sample, self.spans))
             if self._is_whole and not sample.length:
                 answers[-1].notes[:] = notes.SHORT
         return answers
-
-
-def _in_order(array: AnyArray, order: Ints | None) -> AnyArray:
-    rows = array if array.ndim == 2 else array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
-    return rows if order is None else rows.take(order, axis=1)
 
 
 def _broadcast(array: Any, other: Any) -> list[Any]:

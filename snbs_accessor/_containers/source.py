@@ -79,7 +79,7 @@ class Source(ABC):
     def ask_one(self, question: Question, windows: Windows, call: str) -> Answer:
         """The bare answer for the one whole series that `call` takes, without its warnings."""
         values = self.only_series(call)
-        (answer,) = self.prepare(question, windows).answers([values])
+        answer = self.prepare(question, windows).answer(values)
         return Answer(answer.values[:, 0], answer.notes[0], answer.attrs)
 
     def prepare(self, question: Question, windows: Windows) -> Run:
@@ -107,15 +107,17 @@ class Source(ABC):
     def series_name(self) -> Hashable:
         return next(self.each_series()[1])[0]
 
-    def only_series(self, call: str) -> Floats:
-        """The values, in row order, of the one series that `call` takes."""
-        count, series = self.each_series()
-        if count != 1:
+    def require_one(self, call: str) -> None:
+        if (count := self.each_series()[0]) != 1:
             raise ValueError(
                 f"{call} takes one series at a time, not {count:,}. Select a column, variable or "
                 "cell first, as in df['name'] or da.isel(x=0)."
             )
-        return np.asarray(next(series)[1], np.float64)
+
+    def only_series(self, call: str) -> Floats:
+        """The values, in row order, of the one series that `call` takes."""
+        self.require_one(call)
+        return np.asarray(next(self.each_series()[1])[1], np.float64)
 
     def add_strays(self, axis: TimeAxis) -> TimeAxis:
         """On an axis without times, note what else looks like times, for warnings and advice."""

@@ -67,13 +67,8 @@ def by_series(
 def of_one(
     source: Source, windows: Windows, question: Question, call: str
 ) -> tuple[Hashable, Floats, pd.DataFrame]:
-    source.only_series(call)
+    source.require_one(call)
     return by_series(source, windows, question)[0]
-
-
-def times_of(windows: Windows) -> pd.Index:
-    axis = windows.axis
-    return axis.labels if axis.key is None else axis.arranged(axis.key)
 
 
 def _table(values: Floats, question: Question) -> pd.DataFrame:

@@ -9,11 +9,11 @@ from .._inference.questions.base import Question
 from .._types import Floats
 from .._windows import ranges
 from .._windows.layout import Windows
-from .lazy import is_lazy
 from .matching import Match, match
 from .pairing import Pairs, pair, pair_with_window
 from .running import Results, Run, warning_once
 from .source import Source
+from .unwrap import is_dask
 
 Combine = Callable[[Floats, Floats], Floats]
 """Two results that broadcast, each with its fields on the last axis, to a third."""
@@ -74,7 +74,7 @@ def _by_cell(run: Run, arrays: list[Any]) -> list[Any]:
 
 
 def _combined(combine: Combine, first: Any, second: Any) -> Any:
-    if not (is_lazy(first) or is_lazy(second)):
+    if not (is_dask(first) or is_dask(second)):
         return combine(first, second)
     import dask.array as da
 

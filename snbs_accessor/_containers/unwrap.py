@@ -2,6 +2,7 @@
 
 import datetime
 import decimal
+import math
 from collections.abc import Mapping, Sequence
 from numbers import Number, Real
 from typing import Any, NamedTuple
@@ -9,7 +10,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from .._types import AnyArray
+from .._types import AnyArray, Ints
 from .._windows.axis import arrange
 from .units import SECOND, Quantity, Seconds, Unit
 
@@ -49,6 +50,12 @@ def as_dense(chunk: Any) -> AnyArray:
     if values is None:
         raise TypeError(f"A chunk holds {chunk.dtype} values, and intervals need real numbers.")
     return np.asarray(values.numbers)
+
+
+def as_rows(array: AnyArray, order: Ints | None = None) -> AnyArray:
+    """An array (*cells, time) as (series, time), with the times that `order` lists."""
+    rows = array if array.ndim == 2 else array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
+    return rows if order is None else rows.take(order, axis=1)
 
 
 def is_dask(data: Any) -> bool:

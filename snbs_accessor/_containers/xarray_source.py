@@ -19,7 +19,7 @@ from .._windows.spellings import has_time_name
 from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection
-from .unwrap import as_dense
+from .unwrap import as_dense, as_rows
 from .xarray_results import XarrayLabels
 from .xarray_time import along_one_dim, are_times, find_time, labels_of
 from .xarray_values import Measured, measure, warn_about_undecoded
@@ -116,7 +116,7 @@ class XarraySource(Source):
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:
         def series() -> Iterator[tuple[Hashable, AnyArray]]:
             for name, variable in self.variables.items():
-                for values in _as_rows(variable.transpose(..., self.dim)):
+                for values in as_rows(as_dense(variable.transpose(..., self.dim).compute().data)):
                     yield name, values
 
         shapes = [
@@ -161,8 +161,3 @@ class XarraySource(Source):
         if variable.dtype.kind == "O" and not has_time_name(name):
             return are_times(name, variable)  # by its first value, as xarray tells cftime dates
         return has_time_name(name) and (name in self.table.coords or variable.dtype.kind in "OUS")
-
-
-def _as_rows(variable: xr.Variable) -> AnyArray:
-    values = as_dense(variable.compute().data)
-    return values.reshape(math.prod(variable.shape[:-1]), variable.shape[-1])

@@ -15,6 +15,7 @@ BlockMoments = Callable[[Floats, int, int], tuple[Floats, Floats]]
 """(values, size, step) -> the estimate and scale of each block, both (rows, blocks)."""
 
 BATCH_VALUES = 1 << 18  # values handled at a time: 2 MB, so that a batch stays in cache
+ONLY_ROW = np.zeros(1, np.int64)  # the rows of a fit of one series
 THREAD_WORK = 2e6  # rough nanoseconds below which starting threads costs more than it saves
 QUIET_SHARE = 1 / 20  # a block is quiet if its scale is below this share of the whole's
 FLOOR_SHARE = 1 / 4  # where many are, the default rule raises every block's scale to this share

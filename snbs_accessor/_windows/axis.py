@@ -79,6 +79,14 @@ class TimeAxis:
     def arranged_values(self, values: AnyArray) -> AnyArray:
         return values if self.order is None else values.take(self.order, axis=-1)
 
+    def stamps(self) -> pd.Index:
+        """The arranged times or named numbers, or without any the labels."""
+        return self.labels if self.key is None else self.arranged(self.key)
+
+    def positions(self) -> Ints:
+        """The position in `index` of each row."""
+        return np.arange(len(self)) if self.order is None else self.order
+
     def continues(self) -> Bools:
         """For each row after the first, whether it belongs to the series of the row before."""
         return _continues(len(self), self.firsts)
@@ -186,7 +194,7 @@ def sortable(key: pd.Index) -> AnyArray:
 
 def _sort(axis: TimeAxis, key: pd.Index, *, despite_repeats: bool) -> None:
     _refuse_missing(key, key if axis.written is None else axis.written, axis.place)
-    rows = np.arange(len(key)) if axis.order is None else axis.order
+    rows = axis.positions()
     given = ticks = sortable(key)[rows]
     continues = axis.continues()
     series = np.r_[0, np.cumsum(~continues)][: len(rows)]

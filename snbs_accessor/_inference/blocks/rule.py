@@ -60,6 +60,11 @@ class BlockRule:
     def has_durations(self) -> bool:
         return bool(self.named) and any(isinstance(size, Duration) for size in self.named)
 
+    @property
+    def needs_only_count(self) -> bool:
+        """Whether the size can be settled without the blocks of other sizes, or the times."""
+        return self.has_one_size and not self.has_durations
+
     def with_sizes(self, sizes: Sequence[int]) -> "BlockRule":
         return replace(self, size=tuple(sizes) if len(sizes) > 1 else sizes[0])
 

@@ -2,8 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Callable, Iterator, Sequence
-from functools import partial
+from collections.abc import Iterator
 
 from ..._types import Floats, Ints
 from ..blocks.rule import BlockRule
@@ -47,10 +46,6 @@ class Method(ABC):
 
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
         return statistic.fit(values)
-
-    def fitter(self, statistics: Sequence[Statistic], values: Floats) -> Callable[[Statistic], Fit]:
-        """`fit` for each of these statistics. Work that lags can share is done here, once."""
-        return partial(self.fit, values=values)
 
     @abstractmethod
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:

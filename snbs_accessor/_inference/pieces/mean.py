@@ -21,7 +21,7 @@ from ..questions.conclusions import UNBOUNDED, Conclusion
 from ..sample import Sample
 from ..statistics import Mean, Statistic
 from .coarse import Averages
-from .passes import Recipe, has_one_size
+from .passes import Recipe
 from .summary import Whole
 from .tally import Tallied
 
@@ -37,7 +37,7 @@ def mean_in_pieces(
 ) -> Pass | None:
     """The first pass, if these options allow for pieces."""
     is_served = isinstance(statistic, Mean) and method.name in _PASSES
-    if not is_served or not has_one_size(rule) or rule.step not in (None, 1):
+    if not is_served or not rule.needs_only_count or rule.step not in (None, 1):
         return None
     return MeanInPieces(blank, conclusion, rule, method.name).first_pass(_PASSES[method.name])
 

@@ -7,7 +7,6 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Floats
-from ..blocks.rule import BlockRule
 from ..blocks.sampling import is_too_quiet
 from ..laws.reference import Reference
 from ..questions.base import Answer, Pass
@@ -16,11 +15,6 @@ from .summary import Piece, Whole, summarize
 from .tally import Counts, QuantileSearch, Search, Tallied
 
 _LARGEST_BLOCK = 1 << 22
-
-
-def has_one_size(rule: BlockRule) -> bool:
-    """Whether the block size follows from the summaries of the first pass."""
-    return rule.size != "adaptive" and len(rule.named) <= 1 and not rule.has_durations
 
 
 class Recipe(ABC):

@@ -10,7 +10,7 @@ from ..._types import Floats
 from .. import notes
 from ..blocks.rule import BlockRule
 from ..blocks.sampling import ks_distances, sample_blocks, sorted_pivots
-from ..fit import Fit
+from ..fit import ONLY_ROW, Fit
 from ..methods.base import BlockMethod
 from ..options import Options
 from ..sample import Sample
@@ -23,7 +23,6 @@ from .conclusions import Bounds
 from .estimation import Estimation
 from .seasonal import OverACycle
 
-_ONLY_ROW = np.zeros(1, np.int64)
 _ADAPTIVE_SIZES = 10
 
 
@@ -92,7 +91,7 @@ class BlockPivots(_BlockTable):
     def _fill(self, series: Sample, rule: BlockRule, out: Floats, note: np.ndarray) -> None:
         fit = self._fit(series)
         note[:] = notes.SHORT if fit is None else notes.BLOCK_MISFIT
-        for _, size, pivots in sample_blocks(fit, _ONLY_ROW, series.counts, rule) if fit else ():
+        for _, size, pivots in sample_blocks(fit, ONLY_ROW, series.counts, rule) if fit else ():
             cautions = self.method.adjust(pivots, rule)
             firsts = series.times.rows[0, :: rule.step_for(size)][: pivots.values.shape[1]]
             out[0, firsts], out[1, firsts] = pivots.values[0], size
@@ -119,5 +118,5 @@ class BlockSensitivity(_BlockTable):
             out[:-1, entry], note[entry] = (size, *found.values.ravel()), found.notes.item()
         fit = self._fit(series)
         if fit is not None and not series.constant[0]:
-            pivots = (sorted_pivots(fit, _ONLY_ROW, size, rule) for size in sizes)
+            pivots = (sorted_pivots(fit, ONLY_ROW, size, rule) for size in sizes)
             out[-1, : len(sizes) - 1] = [ks_distances(*pair)[0] for pair in pairwise(pivots)]

@@ -8,6 +8,7 @@ import math
 import numpy as np
 
 from .. import notes
+from ..fit import ONLY_ROW
 from ..laws.reference import rank_among
 from ..laws.selection import select
 from ..options import Options
@@ -16,7 +17,6 @@ from ..statistics import Mean
 from .base import Answer
 from .watched import Watched
 
-_ONLY_ROW = np.zeros(1, np.int64)
 _SHORT = 10_000  # beyond this there is nothing to gain
 
 
@@ -30,7 +30,7 @@ class DefaultMean(Watched):
             fit, size = self.statistic.fit(sample.values), math.isqrt(n)
             estimate, scale = fit.estimate.item(), fit.scale.item()
             # Anything unusual, such as a flat or quiet block, takes the general way.
-            if 0 < scale < math.inf and (pivots := fit.pivots(_ONLY_ROW, size, 1)).quiet is None:
+            if 0 < scale < math.inf and (pivots := fit.pivots(ONLY_ROW, size, 1)).quiet is None:
                 rank = rank_among(self.options.confidence_level, n - size + 1)
                 critical = select(pivots.values, rank, True).item()
                 if 0 < (margin := scale * critical) < math.inf:

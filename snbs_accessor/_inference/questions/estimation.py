@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Sequence
 from copy import copy
+from functools import partial
 
 import numpy as np
 
@@ -90,7 +91,7 @@ class Estimation(Question):
         if self.width > 1 and self.method.shares_lags:
             self._fill_by_teams(rule, sample, answer)
             return answer
-        fitter = self.method.fitter(self.statistics, sample.values)
+        fitter = partial(self.method.fit, values=sample.values)
 
         def fill(entry: int) -> None:
             self._fill(entry, fitter, rule, sample, answer)

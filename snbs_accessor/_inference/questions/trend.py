@@ -12,7 +12,6 @@ from .. import notes
 from ..fit import rescale
 from ..laws import margins
 from ..options import Options
-from ..pieces.passes import has_one_size
 from ..pieces.trend import TrendInPieces
 from ..sample import Sample
 from ..spans import Spans
@@ -71,7 +70,7 @@ class Trend(Effect):
         return question
 
     def in_pieces(self) -> Pass | None:
-        if self.options.method != "snbs" or self.options.cycles or not has_one_size(self.rule):
+        if self.options.method != "snbs" or self.options.cycles or not self.rule.needs_only_count:
             return None
         point = self.short_memory_point
         return TrendInPieces(self.blank, self.options, self.rule, self.period, point).first_pass()
