@@ -90,7 +90,9 @@ def test_warnings_come_once_when_computed(grid):
 def test_two_process_cluster(grid, monkeypatch):
     from distributed import Client, LocalCluster
 
-    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": None}
+    # Without an address, dask takes port 8787 and warns if another process has it.
+    options = {"threads_per_worker": 1, "host": "127.0.0.1", "dashboard_address": ":0"}
+    options["scheduler_kwargs"] = {"dashboard": False}
     with LocalCluster(n_workers=2, processes=True, **options) as cluster, Client(cluster), quiet():
         for call in (CALLS["ci"], CALLS["rolling"], lambda s: s.ci(lambda x: x[-1], method="shao")):
             result = call(grid.chunk(time=25, y=2).snbs).compute()

@@ -107,7 +107,8 @@ def test_quantities():
 
 
 SECONDS = dated(np.abs(HOLED).round(3))
-WAITS = pd.to_timedelta(SECONDS, "s").dt.round("ms")
+# Given NaN, the to_timedelta of pandas 2 rounds uninitialized memory, and warns at random.
+WAITS = pd.to_timedelta(SECONDS.fillna(0), "s").dt.round("ms").where(SECONDS.notna())
 SECOND = np.timedelta64(1, "s")
 
 
