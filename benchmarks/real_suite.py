@@ -12,12 +12,12 @@ import warnings
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
-from statistics import geometric_mean
 
 import numpy as np
 import pandas as pd
 import statsmodels.api as sm
 from arch.bootstrap import StationaryBootstrap, optimal_block_length
+from scipy.stats import gmean
 
 import snbs_accessor as snbs
 
@@ -117,7 +117,9 @@ def score(records, intervals, truth_of, count=STRETCHES):
             estimate, low, high = interval(stretches, record.season)
             needed = np.quantile(np.abs(estimate - truth), 0.95)
             coverage = 100 * np.mean((low <= truth) & (truth <= high))
-            scores[label].append((coverage, np.median(high - low) / 2 / needed))
+            width = np.median(high - low) / 2
+            with np.errstate(divide="ignore"):  # tied values can leave no error to allow for
+                scores[label].append((coverage, 1.0 if width == needed else width / needed))
     return {label: np.array(rows) for label, rows in scores.items()}
 
 
@@ -128,7 +130,7 @@ def summary(scores):
             label,
             f"{coverage.min():.1f}%",
             f"{coverage.mean():.1f}%",
-            f"{geometric_mean(width):.2f}",
+            f"{gmean(width):.2f}",
             f"{width.max():,.1f}",
         ]
         for label, (coverage, width) in ((label, rows.T) for label, rows in scores.items())
@@ -139,7 +141,7 @@ def summary(scores):
 def headline(scores):
     header = ["95% interval for the mean, on real records", "Worst coverage", "Width (1 is ideal)"]
     rows = [
-        [label, f"{scores[label][:, 0].min():.0f}%", f"{geometric_mean(scores[label][:, 1]):.1f}"]
+        [label, f"{scores[label][:, 0].min():.0f}%", f"{gmean(scores[label][:, 1]):.1f}"]
         for label in SHOWN
     ]
     return markdown(header, rows)

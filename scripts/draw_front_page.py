@@ -1,6 +1,6 @@
 """Draw the README's picture: the usual interval and ours, on series whose true mean is known.
 
-Run from the repository's root: python scripts/draw_front_page.py
+Run from the repository's root: python -m scripts.draw_front_page
 """
 
 from pathlib import Path

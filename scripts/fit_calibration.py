@@ -1,6 +1,6 @@
 """Fit the network behind method="calibrated" and write its weights into the package.
 
-    python scripts/fit_calibration.py
+    python -m scripts.fit_calibration
 
 This is quantile regression of the pivot on the summaries of simulated series. Plain quantile
 regression would cover at the nominal level on average over the family, and far below it on the
@@ -14,13 +14,14 @@ from itertools import pairwise
 from pathlib import Path
 
 import numpy as np
-from calibration_family import draw_member, roster
 from tqdm import tqdm, trange
 
 from snbs_accessor._inference import calibration
 from snbs_accessor._inference.calibration import law, network
 from snbs_accessor._inference.calibration.features import N_FEATURES, mirror, summarize
 from snbs_accessor._inference.statistics.mean import Mean
+
+from .calibration_family import draw_member, roster
 
 VERSION = "2"  # raise it whenever a release's weights differ from the last one's
 FIT_SEED, CHECK_SEED = 1, 2

@@ -1,6 +1,6 @@
 """Fit the rule behind trend(method="calibrated") and write it into the package.
 
-    python scripts/fit_trend_rule.py
+    python -m scripts.fit_trend_rule
 
 The log of the critical value is linear in the summaries of the residuals. The fit makes it small
 on average, with a penalty on each member of the random family that has over 5% of false alarms.
@@ -11,12 +11,13 @@ import json
 from pathlib import Path
 
 import numpy as np
-from calibration_family import draw_member, roster, seasons
 from scipy import optimize, special
 from tqdm import tqdm
 
 from snbs_accessor._inference.questions import trend_rule
 from snbs_accessor._inference.questions.trend import fit_lines
+
+from .calibration_family import draw_member, roster, seasons
 
 FIT_SEED, CHECK_SEED = 1, 2
 SERIES_PER_MEMBER = 150

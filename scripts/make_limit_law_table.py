@@ -5,7 +5,7 @@ of normal outer products with weights 1 / (pi k)^2. It is independent of B(1) an
 direction, so U_q is a chi-squared(q) variable times any diagonal entry of V^-1. Averaging the
 chi-squared tail over those entries leaves far less noise than counting draws of U_q.
 
-Run: python scripts/make_limit_law_table.py
+Run: python -m scripts.make_limit_law_table
 """
 
 from pathlib import Path

@@ -1,18 +1,52 @@
-"""The benchmark of false alarms runs, and fills the places that its page has for it."""
+"""The benchmarks and the scripts that fit the rules still run."""
 
+import importlib
+import json
 import re
+import sys
 
+import numpy as np
+import pandas as pd
 import pytest
 
-from benchmarks import pages
+from benchmarks import pages, real_suite
+from benchmarks.false_alarms import __main__ as command
 
-for peer in "pyhomogeneity", "pymannkendall", "xskillscore":
-    pytest.importorskip(peer)
+MODULES = sorted(
+    ".".join(path.relative_to(pages.ROOT).with_suffix("").parts)
+    for folder in ("benchmarks", "scripts")
+    for path in (pages.ROOT / folder).rglob("*.py")
+    if path.stem != "__init__"
+)
 
 
-def test_a_small_run_writes_every_table(monkeypatch, tmp_path):
-    from benchmarks.false_alarms import __main__ as command
+@pytest.mark.parametrize("name", MODULES)
+def test_imports(name):
+    assert importlib.import_module(name).__doc__
 
+
+@pytest.mark.parametrize(
+    ("script", "options", "field"),
+    [("fit_calibration", ["--passes", "1"], "layers"), ("fit_trend_rule", [], "weights")],
+)
+def test_a_small_fit_writes_its_rule(script, options, field, monkeypatch, tmp_path, capsys):
+    output = tmp_path / "rule.json"
+    monkeypatch.setattr(sys, "argv", [script, "--members", "96", "--output", str(output), *options])
+    importlib.import_module(f"scripts.{script}").main()
+    assert np.isfinite(json.loads(output.read_text())[field][0]).all()
+    assert "fresh members" in capsys.readouterr().out
+
+
+def test_the_real_suite_takes_a_record_whose_quantile_never_moves(monkeypatch, tmp_path, capsys):
+    wet = np.random.default_rng(0).random(600) < 0.02
+    pd.DataFrame({"rain": wet * 1.0}).to_csv(tmp_path / "rain.csv")
+    (tmp_path / "real-suite.csv").write_text("name,file,column,n,season\nrain,rain.csv,rain,200,")
+    monkeypatch.setattr(sys, "argv", ["real_suite", str(tmp_path), "--no-peers"])
+    real_suite.main()
+    assert "| rain | 200 | 100 | 1.0 | 100 |" in capsys.readouterr().out
+
+
+def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     markers = re.findall("<!-- .* -->", (pages.ROOT / "docs/false-alarms.md").read_text("utf-8"))
     page = tmp_path / "docs/false-alarms.md"
     page.parent.mkdir()

@@ -7,7 +7,6 @@ At the default scale and seed, the tables and the figure also go into docs/cover
 import argparse
 import math
 import warnings
-import zlib
 from collections.abc import Callable
 from functools import partial
 from itertools import product
@@ -57,9 +56,7 @@ def measure(name, scale, seed):
     with warnings.catch_warnings(), np.errstate(divide="ignore", invalid="ignore"):
         warnings.simplefilter("ignore", snbs.SNBSWarning)  # flat series score as they fall
         for model, n in tqdm(list(product(group.models, group.lengths)), name, disable=None):
-            # A stream per setting, so that no result depends on which others were run.
-            rng = np.random.default_rng([seed, n, zlib.crc32(model.encode())])
-            records = group.records(group.models[model], n, rng, scale)
+            records = group.records(group.models[model], n, study.stream(model, n, seed), scale)
             found += [{"group": name, "model": model, "n": n, **record} for record in records]
     return pd.DataFrame(found, columns=COLUMNS)
 

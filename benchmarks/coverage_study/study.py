@@ -4,6 +4,7 @@ Each ``*_records`` function takes the model, the length, a random stream, and th
 to scale its numbers of series.
 """
 
+import zlib
 from functools import partial
 
 import numpy as np
@@ -60,6 +61,11 @@ def score(bounds, truth, oracle_widths=None):
     if oracle_widths is not None:
         record["width"] = np.nanmedian((high - low) / oracle_widths[: len(low)])
     return record
+
+
+def stream(model, n, seed):
+    """A stream per setting, so that no result depends on which others were run."""
+    return np.random.default_rng([seed, n, zlib.crc32(model.encode())])
 
 
 def scaled(count, scale):

@@ -1,7 +1,7 @@
 """The unit-free summaries of a series from which its critical values are predicted.
 
 Each is a continuous function of the data. The weights are fitted to exactly these definitions:
-after any change here, run ``scripts/fit_calibration.py``.
+after any change here, run ``python -m scripts.fit_calibration``.
 """
 
 import math
