@@ -18,6 +18,7 @@ from ._inference.methods import JMP, ZHWW, Bootstrap, McElroyJach
 from ._inference.statistics import Quantile, SpectralCDF
 from ._warnings import (
     ConstantSeriesWarning,
+    MethodWarning,
     NonFiniteWarning,
     SeasonWarning,
     ShortSeriesWarning,
@@ -46,6 +47,7 @@ __all__ = [
     "Diagnosis",
     "Interval",
     "McElroyJach",
+    "MethodWarning",
     "NonFiniteWarning",
     "Quantile",
     "Region",

@@ -37,6 +37,10 @@ class SeasonWarning(SNBSWarning):
     """A series has a season that distorts its interval, and `season` was not passed."""
 
 
+class MethodWarning(SNBSWarning):
+    """The default interval for a quantile is of no use on a series, and the calibrated one is."""
+
+
 class SkippedDataWarning(SNBSWarning):
     """A column or variable needs a conversion first, and was left out."""
 

@@ -83,6 +83,8 @@ class IntervalCalls(Calls[Result, Table]):
             If a column needs a conversion first.
         SeasonWarning
             If one series has a season that makes its interval very wide, and `season` is not given.
+        MethodWarning
+            If the default interval for one series' quantile is far too wide, or caught in ties.
 
         See Also
         --------

@@ -61,7 +61,7 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ZERO_SCALE: (
         ConstantSeriesWarning,
         "tied values keep the running estimate constant, so the interval has no width and says "
-        "nothing about uncertainty. Use the mean, or aggregate the series first.",
+        "nothing about uncertainty. Use the mean, or method='calibrated' for a quantile.",
     ),
     EXACT_FIT: (
         ConstantSeriesWarning,
@@ -74,8 +74,8 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     TIED_BLOCKS: (
         ConstantSeriesWarning,
         "most blocks have exactly the whole's estimate, as the quantiles of counts often do, so a "
-        "bound equals the estimate and says nothing about uncertainty. Use the mean, or aggregate "
-        "the series first.",
+        "bound equals the estimate and says nothing about uncertainty. Use the mean, or "
+        "method='calibrated' for a quantile.",
     ),
     TOO_FEW_PIVOTS: (
         ShortSeriesWarning,

@@ -17,6 +17,8 @@ MOVED: dict[str, set[str]] = {
     },
     # Bursts that come every 80 rows are a season, which `ci` now points out.
     r"^bursts\.snbs\.ci\((|'var')\)$": {"warnings"},
+    # The default's median of the bursts is far too wide, which `ci` now points out.
+    r"^bursts\.snbs\.ci\('median'\)$": {"warnings"},
 }
 
 

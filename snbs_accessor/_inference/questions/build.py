@@ -7,12 +7,12 @@ from ..spans import Spans
 from ..statistics import Autocovariance, Statistic, find_statistic
 from .base import Axis, Question
 from .calibrated_lags import CalibratedLags
-from .conclusions import Bounds, Conclusion, Hypothesis
+from .conclusions import Bounds, Hypothesis
 from .default_mean import DefaultMean
 from .estimation import Estimation
 from .lags import default_lags, parse_lags
 from .seasonal import OF_A_CYCLE, OverACycle, Seasonal
-from .watched import Watched
+from .watched import Watched, WatchedOverACycle
 
 _DEFAULTS = Options()
 
@@ -26,7 +26,8 @@ def interval(statistic: object, options: Options) -> Question:
 def _interval(statistic: Statistic, options: Options) -> Question:
     if options.cycles is None and statistic.name in OF_A_CYCLE:
         return Watched(statistic, options)
-    return _of_values(statistic, Bounds(options), options)
+    plain = Estimation([statistic], Bounds(options), options)
+    return plain if options.cycles is None else WatchedOverACycle(plain, options.cycles)
 
 
 @cache
@@ -36,7 +37,8 @@ def _default_interval(statistic: str) -> Question:
 
 
 def hypothesis(value: object, statistic: object, options: Options) -> Question:
-    return _of_values(find_statistic(statistic), Hypothesis(options, value), options)
+    plain = Estimation([find_statistic(statistic)], Hypothesis(options, value), options)
+    return plain if options.cycles is None else OverACycle(plain, options.cycles)
 
 
 def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> Question:
@@ -51,8 +53,3 @@ def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> 
         else Estimation(statistics, Bounds(options), options, axis)
     )
     return plain if options.cycles is None else Seasonal(plain, options.cycles)
-
-
-def _of_values(statistic: Statistic, conclusion: Conclusion, options: Options) -> Question:
-    plain = Estimation([statistic], conclusion, options)
-    return plain if options.cycles is None else OverACycle(plain, options.cycles)

@@ -1,4 +1,4 @@
-"""An interval without a season that warns if the series has one, and it matters."""
+"""Intervals of one series that warn if a season, or another method, would serve it better."""
 
 import math
 from copy import copy
@@ -18,6 +18,7 @@ from .base import Answer
 from .conclusions import Bounds, Range
 from .estimation import Estimation
 from .seasonal import OverACycle
+from .second_opinion import check_quantile
 
 # Critical values at 95%; short memory gives 6.7. Blocks much shorter than a cycle give large ones,
 # and blocks that hold about one cycle give small ones, which are plain only in a long series.
@@ -52,18 +53,21 @@ class Watched(Estimation):
         own = copy(self)  # calls share questions
         own.conclusion = bounds = _WatchedBounds(self.options)
         answer = Estimation.answer(own, sample)
-        self.watch(sample, answer, bounds.critical / (margins.stretch(self.options) or math.nan))
+        critical = bounds.critical / (margins.stretch(self.options) or math.nan)
+        if not self.watch(sample, answer, critical):
+            check_quantile(self, sample, answer)
         return answer
 
-    def watch(self, sample: Sample, answer: Answer, critical: float) -> None:
+    def watch(self, sample: Sample, answer: Answer, critical: float) -> bool:
+        """Whether it warned of a season."""
         is_unusual = critical > _LARGE or (critical < _SMALL and sample.length >= _LONG)
         is_plain = _HUGE < critical < math.inf and sample.length <= LONG
-        if is_unusual and (is_plain or may_have_season(sample.values[0])):
-            self._warn_of_season(sample, answer)
+        is_likely = is_unusual and (is_plain or may_have_season(sample.values[0]))
+        return is_likely and self._warn_of_season(sample, answer)
 
-    def _warn_of_season(self, sample: Sample, plain: Answer) -> None:
+    def _warn_of_season(self, sample: Sample, plain: Answer) -> bool:
         if (season := find_season(sample, UNASKED)) is None:
-            return
+            return False
         estimation = Estimation(self.statistics, Bounds(self.options), self.options)
         estimation.rule = self.rule
         better = OverACycle(estimation, season).answer(sample)
@@ -73,10 +77,18 @@ class Watched(Estimation):
         elif after > _MATTERS * before and _is_strong(sample, season):
             harm = "distorts the blocks, so that this interval may be too narrow"
         else:
-            return
+            return False
         warn(
             f"This series has a season, which {harm}. Pass season={season.literal}.", SeasonWarning
         )
+        return True
+
+
+class WatchedOverACycle(OverACycle):
+    def answer(self, sample: Sample) -> Answer:
+        answer = super().answer(sample)
+        check_quantile(self.plain, sample, answer)
+        return answer
 
 
 def _is_strong(sample: Sample, season: Season) -> bool:
