@@ -11,9 +11,10 @@ import argparse
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from cells import complain, dates, numbers
+from cells import complain, numbers
+from dates import ORDERS, read_times
 from quickstart import sea_temperature
-from reading import read_table, time_column
+from reading import read_table
 
 import snbs_accessor as snbs
 
@@ -22,15 +23,16 @@ OPTIONS = {"method": "calibrated", "season": "auto"}
 FEWEST = 30
 
 
-def read_values(path, column, decimal, order):
+def read_values(path, column, decimal=None, order=None, time=None):
     table = read_table(path)
-    times = dates(table, time := time_column(table), order)
-    names = [name for name in table if name != time]
+    times, used = read_times(table, time, order)
+    names = [name for name in table if name not in used]
     numeric = [name for name in names if table[name].dropna().str.match(r"[-+.]?\d").mean() > 0.5]
+    numeric = [name for name in numeric if name] or numeric  # row numbers have no name
     if not column and len(numeric or names) == 1:
         (column,) = numeric or names
     if not names:
-        raise ValueError(f"{path} has no column of values beside the times in {time!r}.")
+        raise ValueError(f"{path} has no column of values beside the times in {used[0]!r}.")
     if column not in names:
         raise ValueError(f"Choose the values with --column, from {names}.")
     values = numbers(table, column, decimal)
@@ -72,7 +74,8 @@ def main():
     parser.add_argument("values", nargs="?")
     parser.add_argument("--column", help="the values (default: the only column of numbers)")
     parser.add_argument("--split", help="when the second period begins (default: halfway)")
-    parser.add_argument("--dates", choices=["dmy", "mdy"], help="for dates such as 01/02/2024")
+    parser.add_argument("--time", help="the column of times, if the wrong one is picked")
+    parser.add_argument("--dates", choices=ORDERS, help="for dates such as 01/02/2024")
     parser.add_argument("--decimal", choices=[".", ","], help="for numbers such as 1.234")
     parser.add_argument("--figure", default="compare_periods.png")
     args = parser.parse_args()
@@ -81,7 +84,7 @@ def main():
             print("No file given: using the temperature of the Pacific off Peru.")
             series = sea_temperature()
         else:
-            series = read_values(args.values, args.column, args.decimal, args.dates)
+            series = read_values(args.values, args.column, args.decimal, args.dates, args.time)
         periods = before, after = split_at(series, args.split)
     except (OSError, ValueError) as error:
         parser.exit(1, f"{error}\n")

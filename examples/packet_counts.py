@@ -11,8 +11,9 @@ import argparse
 
 import numpy as np
 import pandas as pd
-from cells import complain, dates, numbers
-from reading import read_table, time_column
+from cells import complain, numbers
+from dates import dates, time_column
+from reading import read_table
 
 import snbs_accessor as snbs
 

@@ -6,6 +6,7 @@ import gzip
 import re
 import sys
 from collections import Counter
+from itertools import zip_longest
 from pathlib import Path
 
 import pandas as pd
@@ -56,12 +57,7 @@ def read_table(path):
     return table
 
 
-def time_column(table):
-    """The first column whose name mentions a time or a date, else the first of all."""
-    return next((name for name in table if _names_time(name)), table.columns[0])
-
-
-def _names_time(name):
+def names_time(name):
     return bool(re.search("(?i)time|date|datum|zeit", name))
 
 
@@ -147,7 +143,7 @@ def _above_the_data(rows):
     while len(above) > 1 and any(map(VALUE.match, rows[above[-1]])):
         if not len(rows[above[-2]]) == len(rows[above[-1]]) == len(sample[-1]):
             break
-        if any(map(_names_time, rows[above[-1]])):
+        if any(map(names_time, rows[above[-1]])):
             break
         above.pop()
     return above
@@ -155,7 +151,10 @@ def _above_the_data(rows):
 
 def _is_footer(row, first):
     is_note = _filled(first) > 1 and not any(map(VALUE.match, row))
-    return is_note or bool(SUMMARY.match(next(filter(None, row), "")))
+    # A host may be called "source-1", so a summary must also lack one of the first row's values.
+    cells = zip_longest(first, row, fillvalue="")
+    is_data = all(VALUE.match(cell) for usual, cell in cells if VALUE.match(usual))
+    return is_note or (not is_data and bool(SUMMARY.match(next(filter(None, row), ""))))
 
 
 def _header(rows, width):
@@ -164,7 +163,7 @@ def _header(rows, width):
     def likeness(n):
         names = set(rows[n]) - {""}
         is_units = 2 * sum(bool(UNIT.fullmatch(name)) for name in names) > len(names)
-        return not is_units, min(len(names), width), any(map(_names_time, names)), n
+        return not is_units, min(len(names), width), any(map(names_time, names)), n
 
     fitting = [n for n, row in rows.items() if len(row) >= width <= _filled(row) + 1]
     return max(fitting, key=likeness, default=None)

@@ -12,18 +12,19 @@ import re
 import matplotlib.pyplot as plt
 import numpy as np
 import pandas as pd
-from cells import complain, dates, numbers
-from reading import read_table, time_column
+from cells import complain, numbers
+from dates import ORDERS, read_times
+from reading import read_table
 
 import snbs_accessor as snbs
 
 
-def read_prices(path, column, decimal=None, order=None):
+def read_prices(path, column, decimal=None, order=None, time=None):
     table = read_table(path)
-    days = dates(table, time := time_column(table), order)
-    names = {re.sub(r"[\W_]+", " ", name).strip().lower(): name for name in table if name != time}
+    days, used = read_times(table, time, order)
+    names = {re.sub(r"[\W_]+", " ", n).strip().lower(): n for n in table if n not in used}
     if not names:
-        raise ValueError(f"{path} has no column of prices beside the dates in {time!r}.")
+        raise ValueError(f"{path} has no column of prices beside the dates in {used[0]!r}.")
     usual = [names[name] for name in ("adj close", "close", "close last") if name in names]
     column = column or next(iter(usual or (names.values() if len(names) == 1 else ())), None)
     if column not in names.values():
@@ -31,6 +32,8 @@ def read_prices(path, column, decimal=None, order=None):
     prices = numbers(table, column, decimal)
     is_bad = table[column].notna() & ~((prices > 0) & np.isfinite(prices))
     complain(table, column, is_bad, "is not a positive price such as 12.5.")
+    problem = "repeats an earlier time. Returns need one series: keep one price for each time."
+    complain(table, used[0], days[prices.notna()].duplicated(), problem)
     return prices.set_axis(days).dropna().sort_index(kind="stable")
 
 
@@ -53,12 +56,13 @@ def main():
     parser.add_argument("prices", nargs="?")
     parser.add_argument("--column", help="the prices (default: Adj Close, Close, or the only one)")
     parser.add_argument("--decimal", choices=".,", help="the decimal mark, if 1,234 is ambiguous")
-    parser.add_argument("--dates", choices=["dmy", "mdy"], help="if 01/02/2020 is ambiguous")
+    parser.add_argument("--time", help="the column of dates, if the wrong one is picked")
+    parser.add_argument("--dates", choices=ORDERS, help="if 01/02/2020 is ambiguous")
     parser.add_argument("--lags", type=int, default=20)
     parser.add_argument("--figure", default="volatility_acf.png")
     args = parser.parse_args()
     try:
-        spelling = args.decimal, args.dates
+        spelling = args.decimal, args.dates, args.time
         prices = (
             read_prices(args.prices, args.column, *spelling) if args.prices else shipped_prices()
         )

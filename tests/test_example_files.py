@@ -12,6 +12,7 @@ EXAMPLES = Path(__file__).resolve().parents[1] / "examples"
 DAYS = pd.bdate_range("1995-01-03", periods=30, tz="UTC")
 PRICES = 990.25 + np.arange(30)
 SECONDS = np.arange(1, 31) / 16
+READERS = {"prices": "volatility_acf", "arrivals": "packet_counts", "values": "compare_periods"}
 
 
 @pytest.fixture
@@ -19,7 +20,7 @@ def read(monkeypatch, tmp_path):
     monkeypatch.syspath_prepend(EXAMPLES)
 
     def read(kind, text, *options, encoding="utf-8"):
-        example = {"prices": "volatility_acf", "arrivals": "packet_counts"}[kind]
+        example = READERS[kind]
         (tmp_path / "file.csv").write_bytes(text.encode(encoding))
         reader = runpy.run_path(str(EXAMPLES / f"{example}.py"))[f"read_{kind}"]
         return reader(tmp_path / "file.csv", None, *options)
@@ -50,6 +51,12 @@ EXPORTS = {
     "day first": export("{:%d/%m/%y},{}"),
     "month names": export("{0.day} {0:%b %Y},{1}"),
     "month names, spaces": export("{:%d-%b-%y}  {}", "Date Close\n"),
+    "year first": export("{:%y-%m-%d},{}"),
+    "digits": export("{:%Y%m%d},{}"),
+    "digits and hours": export("{:%Y%m%d%H},{}"),
+    "digits and minutes": export("{:%Y%m%d%H%M},{}"),
+    "a label like a total": export("Average,{:%Y-%m-%d},{}", "Statistic,Date,Close\n"),
+    "dates not named so": export("7,{:%Y-%m-%d},{}", "Updates,When,Close\n"),
     "month first": export('"{:%B %d, %Y}",{}'),
 }
 
@@ -89,6 +96,45 @@ def test_day_and_month_that_are_ambiguous(read):
     assert read("prices", text, None, "dmy").index.tolist() == months.tolist()
 
 
+@pytest.mark.parametrize("layout", ["%y-%m-%d", "%d/%m/%y", "%d.%m.%y", "%d-%b-%y"])
+@pytest.mark.parametrize("year", [2020, pd.Timestamp.now().year])
+def test_two_digit_years(read, layout, year):
+    days = pd.date_range(f"{year}-12-14", periods=30, tz="UTC")
+    assert read("prices", export(f"{{:{layout}}},{{}}", days=days)).index.tolist() == days.tolist()
+
+
+def test_a_year_that_may_come_first_or_last(read):
+    days = pd.DatetimeIndex([f"{2001 + i}-03-{13 + i}" for i in range(12)], tz="UTC")
+    text = export("{:%y-%m-%d},{}", days=days)
+    with pytest.raises(ValueError, match=r"year first or last.*--dates ymd"):
+        read("prices", text)
+    assert read("prices", text, None, "ymd").index.tolist() == days.tolist()
+
+
+@pytest.mark.parametrize("kind", ["prices", "values"])
+def test_clock_times_in_a_column_of_their_own(read, kind):
+    hours = pd.date_range("2024-01-15", periods=30, freq="h")[::-1]
+    text = export("{0:%Y-%m-%d},{0:%H:%M},{1}", "Date,Time,Close\n", days=hours)
+    assert read(kind, text).tolist() == PRICES[::-1].tolist()
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        pd.DataFrame({"day": DAYS.date, "v": PRICES}).to_csv(),
+        pd.DataFrame({"response_time": PRICES, "ts": DAYS.as_unit("s").asi8}).to_csv(index=False),
+    ],
+    ids=["row numbers", "a duration"],
+)
+def test_columns_that_are_not_the_times(read, text):
+    assert read("values", text).to_dict() == dict(zip(DAYS.tz_localize(None), PRICES, strict=True))
+
+
+def test_gaps_between_packets_are_not_their_arrivals(read):
+    text = "frame.time_delta,frame.time_relative\n" + "".join(f"0.0625,{s}\n" for s in SECONDS)
+    assert read("arrivals", text).tolist() == SECONDS.tolist()
+
+
 def test_a_decimal_mark_that_is_ambiguous(read):
     text = "time;bytes\n1,250;64\n2,500;64\n"
     with pytest.raises(ValueError, match=r"line 2: '1,250'.*--decimal"):
@@ -104,10 +150,20 @@ def test_a_decimal_mark_that_is_ambiguous(read):
         (export().replace("991.25", "#DIV/0!"), "line 3: '#DIV/0!' in 'Close' is not a positive"),
         (export().replace("1000.25", "1,000.25"), "line 12: 3 cells, where the table has 2"),
         (export("{:%Y-%m-%d}", "Date\n"), "no column of prices"),
+        (export(days=DAYS.repeat(2)), "line 3: '1995-01-03' in 'Date' repeats an earlier time"),
         ("Date,Close\n", "no rows"),
         ("PK\x03\x04", "Save the table as CSV"),
     ],
-    ids=["word", "no date", "formula", "thousands", "no prices", "header only", "workbook"],
+    ids=[
+        "word",
+        "no date",
+        "formula",
+        "thousands",
+        "no prices",
+        "stacked",
+        "header only",
+        "workbook",
+    ],
 )
 def test_messages_name_the_line_and_the_cause(read, text, cause):
     with pytest.raises(ValueError, match=cause):

@@ -1,0 +1,119 @@
+"""Which column of `read_table` holds the times, and its cells as dates, in common spellings."""
+
+import re
+
+import numpy as np
+import pandas as pd
+from cells import complain
+from reading import MONTH, names_time
+
+NUMERIC_DATE = r"^(\d\d?)([-/.])(\d\d?)[-/.](\d{4}|\d\d)(?:,?[ T]+(.*))?$"
+DATE = rf"(?i)\d{{4}}[-/.]\d\d?\b(?:[-/.]\d|$)|\d\d?[-/.]\d\d?[-/.]\d\d|.*\b{MONTH}\W+\d"
+CLOCK = r"(?i)\d\d?:\d\d(?::\d\d(?:\.\d+)?)?(?: ?[AP]M)?"
+DIGITS = {6: "%Y%m", 8: "%Y%m%d", 10: "%Y%m%d%H", 12: "%Y%m%d%H%M", 14: "%Y%m%d%H%M%S"}
+DURATION = re.compile("(?i)delta|respon|latenc|duration|wait|trip|(run|load|cpu|exec).?time")
+ORDERS = ["dmy", "mdy", "ymd"]
+
+
+def time_column(table):
+    """The first column that holds dates, or else is named like a time, or else is no row number."""
+
+    def likeness(name):
+        cells = table[name].dropna().astype(str)[:200]
+        is_named = names_time(name) or name.lower() in ("t", "ts", "day", "month", "year")
+        are_dates = cells.str.match(DATE) & ~cells.str.fullmatch(r"\d+\.\d+")
+        is_row_number = not name and cells.tolist()[:2] in (["0", "1"], ["1", "2"])
+        return are_dates.mean() > 0.5, not DURATION.search(name), is_named, not is_row_number
+
+    return max(table, key=likeness)
+
+
+def read_times(table, name=None, order=None):
+    """The times in UTC, and the columns that they come from: dates, and perhaps clock times."""
+    name = time_column(table) if name is None else name
+    if name not in table:
+        raise ValueError(f"Choose the times with --time, from {list(table.columns)}.")
+    times = dates(table, name, order)
+    clocks = [n for n in table if table[n].dropna().astype(str).str.fullmatch(CLOCK).mean() > 0.5]
+    clocks = [n for n in clocks if not DURATION.search(n)]
+    if len(clocks) != 1 or not times.duplicated().any() or (times != times.dt.normalize()).any():
+        return times, [name]
+    since_midnight = _since_midnight(table[clocks[0]].fillna("?").astype(str))
+    complain(table, clocks[0], since_midnight.isna(), "is not a time of day, such as 13:45.")
+    return times + since_midnight, [name, *clocks]
+
+
+def dates(table, name, order=None):
+    """A column as times in UTC. `order` is one of `ORDERS`, for dates such as 01/02/24."""
+    cells = table[name].fillna("").astype(str)
+    parts, width = cells.str.extract(NUMERIC_DATE), len(cells.iloc[0])
+    if parts[0].notna().mean() > 0.5:
+        times = _from_parts(table, name, parts, order)
+    elif cells.str.contains(f"(?i){MONTH}").mean() > 0.5:
+        # The parser would take a missing year from today's date.
+        whole = cells.where(cells.str.count(r"\d+") >= 2)
+        times = _parse(whole, "mixed", dayfirst=True)
+        times = times.where(cells.str.contains(r"\d{4}"), _in_their_century(times))
+    elif cells.str.fullmatch(r"\d{5}(\.\d+)?").all():  # as spreadsheets count days
+        times = pd.to_datetime(cells.astype(float), unit="D", origin="1899-12-30", utc=True)
+    elif width in DIGITS and cells.str.fullmatch(rf"(19|20)\d{{{width - 2}}}").all():
+        times = _parse(cells, DIGITS[width])  # as counts since 1970, these would be 1976 or 2030s
+    elif cells.str.fullmatch(r"\d{9,10}|\d{12,13}").all():  # since 1970
+        times = pd.to_datetime(cells.astype(np.int64), unit="s" if width <= 10 else "ms", utc=True)
+    else:
+        times = _parse(cells.str.replace(r"\s*(UTC|GMT)$", "Z", regex=True), "ISO8601")
+    examples = "2020-01-31, 31.01.2020 or 31 Jan 2020"
+    complain(table, name, times.isna(), f"is not a date like the others, such as {examples}.")
+    return times
+
+
+def _from_parts(table, name, parts, order):
+    first, mark, second, third, clock = (parts[i].fillna("") for i in range(5))
+
+    def read(day, month, year):
+        is_short = year.str.len() == 2
+        days = _parse(year.mask(is_short, "20" + year) + "-" + month + "-" + day, "%Y-%m-%d")
+        return days.mask(is_short, _in_their_century(days)) + _since_midnight(clock)
+
+    readings = {
+        "dmy": read(first, second, third),
+        "mdy": read(second, first, third),
+        "ymd": read(third, second, first),
+    }
+    if order:
+        return readings[order]
+    most = max(times.count() for times in readings.values())
+    likely = {key: times for key, times in readings.items() if times.count() == most}
+    if (mark == ".").any() and "dmy" in likely:  # dots never follow a month that comes first
+        likely.pop("mdy", None)
+    if most and "ymd" in likely and len(likely) > 1:
+        # Days that are taken for years scatter the rows over decades.
+        year_last = min(_span(times) for key, times in likely.items() if key != "ymd")
+        if 3 * _span(likely["ymd"]) < year_last:
+            return likely["ymd"]
+        if 3 * year_last < _span(likely["ymd"]):
+            del likely["ymd"]
+    chosen, *others = likely.values()
+    for times in others:
+        fault = "the year first or last" if "ymd" in likely else "the day or the month first"
+        problem = f"may have {fault}. Pass {' or '.join(f'--dates {key}' for key in likely)}."
+        complain(table, name, (times != chosen) & (first != ""), problem)
+    return chosen
+
+
+def _parse(cells, layout, **options):
+    return pd.to_datetime(cells, format=layout, errors="coerce", utc=True, **options)
+
+
+def _since_midnight(clock):
+    return _parse("2000-01-01 " + clock, "mixed") - pd.Timestamp("2000", tz="UTC")
+
+
+def _span(times):
+    return times.max() - times.min()
+
+
+def _in_their_century(times):
+    """Two-digit years belong to the last hundred years, unless that tears the record apart."""
+    past = times.mask(times.dt.year > pd.Timestamp.now().year, times - pd.DateOffset(years=100))
+    return times if _span(past) > 1.5 * _span(times) else past
