@@ -152,6 +152,39 @@ def test_calendar_windows_with_the_dates_beside_the_axis(holder):
 
 
 @pytest.mark.parametrize("holder", HOLDERS)
+@pytest.mark.parametrize("unit", ["s", "ms", "ns"])
+@pytest.mark.filterwarnings("ignore:1 of 2 results")  # the column of times has an exact trend
+def test_trends_and_seasons_without_dates(holder, unit):
+    data, series = held(holder, DAYS.as_unit(unit).asi8), pd.Series(X, DAYS)
+    for call in lambda d: d.snbs.trend(per="year"), lambda d: d.snbs.ci(season="week"):
+        assert_close(low(follow(data, call)), [call(series)["low"]])
+
+
+HOURS = pd.date_range("2021-03-11", periods=120, freq="h")
+
+
+@pytest.mark.parametrize("dates", [HOURS.normalize(), HOURS.date, HOURS.strftime("%d/%m/%Y")])
+@pytest.mark.parametrize("clock", [HOURS.time, HOURS.strftime("%H:%M"), HOURS.strftime("%I:%M %p")])
+def test_dates_and_clock_times_in_two_columns(dates, clock):
+    table = pd.DataFrame({"Date": dates, "Time": clock, "v": X})
+    assert_close(low(ci(table)), [RIGHT])
+    assert_close(low(follow(table[::-1].reset_index(drop=True))), [RIGHT])
+
+
+@pytest.mark.parametrize("holder", ["column", "coordinate", "variable"])
+def test_pairs_whose_times_differ(holder):
+    early, late = held(holder, DAYS[:100], X[:100]), held(holder, DAYS[20:], X[20:] + 1)
+    (line,) = suggestions(early, lambda data: data.snbs.corr(late, lag=1))
+    mended = [{"pd": pd, "data": data, "df": data} for data in (early, late)]
+    for names in mended:
+        exec(line, names)
+    early, late = (names[line.split()[0]] for names in mended)
+    with pytest.warns(snbs.ConstantSeriesWarning):
+        found = early.snbs.corr(late)
+    assert_close(low(found), [1.0])
+
+
+@pytest.mark.parametrize("holder", HOLDERS)
 @pytest.mark.parametrize("spell", [lambda t: t, lambda t: t.strftime("%Y-%m-%d").fillna("")])
 def test_missing_times(holder, spell):
     data = held(holder, spell(DAYS.insert(5, pd.NaT)), np.insert(X, 5, 99.0))

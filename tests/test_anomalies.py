@@ -58,3 +58,9 @@ def test_a_rolling_window_serves_the_row_that_labels_it():
 def test_under_one_cycle_warns():
     with pytest.warns(snbs.ShortSeriesWarning):
         assert SERIES[:15].snbs.anomalies("day").isna().all()
+
+
+def test_the_range_of_the_values_is_not_that_of_their_anomalies():
+    attrs = {"units": "K", "valid_range": [200, 400], "valid_min": 200, "actual_range": [279, 281]}
+    kelvin = xr.DataArray(280 + np.sin(np.arange(60.0) ** 2), attrs=attrs)
+    assert set(kelvin.snbs.anomalies(12).attrs) & set(attrs) == {"units"}

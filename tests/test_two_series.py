@@ -210,3 +210,39 @@ WRONG = [
 def test_misuse(call, words):
     with quiet(), pytest.raises((TypeError, ValueError), match=words):
         call()
+
+
+TABLE = FRAME[["a", "b"]].rename_axis("time").reset_index()
+BY_COLUMN = {
+    "resample": lambda table: table.snbs.resample("120D", on="time"),
+    "rolling": lambda table: table.snbs.rolling(240, on="time"),
+    "grouper": lambda table: table.snbs.groupby(pd.Grouper(key="time", freq="120D")),
+}
+
+
+@each_call
+@pytest.mark.parametrize("windows", BY_COLUMN.values(), ids=BY_COLUMN)
+@pytest.mark.parametrize("renumber", [False, True])
+def test_a_named_time_column_orders_the_other_series_too(call, windows, renumber):
+    shuffled = TABLE.sample(frac=1, random_state=0, ignore_index=renumber)
+    expected = call(windows(TABLE)["a"], TABLE["b"]).dropna()
+    assert_close(call(windows(shuffled)["a"], shuffled["b"]).dropna(), expected)
+    apart = TABLE.sample(frac=1, random_state=1, ignore_index=True)[["time", "b"]]
+    assert_close(call(windows(shuffled)["a"], apart).dropna(), expected)
+
+
+def test_row_numbers_do_not_make_another_table_the_same():
+    shuffled = TABLE.sample(frac=1, random_state=0, ignore_index=True)
+    found, expected = (
+        BY_COLUMN["resample"](table)["a"].compare(other)
+        for table, other in [(shuffled, pd.Series(B.to_numpy())), (TABLE, B)]
+    )
+    assert_close(found, expected)
+
+
+@each_call
+def test_fill_values_of_an_array_set_against_a_series(call):
+    holed = B.mask(np.arange(240) % 20 == 3)
+    raw = xr.DataArray(holed.fillna(-999)).assign_attrs(_FillValue=-999)
+    with pytest.warns(snbs.SNBSWarning, match="not to be decoded"):
+        assert_close(call(A.snbs, raw), call(A.snbs, holed))

@@ -96,6 +96,12 @@ def test_attrs_that_change_nothing_are_silent():
     assert xr.DataArray(HOLED, attrs=attrs).snbs.ci()["low"] == RIGHT.low
 
 
+@pytest.mark.parametrize("decode", [lambda data: data, xr.decode_cf])
+def test_a_missing_value_given_as_text(decode):
+    raw = xr.Dataset({"v": ("t", np.nan_to_num(HOLED, nan=-999), {"missing_value": "-999"})})
+    assert decode(raw).snbs.ci()["v_low"] == RIGHT.low
+
+
 def test_quantities():
     warmth = UNITS.Quantity(HOLED, "degC")
     assert snbs.ci(warmth).low == UNITS.Quantity(RIGHT.low, "degC")

@@ -9,6 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from .. import _checks as checks
+from .._windows.advice import Column
+from .._windows.axis import NamedTimes, TimeAxis
 from .pandas_source import PandasSource
 from .source import Source
 from .units import Seconds
@@ -27,7 +29,7 @@ class Match:
     """How the units of a pair differ, if they do."""
 
 
-def match(source: Source, other: object, *, by_position: bool) -> Match:
+def match(source: Source, axis: TimeAxis, other: object, *, by_position: bool) -> Match:
     """With `by_position`, a plain array must have a value for each of the source's rows."""
     if isinstance(other, str) or np.isscalar(other) or other is None:
         raise TypeError(
@@ -37,7 +39,7 @@ def match(source: Source, other: object, *, by_position: bool) -> Match:
     if not isinstance(other, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset):
         other = _from_array(other, source.index if by_position else None)
     if isinstance(source, PandasSource):
-        return _match_columns(source, PandasSource(_as_pandas(other)))
+        return _match_columns(source, _timed_alike(source, axis, _as_pandas(other)))
     assert isinstance(source, XarraySource)
     return _match_cells(source, other, by_position)
 
@@ -64,11 +66,28 @@ def _as_pandas(other: Any) -> pd.Series | pd.DataFrame:
             f"other has the dimensions {checks.listing(other.dims)}, which pandas cannot label. "
             "Call it the other way round, as in grid.snbs.corr(series)."
         )
-    return (
-        other.to_series()
-        if isinstance(other, xr.DataArray)
-        else other.reset_coords(drop=True).to_dataframe()
-    )
+    read = XarraySource(other, None)  # which knows of masks and fill values
+    plain = read.like(read.arrays())
+    if isinstance(plain, xr.DataArray):
+        return plain.to_series()
+    table: pd.DataFrame = plain[list(read.measured)].reset_coords(drop=True).to_dataframe()
+    return table
+
+
+def _timed_alike(
+    source: PandasSource, axis: TimeAxis, other: pd.Series | pd.DataFrame
+) -> PandasSource:
+    """A column that holds the first's times does so for the second too: its own, or that one."""
+    second = PandasSource(other)
+    if axis.key is None or axis.written is None or not isinstance(axis.place, Column):
+        return second
+    if axis.place.name in getattr(other, "columns", ()):
+        return second.timed_by(on=axis.place.name)
+    # Any two tables of one length have equal row numbers, so those prove nothing.
+    is_numbered = source.index.equals(pd.RangeIndex(len(source.index)))
+    if other.index.is_(source.index) or (not is_numbered and other.index.equals(source.index)):
+        second.named = NamedTimes(axis.written, axis.place)
+    return second
 
 
 def _match_columns(source: PandasSource, other: PandasSource) -> Match:

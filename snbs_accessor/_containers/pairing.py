@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from .._types import Ints
-from .._windows import disorder, regularity
+from .._windows import disorder, regularity, strays
 from .._windows.axis import TimeAxis
 from .._windows.times import tick_length, ticks_of
 from .source import Source
@@ -24,8 +24,10 @@ class Pairs:
 def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
     """Match the times of `axis` with the other's, once that has been shifted by `lag` rows."""
     is_one_timeline = axis.key is not None and source.named is None and axis.key.is_unique
-    if source.index.equals(other.index) and not (is_one_timeline and axis.is_time):
-        partners = _beside(axis, lag)
+    has_own_times = other.named is not None and not other.named.labels.equals(axis.written)
+    is_beside = source.index.equals(other.index) and not has_own_times
+    if is_beside and not (is_one_timeline and axis.is_time):
+        partners, unlagged = _beside(axis, lag), axis.positions()
     else:
         theirs = other.axis()
         disorder.warn_about_order(theirs)
@@ -34,6 +36,9 @@ def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
         places = _places(axis.stamps(), theirs.stamps())
         shifted = np.where(places < 0, -1, places - lag)
         partners = np.append(theirs.positions(), -1)[np.clip(shifted, -1, len(theirs))]
+        unlagged = np.append(theirs.positions(), -1)[places]
+    if axis.strays:
+        disorder.warn_about_mismatch(axis, strays.find_strays(other.side_columns()), unlagged)
     if lag and not (partners >= 0).any():
         raise ValueError(f"lag={lag} leaves no pairs of values. Pass a smaller one.")
     return _found(partners)

@@ -13,9 +13,10 @@ from .._quiet import ignoring
 from .._types import AnyArray, Bools
 from .._windows.advice import Column, Place
 from .._windows.axis import TimeAxis
-from .._windows.disorder import may_be_times, warn_about_sideways
+from .._windows.disorder import warn_about_sideways
 from .._windows.layout import Windows
 from .._windows.pandas_groups import named_in
+from .._windows.strays import may_be_times
 from . import pandas_results
 from .numeric import not_numeric, report_skipped
 from .running import Results

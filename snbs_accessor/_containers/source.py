@@ -13,7 +13,7 @@ from .._engine.memory import check_memory
 from .._inference.options import Attrs
 from .._inference.questions.base import Answer, Field, Question
 from .._types import AnyArray, Floats
-from .._windows import disorder, regularity
+from .._windows import disorder, regularity, strays
 from .._windows.advice import INDEX, Place
 from .._windows.axis import NamedTimes, TimeAxis, arrange
 from .._windows.layout import Windows
@@ -122,7 +122,7 @@ class Source(ABC):
     def add_strays(self, axis: TimeAxis) -> TimeAxis:
         """On an axis without times, note what else looks like times, for warnings and advice."""
         if not axis.is_time and self.named is None:
-            axis.strays = disorder.find_strays(self.side_columns())
+            axis.strays = strays.find_strays(self.side_columns())
         return axis
 
 

@@ -23,7 +23,7 @@ def ask_together(
     source: Source, windows: Windows, other: object, question: Question, lag: int | None = None
 ) -> Any:
     """On the times that both have. Without a `lag`, the two must also have the same units."""
-    found = match(source, other, by_position=True)
+    found = match(source, windows.axis, other, by_position=True)
     if lag is None:
         _check_units(found)
     return _ask_pairs(found, windows, pair(source, windows.axis, found.other, lag or 0), question)
@@ -40,7 +40,7 @@ def ask_apart(
     source: Source, windows: Windows, other: object, side: Question, combine: Combine, to: Question
 ) -> Any:
     """Combine the answers of each to `side`, and label them as answers `to` that question."""
-    found = match(source, other, by_position=False)
+    found = match(source, windows.axis, other, by_position=False)
     _check_units(found)
     with warning_once():
         ours = _by_cell(source.prepare(side, windows), found.ours)

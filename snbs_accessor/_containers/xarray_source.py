@@ -13,9 +13,9 @@ from .._inference.questions.base import Field, Question
 from .._types import AnyArray
 from .._windows.advice import Place, Variable
 from .._windows.axis import NamedTimes
-from .._windows.disorder import may_be_times
 from .._windows.layout import Windows
 from .._windows.spellings import has_time_name
+from .._windows.strays import may_be_times
 from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection
@@ -23,6 +23,8 @@ from .unwrap import as_dense, as_rows
 from .xarray_results import XarrayLabels
 from .xarray_time import along_one_dim, are_times, find_time, labels_of
 from .xarray_values import Measured, measure, warn_about_undecoded
+
+_RANGES = "valid_range", "valid_min", "valid_max", "actual_range"
 
 
 class XarraySource(Source):
@@ -98,8 +100,9 @@ class XarraySource(Source):
             layout = found.variable.transpose(..., self.dim)
             values = values.reshape(layout.shape)
             values = values if found.unit is None else found.unit.restore(values, 1)
-            # No encoding: the packing of the old values need not fit the new ones.
-            variable = xr.Variable(layout.dims, values, given.attrs).transpose(*given.dims)
+            # No encoding or range: those of the old values need not fit the new ones.
+            attrs = {key: value for key, value in given.attrs.items() if key not in _RANGES}
+            variable = xr.Variable(layout.dims, values, attrs).transpose(*given.dims)
             replaced[name] = xr.DataArray(variable, given.coords, name=given.name)
         if isinstance(self.data, xr.DataArray):
             return replaced[self.data.name]

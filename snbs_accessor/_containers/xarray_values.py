@@ -5,6 +5,7 @@ from functools import partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import pandas as pd
 import xarray as xr
 
 from .._types import AnyArray
@@ -36,6 +37,9 @@ def measure(variable: xr.Variable) -> Measured | None:
     ]
     for name in _FILLS:
         fills = np.ravel(attrs.get(name, np.nan))
+        stored = attrs.get(name, variable.encoding.get(name))
+        if is_text := isinstance(stored, str):  # which xarray's decoding leaves in the values
+            fills = np.asarray(pd.to_numeric(np.array([stored], object), errors="coerce"))
         if fills.dtype.kind not in "fiu" or np.isnan(fills).all():
             continue
         if is_dask(numbers):
@@ -45,7 +49,7 @@ def measure(variable: xr.Variable) -> Measured | None:
             numbers = _without(fills, numbers)
         else:
             continue
-        undecoded.append(name)
+        undecoded += [name] * (not is_text)
     return Measured(xr.Variable(variable.dims, numbers, attrs), values.unit, undecoded)
 
 

@@ -29,6 +29,9 @@ class Clock(Protocol):
     def year(self) -> float:
         """Seconds in the calendar's average year."""
 
+    def conversion(self) -> str:
+        """Code that would give the axis dates, for a message."""
+
     def read(self, reading: Reading) -> AnyArray:
         """One number for each row of the axis, or an error that says how to get times."""
 

@@ -103,6 +103,26 @@ class Column(Place):
 
 
 @dataclass(frozen=True)
+class DateAndClock(Column):
+    """A column of dates, and one with the time of day."""
+
+    clock: Hashable = None
+
+    def __str__(self) -> str:
+        return f"{self.name!r} and {self.clock!r}"
+
+    def promote(self, options: Options, *, are_dates: bool) -> str:
+        text = f"df[{self.name!r}].astype(str) + ' ' + df[{self.clock!r}].astype(str)"
+        return f"df = df.set_index({_to_datetime(text, options)})"
+
+    def sort(self) -> str:
+        return f"df = df.sort_values({[self.name, self.clock]}, kind='stable', ignore_index=True)"
+
+    def average_repeats(self) -> str:
+        return f"df = df.groupby({[self.name, self.clock]}, as_index=False).mean(numeric_only=True)"
+
+
+@dataclass(frozen=True)
 class Variable(Place):
     """A coordinate or data variable along the dimension `dim` of an xarray object."""
 

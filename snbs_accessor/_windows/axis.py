@@ -101,7 +101,7 @@ class TimeAxis:
             dtype = (self.index if self.written is None else self.written).dtype
             raise TypeError(
                 f"{purpose} needs a time axis, but the labels here are {dtype} values that are not "
-                f"dates. Convert them with pd.to_datetime, as in {self._conversion()}; or count "
+                f"dates. Convert them with pd.to_datetime, as in {self.conversion()}; or count "
                 "rows instead, as in chunks(100), rolling(100) or block_size=10."
             )
         return self.arranged(self.key)
@@ -113,7 +113,8 @@ class TimeAxis:
             return ticks // 1000, tick * 1000
         return ticks, tick
 
-    def _conversion(self) -> str:
+    def conversion(self) -> str:
+        """Code that turns the labels, or a column beside them, into dates."""
         if code := self.place.decode():
             return f"`{code}`"
         own = [self.place.parse(reading.options) for reading in self.readings if reading.options]

@@ -42,6 +42,9 @@ class AxisClock:
     def year(self) -> float:
         return _DAY * _FIXED_YEARS.get(getattr(self._axis.key, "calendar", ""), _YEAR)
 
+    def conversion(self) -> str:
+        return self._axis.conversion()
+
     def read(self, reading: Reading) -> AnyArray:
         if reading == "rows":
             return np.arange(len(self._axis))

@@ -1,7 +1,6 @@
 """Warnings about rows that may be out of time order: repeated times, and times left unused."""
 
 import re
-from collections.abc import Iterable
 
 import numpy as np
 import pandas as pd
@@ -9,28 +8,12 @@ import pandas as pd
 from .._inference.notes import MIN_VALUES
 from .._types import Ints
 from .._warnings import TimeAxisWarning, warn
-from .advice import Place, Variable
+from .advice import Place
 from .axis import TimeAxis, either, ever_falls, find_repeats, sortable
-from .spellings import Reading, has_time_name, is_even, readings_of
+from .spellings import Reading
 from .times import as_times
 
 _PLAIN_NAME = re.compile(r"(?i)time|date|time_?stamp|date_?time")
-
-
-def find_strays(columns: Iterable[tuple[Place, pd.Index]]) -> dict[Place, list[Reading]]:
-    """Those of the columns beside the axis that look like times, with their readings."""
-    found = {place: readings_of(labels) for place, labels in columns}
-    return {
-        place: readings
-        for place, readings in found.items()
-        if readings and not _are_waits(place, readings[0].times)
-    }
-
-
-def may_be_times(name: object, dtype: object) -> bool:
-    """Whether a column is worth a look, which is decided before its values are read."""
-    kind = getattr(dtype, "kind", "O")
-    return kind in "MmOUST" or (kind in "iuf" and isinstance(name, str) and has_time_name(name))
 
 
 def warn_about_order(axis: TimeAxis) -> None:
@@ -107,10 +90,24 @@ def _warn_about_repeats(
     )
 
 
-def _are_waits(place: Place, times: pd.Index) -> bool:
-    """Durations are mostly measurements, unless they are a coordinate or evenly spaced."""
-    is_coordinate = isinstance(place, Variable) and not place.is_data
-    return times.dtype.kind == "m" and not is_coordinate and not is_even(times)
+def warn_about_mismatch(axis: TimeAxis, theirs: dict[Place, list[Reading]], partners: Ints) -> None:
+    """For two series that were matched without their times. -1 marks a row without a partner."""
+    rows = np.flatnonzero(partners >= 0)
+    for place, readings in axis.strays.items():
+        for their_place, their_readings in theirs.items():
+            is_counterpart = place.name == their_place.name or len(axis.strays) == len(theirs) == 1
+            if not is_counterpart or readings[0].is_rank:
+                continue
+            ours = [axis.arranged(reading.times)[rows] for reading in readings]
+            others = [reading.times[partners[rows]] for reading in their_readings]
+            if not any(own.equals(other) for own in ours for other in others):
+                lines = [place.promote(reading.options, are_dates=False) for reading in readings]
+                warn(
+                    f"The two series are matched row by row, but their times in {place} differ. "
+                    f"To match them by those, use {either(lines)}, and the same for the other.",
+                    TimeAxisWarning,
+                )
+                return
 
 
 def warn_about_sideways(columns: pd.Index) -> None:

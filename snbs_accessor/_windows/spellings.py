@@ -21,6 +21,7 @@ _SURE_NAME = re.compile(r"(?i)(.*[_ ])?(time_?stamp|date_?time|date|year)([_ ](u
 _TIME_NAME = re.compile(r"(?i).*(time|date|stamp|epoch|unix).*|(.*[_ ])?(ts?|at|year)([_ ].*)?")
 _DURATION_NAME = re.compile(r"(?i).*(run|response|elapsed|wait|cpu|exec|load|total|trip)_?time.*")
 _YEAR_FIRST = r"(1\d|2[01])\d\d[\d.]*"  # years, and seconds since 1970 as well
+_CLOCK = re.compile(r"(?i)[012]?\d:[0-5]\d(:[0-5]\d(\.\d+)?)?( ?[AP]M)?")
 _EPOCH_UNITS = {"s": 1, "ms": 10**3, "us": 10**6, "ns": 10**9}
 
 
@@ -38,6 +39,13 @@ def has_time_name(name: Hashable) -> bool:
     return bool(
         isinstance(name, str) and _TIME_NAME.fullmatch(name) and not _DURATION_NAME.match(name)
     )
+
+
+def is_clock(labels: pd.Index) -> bool:
+    """Whether the labels are times of day without a date."""
+    first = first_label(labels) if labels.dtype.kind in "OU" else None
+    is_text = isinstance(first, str) and bool(_CLOCK.fullmatch(first))
+    return is_text or isinstance(first, datetime.time)
 
 
 def readings_of(labels: pd.Index) -> list[Reading]:

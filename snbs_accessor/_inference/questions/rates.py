@@ -26,8 +26,9 @@ def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:
     seconds = _seconds(per, clock)
     if clock.kind not in _DEFAULTS and not counts_years:
         raise ValueError(
-            f"per={per!r} needs dates, but the time axis holds none. Convert it with "
-            "pd.to_datetime, name it 'year' if it counts years, or pass a number."
+            f"per={per!r} needs dates, but the time axis holds none. Convert it, as in "
+            f"{clock.conversion()}; or pass a number. Years that do not repeat count as dates if "
+            "they are named 'year'."
         )
     return seconds / clock.year if counts_years else seconds, _name(per, seconds)
 

@@ -78,8 +78,9 @@ class Season:
         for period in self.periods:
             if period.reading != "rows" and not is_timed:
                 raise ValueError(
-                    f"season={period.literal} needs a time axis of dates or durations. Make one "
-                    "with pd.to_datetime, or pass the number of rows in a cycle, as in season=12."
+                    f"season={period.literal} needs a time axis of dates or durations. Make one, "
+                    f"as in {times.clock.conversion()}; or pass the number of rows in a cycle, as "
+                    "in season=12."
                 )
         return tuple(period.reading for period in self.periods)
 
