@@ -144,3 +144,12 @@ def test_the_advice_for_a_season_can_be_run(has_dates):
     assert found.season_argument == ("'day'" if has_dates else "24")
     advised = eval("series.snbs." + re.search(r"ci\(.*\)", found.advice[0])[0])
     assert -0.3 < advised["low"] < 0 < advised["high"] < 0.3
+
+
+@pytest.mark.parametrize("years", [2, 3])
+@pytest.mark.parametrize(("rise", "flags"), [(0, ("season",)), (8, ("trend", "season"))])
+def test_a_few_cycles_are_not_a_trend(years, rise, flags):
+    days = pd.date_range("2001", periods=365 * years)
+    weather = simulate.ARMA(ar=[0.5]).sample(len(days), rng=0)
+    level = rise * np.linspace(0, 1, len(days)) - 7 * np.cos(2 * np.pi * days.day_of_year / 365)
+    assert pd.Series(level + weather, days).snbs.diagnose().flags == flags

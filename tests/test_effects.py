@@ -233,6 +233,15 @@ def test_the_trend_is_fitted_together_with_the_season():
     assert found["low"] < 0.05 < found["high"] < found["low"] + 0.005
 
 
+def test_a_spike_does_not_echo_through_the_cycles():
+    rows = np.arange(2000)
+    x = pd.Series(np.sin(2 * np.pi * rows / 200) + normal(2000) + 2.0 * (rows >= 880))
+    x[730] = 1e4
+    found = x.snbs.change(season=200)
+    assert abs(found["location"] - 880) <= 3
+    assert found["pvalue"] < 0.01
+
+
 def test_a_change_keeps_the_level_under_a_season():
     found = pd.Series(CYCLE + 0.1 * normal(120) + (ROWS >= 48)).snbs.change(season=12)
     assert_close(found[["location", "before", "after"]], [48, 7, 8], atol=0.05)

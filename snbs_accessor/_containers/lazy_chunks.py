@@ -42,6 +42,9 @@ class StoredClock:
         tick = clock.tick if "ticks" in names else 0
         return StoredClock(clock.kind, clock.name, tick, clock.year, range(start, stop), readings)
 
+    def conversion(self) -> str:
+        raise LookupError("The question must refuse an axis before it is cut into chunks.")
+
     def read(self, reading: Reading) -> AnyArray:
         if reading in self.readings:
             return self.readings[reading]

@@ -25,6 +25,8 @@ __all__ = ["Diagnosis", "diagnose"]
 
 _SHIFT_LEVEL = 0.01  # as strict as the other checks, since a false alarm condemns the series
 _FLATS = "flat_share", "longest_flat", "flat_stretches"
+_SLOW = "memory", "memory_error", "long_memory", "trend"
+_CYCLE = "season", "season_period"
 
 
 def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Diagnosis:
@@ -34,14 +36,19 @@ def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Di
         return found
     sample = Sample(np.where(np.isfinite(series), series, np.nan)[None], times)
     season = seasons.suggest(sample)
+    if season is not None and (found.trend or found.long_memory):  # as a few cycles can seem
+        fit = seasons.remove_season(sample.values, times, literal_eval(season))
+        series = fit.anomalies[0] + fit.level[0]
+        rest = examine(series)
+        found = replace(found, **{name: getattr(rest, name) for name in _SLOW})
     change = _ask(Change(Options(season=season and literal_eval(season))), sample)
     row, before, after, pvalue = change.values.ravel()[:4]
     if pvalue < _SHIFT_LEVEL:
         step = np.where(np.arange(len(series)) < row, before, after)
         rest = examine(series - step)
         if not rest.trend and _beats_a_line(sample.values[0], step):
-            flats = {name: getattr(found, name) for name in _FLATS}
-            found = replace(rest, shift=True, shift_location=label_of(int(row)), **flats)
+            kept = {name: getattr(found, name) for name in _FLATS + _CYCLE * (season is not None)}
+            found = replace(rest, shift=True, shift_location=label_of(int(row)), **kept)
 
     plain = build.interval("mean", Options(block_size=math.isqrt(found.n)))
     is_quiet = _ask(plain, sample).notes.item() == notes.QUIET_BLOCKS

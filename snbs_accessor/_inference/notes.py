@@ -32,6 +32,7 @@ NO_AVERAGE_CYCLE = 16
 CYCLE_UNSEEN = 17
 BEYOND_SAMPLE = 18
 FAR_BEYOND_SAMPLE = 19
+LOPSIDED_CYCLE = 20
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -106,6 +107,12 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         "season is the length of the cycle, not the step between rows: for daily or monthly "
         "rows it is often 'year'.",
     ),
+    LOPSIDED_CYCLE: (
+        ShortSeriesWarning,
+        "much of the season was seen in only one or two of the cycles, so the interval for a "
+        "quantile or variance can be far too narrow. Ask about the part of the season that was "
+        "seen throughout, or about the mean.",
+    ),
     BEYOND_SAMPLE: (
         NonFiniteWarning,
         "less than one value is expected beyond this quantile, so the sample cannot bound it on "
@@ -114,9 +121,9 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ),
     FAR_BEYOND_SAMPLE: (
         ShortSeriesWarning,
-        "a bound lies over ten times the range of the data beyond them, and says only that these "
-        "values cannot limit the quantile on that side. Use a longer series, a less extreme "
-        "quantile or a lower confidence_level, and method='calibrated' if you did not.",
+        "a bound lies over ten times the range of the data beyond them, and is of no use. Pass "
+        "method='calibrated' if you did not; else use a longer series, a less extreme quantile or "
+        "a lower confidence_level.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,

@@ -17,6 +17,7 @@ from .effects import Effect
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
 _FEWEST = 2  # values on each side of the location: one alone is an outlier
+_SPIKE = 3  # inner ranges beyond the inner range
 # A largest ratio is hardly ever below a fifth of its 95% point. Beyond that, its law under short
 # memory has the shape of the other pivots'.
 _LEAST = 0.2
@@ -55,8 +56,9 @@ class Change(Effect):
         adjusted = adjust(sample.values, sample.times, self.options.cycles)
         values, unit = rescale(adjusted.values)
         slack, work = rounding(values) + adjusted.slack / unit, np.empty_like(values)
-        low, high = _inner_range(values, work)
-        kernels.change.pull_in(values, low - (high - low), high + (high - low), work)
+        tamed = values if adjusted.fitted is None else self._without_echoes(sample, values, unit)
+        low, high = _inner_range(tamed, work)
+        kernels.change.pull_in(tamed, low - (high - low), high + (high - low), work)
         split = _best_splits(work)
         before, after, noise, _ = _two_levels(values, split, work)
         exact = noise <= slack
@@ -65,13 +67,24 @@ class Change(Effect):
         out[0] = np.where(is_level, np.nan, rows)
         out[1:3] = before * unit + adjusted.level, after * unit + adjusted.level
 
-        kernels.change.pull_in(values, low, high, work)
+        kernels.change.pull_in(tamed, low, high, work)
         size, out[5] = self._size(sample, work, adjusted.widening)
         size = np.where(exact & np.isfinite(out[5]), np.where(is_level, 0.0, np.inf), size)
         out[3] = margins.pvalue(np.copysign(size, after - before), self.options.alternative, exact)
         self.note(answer, sample, size, exact)
         adjusted.annotate(self, sample, answer)
         return answer
+
+    def _without_echoes(self, sample: Sample, anomalies: Floats, unit: Floats) -> Floats:
+        """The anomalies of the values with their spikes pulled in, which else enter every cycle."""
+        low, high = (end[:, None] for end in _inner_range(sample.values, np.empty_like(anomalies)))
+        reach = np.where(low < high, _SPIKE * (high - low), np.inf)
+        clipped = sample.values.clip(low - reach, high + reach)
+        if not len(rows := np.flatnonzero((clipped != sample.values).any(axis=1))):
+            return anomalies
+        tamed, times = anomalies.copy(), sample.take(rows).times
+        tamed[rows] = adjust(clipped[rows], times, self.options.cycles).values / unit[rows, None]
+        return tamed
 
     def _size(
         self, sample: Sample, centred: Floats, widening: Floats | float

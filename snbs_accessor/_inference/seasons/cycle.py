@@ -13,8 +13,6 @@ SMOOTH_HARMONICS = 6
 
 _CELLS_A_VALUE = 8  # bounds the memory for an axis that is mostly gaps
 _STEPS_SAMPLED = 2048
-_WIDE_HOLE = 0.25
-_NARROW_HOLE = 1 / 25
 
 
 class Cycle:
@@ -74,31 +72,10 @@ class Cycle:
 
     def totals(self, weights: Floats | Bools) -> Floats:
         """Each row's sum in each slot."""
-        return _totals(weights, self.slot, self.slots)
-
-    def balance(self, weights: Floats) -> Floats:
-        """Rescale the weights so that every part of the cycle that has any weighs the same."""
-        # Times that fall at random fill single slots too unevenly.
-        slots = self.slots if self.is_regular else min(self.slots, 24)
-        slot = self.slot * slots // self.slots
-        totals = _totals(weights, slot, slots)
-        return np.asarray(weights / np.where(totals > 0, totals, 1.0)[:, slot])
-
-    def holes(self, present: Bools, spans: Floats) -> Bools:
-        """Whether part of the cycle is never seen, as weekends are not in a trading calendar.
-
-        A hole that chance explains, or a narrow one in a few cycles, is left to the fit to bridge.
-        """
-        seen = self.totals(present) > 0
-        place = np.arange(2 * self.slots)
-        latest = np.maximum.accumulate(np.where(np.tile(seen, 2), place, -1), axis=1)
-        width = (place - latest)[:, self.slots :].max(axis=1) / self.slots
-        counts = np.maximum(present.sum(axis=1), 1)
-        is_clear = (width > _NARROW_HOLE) & (spans >= 3) & (width * counts > np.log(counts) + 3)
-        return np.asarray((is_clear | (width > _WIDE_HOLE)) & (self.slots > 2))
+        return slot_totals(weights, self.slot, self.slots)
 
 
-def _totals(weights: Floats | Bools, slot: Ints, slots: int) -> Floats:
+def slot_totals(weights: Floats | Bools, slot: Ints, slots: int) -> Floats:
     index = slot + slots * np.arange(len(weights))[:, None]
     totals = np.bincount(index.ravel(), weights.ravel(), slots * len(weights))
     return np.asarray(totals, np.float64).reshape(-1, slots)

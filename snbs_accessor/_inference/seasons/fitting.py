@@ -8,7 +8,7 @@ import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
-from . import sharp
+from . import sampling, sharp
 from .cycle import Cycle
 from .regression import CONSTANT, LINE, Regression
 
@@ -39,6 +39,8 @@ class SeasonFit:
     """Whether there is a cycle to fit. If not, only the plain mean is taken out."""
     weights: Floats | None = None
     """(series, time), if asked for: under these, every part of the cycle counts the same."""
+    lopsided: Bools | None = None
+    """Given with the weights: whether one of many cycles carries much of them."""
 
     @classmethod
     def without_cycle(cls, values: Floats, weigh: bool = False) -> "SeasonFit":
@@ -46,8 +48,10 @@ class SeasonFit:
         with np.errstate(invalid="ignore"):
             level = values.sum(axis=1, where=present) / present.sum(axis=1)
         ones, no = np.ones(len(values)), np.zeros(len(values), np.bool_)
-        weights = present.astype(np.float64) if weigh else None
-        return cls(values - level[:, None], level, ones, ones.copy(), no, no.copy(), weights)
+        fit = cls(values - level[:, None], level, ones, ones.copy(), no, no.copy())
+        if weigh:
+            fit.weights, fit.lopsided = present.astype(np.float64), no.copy()
+        return fit
 
     def widened(self) -> Floats:
         """Stretch the anomalies, so that their scale and blocks make up for what the fit took."""
@@ -175,18 +179,21 @@ class _Fitting:
         present[1:] = np.isfinite(self.values[self.gaps])
         pattern = np.zeros(len(self.values), np.int64)
         pattern[self.gaps] = 1 + np.arange(len(self.gaps))
-        has_hole = np.zeros(len(self.values), np.bool_)
+        has_hole, surveys = np.zeros(len(self.values), np.bool_), []
         for cycle, spans in zip(self.cycles, self.spans, strict=True):
-            whole = cycle.phases[-1] + cycle.step
-            holes = cycle.holes(present, np.r_[whole, spans[self.gaps]])[pattern]
+            turns = np.r_[cycle.phases[-1] + cycle.step, spans[self.gaps]]
+            surveys.append((cycle, turns, sampling.has_hole(cycle, present, turns)))
+            holes = surveys[-1][2][pattern]
             fit.short |= (spans < 1 - cycle.step / 2) | (holes & (spans < 1.5)) | (spans == 0)
             has_hole |= holes
         if weigh or has_hole.any():
             weights = present.astype(np.float64)
-            for cycle in self.cycles:
-                weights = cycle.balance(weights)
+            for cycle, _, holes in surveys:
+                weights = sampling.balance(cycle, weights, ~holes)
             weights /= weights.sum(axis=1, keepdims=True)
-            fit.weights = weights[pattern] if weigh else None
+            if weigh:
+                lopsided = [sampling.rests_on_one_cycle(c, weights, n) for c, n, _ in surveys]
+                fit.weights, fit.lopsided = weights[pattern], np.any(lopsided, axis=0)[pattern]
             # The fit cannot be trusted inside a hole, so the level is that of the part seen.
             rows = np.flatnonzero(has_hole)
             deviations = np.nan_to_num(

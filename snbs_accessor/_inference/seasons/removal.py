@@ -65,6 +65,8 @@ class Cycles:
 
     def annotate(self, fit: SeasonFit, note: AnyArray, attrs: dict[str, str | float]) -> None:
         """Note the series that the season does not suit, and record what "auto" found."""
+        if fit.lopsided is not None:
+            note[fit.lopsided] = notes.LOPSIDED_CYCLE
         if self.season.periods:
             note[~fit.found] = notes.CYCLE_UNSEEN
         else:
