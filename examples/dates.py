@@ -34,9 +34,11 @@ def read_times(table, name=None, order=None):
     if name not in table:
         raise ValueError(f"Choose the times with --time, from {list(table.columns)}.")
     times = dates(table, name, order)
+    if not times.duplicated().any() or (times != times.dt.normalize()).any():
+        return times, [name]
     clocks = [n for n in table if table[n].dropna().astype(str).str.fullmatch(CLOCK).mean() > 0.5]
     clocks = [n for n in clocks if not DURATION.search(n)]
-    if len(clocks) != 1 or not times.duplicated().any() or (times != times.dt.normalize()).any():
+    if len(clocks) != 1:
         return times, [name]
     since_midnight = _since_midnight(table[clocks[0]].fillna("?").astype(str))
     complain(table, clocks[0], since_midnight.isna(), "is not a time of day, such as 13:45.")
@@ -69,11 +71,12 @@ def dates(table, name, order=None):
 
 def _from_parts(table, name, parts, order):
     first, mark, second, third, clock = (parts[i].fillna("") for i in range(5))
+    since_midnight = _since_midnight(clock)
 
     def read(day, month, year):
         is_short = year.str.len() == 2
         days = _parse(year.mask(is_short, "20" + year) + "-" + month + "-" + day, "%Y-%m-%d")
-        return days.mask(is_short, _in_their_century(days)) + _since_midnight(clock)
+        return days.mask(is_short, _in_their_century(days)) + since_midnight
 
     readings = {
         "dmy": read(first, second, third),

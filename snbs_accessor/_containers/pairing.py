@@ -35,8 +35,8 @@ def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
             regularity.warn_about_missing_rows(theirs)
         places = _places(axis.stamps(), theirs.stamps())
         shifted = np.where(places < 0, -1, places - lag)
-        partners = np.append(theirs.positions(), -1)[np.clip(shifted, -1, len(theirs))]
-        unlagged = np.append(theirs.positions(), -1)[places]
+        positions = np.append(theirs.positions(), -1)
+        partners, unlagged = positions[np.clip(shifted, -1, len(theirs))], positions[places]
     if axis.strays:
         disorder.warn_about_mismatch(axis, strays.find_strays(other.side_columns()), unlagged)
     if lag and not (partners >= 0).any():

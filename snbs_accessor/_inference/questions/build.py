@@ -26,8 +26,7 @@ def interval(statistic: object, options: Options) -> Question:
 def _interval(statistic: Statistic, options: Options) -> Question:
     if options.cycles is None and statistic.name in OF_A_CYCLE:
         return Watched(statistic, options)
-    plain = Estimation([statistic], Bounds(options), options)
-    return plain if options.cycles is None else WatchedOverACycle(plain, options.cycles)
+    return WatchedOverACycle.if_asked(Estimation([statistic], Bounds(options), options))
 
 
 @cache
@@ -38,7 +37,7 @@ def _default_interval(statistic: str) -> Question:
 
 def hypothesis(value: object, statistic: object, options: Options) -> Question:
     plain = Estimation([find_statistic(statistic)], Hypothesis(options, value), options)
-    return plain if options.cycles is None else OverACycle(plain, options.cycles)
+    return OverACycle.if_asked(plain)
 
 
 def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> Question:

@@ -78,6 +78,12 @@ class OverACycle(Seasonal):
             )
         super().__init__(plain, season)
 
+    @classmethod
+    def if_asked(cls, plain: Estimation) -> Question:
+        """`plain` itself, unless its options name a season."""
+        season = plain.options.cycles
+        return plain if season is None else cls(plain, season)
+
     def cost(self, lengths: Floats) -> Floats:
         fits = 1 if isinstance(self.plain.statistic, Mean) else 4
         return self.plain.cost(lengths) + fits * self.season.cost(lengths)

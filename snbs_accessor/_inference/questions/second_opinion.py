@@ -52,8 +52,7 @@ def _is_default_quantile(question: Estimation) -> bool:
 def _calibrated_bounds(question: Estimation, sample: Sample) -> tuple[float, float]:
     options = replace(question.options, method="calibrated")
     plain = Estimation(question.statistics, Bounds(options), options)
-    other = plain if options.cycles is None else OverACycle(plain, options.cycles)
-    low, high = other.answer(sample).values[1:3, 0, 0]
+    low, high = OverACycle.if_asked(plain).answer(sample).values[1:3, 0, 0]
     return low, high
 
 
