@@ -45,6 +45,19 @@ DATA = {
     "dataset": xr.Dataset({"air": grid.isel(x=0), "wind": ("time", VALUES[4], {"units": "m s-1"})}),
 }
 
+_WEEK = 2 * np.cos(2 * np.pi * np.arange(N) / 7)
+MONTHS = pd.date_range("2000", periods=N, freq="MS", name="time")
+HOURS = pd.date_range("2024-03-28", periods=N, freq="h", tz="Europe/Oslo", name="time")
+DATA |= {
+    "partner": pd.Series(VALUES[5] + VALUES[0] / 2, DAYS, name="y"),
+    "weekly": series + _WEEK,
+    "monthly": pd.Series(VALUES[3] + 3 * np.sin(2 * np.pi * np.arange(N) / 12), MONTHS),
+    "office": pd.Series(VALUES[4] + 9 * HOURS.hour.isin(range(9, 17)), HOURS),
+    "stepped": series + 4 * (np.arange(N) >= 150),
+    "delays": pd.to_timedelta(series.round(3), "s"),
+    "tree": xr.DataTree.from_dict({"a": DATA["dataset"], "b": DATA["cell"].to_dataset()}),
+}
+
 STATISTICS = [
     "ci()",
     "ci('median')",
@@ -113,6 +126,47 @@ XARRAY_WINDOWS = [
 ]
 
 
+EFFECTS = ["trend()", "change()", "corr(partner)", "compare(partner)"]
+EFFECT_OPTIONS = [
+    "trend(per='day', confidence_level=0.9, alternative='greater')",
+    "trend(per='30D', block_size=20)",
+    "trend(method='calibrated')",
+    "change(alternative='less', block_size='30D')",
+    "corr(partner, lag=2)",
+    "corr(partner.to_numpy(), confidence_level=0.8)",
+    "corr(partner[30:], alternative='greater')",
+    "corr(frame)",
+    "compare(partner[:100], 'median')",
+    "compare(partner, 'var', ratio=True)",
+    "compare(partner, paired=True)",
+    "compare(partner, paired=True, ratio=True)",
+    "compare(partner, method='calibrated', alternative='less')",
+    "compare(VALUES[1, :50], Quantile(0.8), ratio=True, method='calibrated')",
+]
+CALIBRATED = [
+    "ci('median', method='calibrated')",
+    "ci(Quantile(0.9), method='calibrated', confidence_level=0.9)",
+    "ci('std', method='calibrated')",
+    "test(10, 'median', method='calibrated')",
+    "acf(2, method='calibrated')",
+    "acv(1, method='calibrated')",
+    "ci('std')",
+]
+SEASONAL = [
+    "ci(season={})",
+    "ci(season={}, method='calibrated')",
+    "ci('median', season={})",
+    "ci('var', season={}, method='calibrated')",
+    "ci(Quantile(0.9), season={}, method='calibrated')",
+    "test(10, season={})",
+    "acf(2, season={})",
+    "trend(season={})",
+    "change(season={})",
+    "anomalies({})",
+]
+SEASONS = {"weekly": "'week'", "monthly": "'year'", "office": "'day'"}
+
+
 def _each(names, *steps):
     calls = [f"{name}.snbs" for name in names.split()]
     for step in steps:
@@ -145,6 +199,35 @@ CALLS = [
     "simulate.ARFIMA(0.3, ar=0.5).sample(4, 2, rng=0)",
     "simulate.Durations(simulate.FractionalGaussianNoise(0.75), alpha=1.5).sample(4, rng=0)",
     "simulate.GARCH(c=0.1, a=0.5, b=0.3).sample(4, rng=0)",
+    *_each("series frame grid lazy dataset holed shuffled stepped constant short", EFFECTS),
+    *_each("rows years zoned periods noleap delays counts", EFFECTS[:2]),
+    *_each("series", EFFECT_OPTIONS),
+    *_each("series holed counts grid", CALIBRATED),
+    *(f"{name}.snbs.{call.format(cycle)}" for name, cycle in SEASONS.items() for call in SEASONAL),
+    *_each("weekly", ["ci(season='auto')", "ci(season=7)", "ci(season=['7D', 30])", "diagnose()"]),
+    *_each(
+        "weekly", ["anomalies(keep_mean=True)", "ci()", "distribution(season=7, block_step=20)"]
+    ),
+    *_each("weekly", ["corr(partner, season='week')", "compare(partner, season='week')"]),
+    *_each("weekly", PANDAS_WINDOWS[:5], ["ci(season='week')", "anomalies('week')"]),
+    *_each("grid lazy dataset", ["ci(season=30)", "trend(season='week')", "anomalies('week')"]),
+    *_each("stepped", PANDAS_WINDOWS, EFFECTS),
+    *_each("grid lazy", XARRAY_WINDOWS[:3], EFFECTS),
+    *_each("series", ["chunks(80).compare(series.index[0])", "rolling(60, closed='left').ci()"]),
+    *_each("table", ["groupby('host')"], ["compare('p')", "compare('p', paired=True)", "a.ci()"]),
+    *_each("table", ["groupby('host')"], ["resample('QS').ci()", "rolling(90, step=80).trend()"]),
+    *_each("table", ["groupby('host', as_index=False).ci()"]),
+    *_each("grid", ["corr(cell)", "compare(grid[::-1], ratio=True)", "corr(grid.rename(x='z'))"]),
+    *_each("grid", ["groupby('time.season').compare('DJF')", "groupby_bins('time.day', 2).ci()"]),
+    *_each("delays", ["ci()", "ci('var')", "chunks(120).ci('median')", "compare(delays[:99])"]),
+    *_each("stepped", ["diagnose()"]),
+    "tree.snbs.ci()['b'].to_dataset()",
+    "tree.snbs.chunks(time=120).trend()['a'].to_dataset()",
+    "ci(VALUES[0], season=12)",
+    "fdr([0.01, 0.04, np.nan, 0.5])",
+    "fdr(grid.snbs.trend()['pvalue'])",
+    "fdr(lazy.snbs.trend()['pvalue'])",
+    "fdr(frame.snbs.trend()['pvalue'])",
 ]
 
 STORED = [
@@ -157,6 +240,8 @@ STORED = [
     "ci(VALUES[:2])",
     "series.snbs.region('acf', 2)",
     "series.snbs.diagnose()",
+    "stepped.snbs.diagnose()",
+    "weekly.snbs.diagnose()",
     "simulate.ARFIMA(0.3)",
 ]
 

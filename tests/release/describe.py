@@ -23,6 +23,9 @@ def signatures():
         "xarray": grid,
         "pandas window": series.chunks(100),
         "xarray window": grid.chunks(100),
+        "pandas groups": series.groupby(np.arange(240) % 2),
+        "tree": DATA["tree"].snbs,
+        "tree window": DATA["tree"].snbs.chunks(time=100),
         "Region": series.region("acf", 1),
         "Diagnosis": series.diagnose(),
         "Process": snbs.simulate.Normal(),
@@ -107,6 +110,12 @@ def _label(label):
 
 
 def _numbers(values):
+    if isinstance(values, pd.Timestamp | pd.Timedelta):
+        values = values.to_numpy()
     array = np.asarray(values)
+    if array.dtype.kind == "m":
+        return ["m", *_numbers(array / np.timedelta64(1, "s"))[1:]]
+    if array.dtype.kind in "MO":  # labels, such as the date of a shift
+        return ["label", list(array.shape), [str(label) for label in pd.Index(array.ravel())]]
     rounded = [float(f"{value:.11g}") for value in array.astype(float).ravel()]
     return [array.dtype.kind, list(array.shape), rounded]

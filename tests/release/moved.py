@@ -3,7 +3,7 @@
 import re
 
 # A pattern of calls, with the only fields that may differ ("warnings" counts as one).
-MOVED: dict[str, set[str]] = {
+IN_0_2: dict[str, set[str]] = {
     # The calibrated rule was fitted anew, on a wider family of processes.
     r"ci\(method='calibrated'\)$": {"low", "high"},
     r"test\(10\.3, method='calibrated'\)$": {"pvalue"},
@@ -20,7 +20,10 @@ MOVED: dict[str, set[str]] = {
     # The default's median of the bursts is far too wide, which `ci` now points out.
     r"^bursts\.snbs\.ci\('median'\)$": {"warnings"},
 }
+IN_0_3: dict[str, set[str]] = {}
+SINCE = {"0.1.0": [IN_0_2, IN_0_3], "0.2.0": [IN_0_3]}
 
 
-def fields_that_moved(call):
-    return set().union(*(fields for pattern, fields in MOVED.items() if re.search(pattern, call)))
+def fields_that_moved(version, call):
+    moves = [move for release in SINCE[version] for move in release.items()]
+    return set().union(*(fields for pattern, fields in moves if re.search(pattern, call)))
