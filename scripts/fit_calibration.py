@@ -16,9 +16,8 @@ from pathlib import Path
 import numpy as np
 from tqdm import tqdm, trange
 
-from snbs_accessor._inference import calibration
-from snbs_accessor._inference.calibration import law, network
-from snbs_accessor._inference.calibration.features import N_FEATURES, mirror, summarize
+from snbs_accessor._inference.calibrated import mean as rule
+from snbs_accessor._inference.calibrated.mean_features import N_FEATURES, mirror, summarize
 from snbs_accessor._inference.statistics.mean import Mean
 
 from .calibration_family import draw_member, roster
@@ -42,7 +41,7 @@ THINNING = 5
 SAFETY = 1.035  # widens every interval, trading width for the coverage of the hardest members
 
 # Arrays over quantiles are (3, series or members, levels), for |T|, T and -T.
-MISS_RATES = 1 - np.float32([law.ABSOLUTE_LEVELS, law.SIGNED_LEVELS, law.SIGNED_LEVELS])[:, None]
+MISS_RATES = 1 - np.float32([rule.ABSOLUTE_LEVELS, rule.SIGNED_LEVELS, rule.SIGNED_LEVELS])[:, None]
 # The root evens out the noise between levels; the default, symmetric at 95%, counts most.
 IMPORTANCE = np.sqrt(MISS_RATES) * np.float32([[1, 1.5, 3, 2], [0.4] * 4, [0.4] * 4])[:, None]
 
@@ -74,12 +73,12 @@ def whitening(features):
 
 
 def initial_layers(rng):
-    sizes = [N_FEATURES, *HIDDEN, 2 * len(law.SIGNED_LEVELS)]
+    sizes = [N_FEATURES, *HIDDEN, 2 * len(rule.SIGNED_LEVELS)]
     layers = [
         (np.float32(rng.normal(0, 0.7 / rows**0.5, (rows, columns))), np.zeros(columns, np.float32))
         for rows, columns in pairwise(sizes)
     ]
-    layers[-1][1][:: len(law.SIGNED_LEVELS)] = 1.5  # about the log of a short-memory quantile
+    layers[-1][1][:: len(rule.SIGNED_LEVELS)] = 1.5  # about the log of a short-memory quantile
     return layers
 
 
@@ -91,8 +90,8 @@ def loss_gradients(layers, inputs, log_pivots, costs, weights):
     signals = [with_mirror(inputs)]
     for matrix, offsets in layers[:-1]:
         signals.append(np.maximum(signals[-1] @ matrix + offsets, 0))
-    outputs = network.pair_outputs(signals[-1] @ layers[-1][0] + layers[-1][1])
-    heights = network.log_quantiles(outputs)
+    outputs = rule.pair_outputs(signals[-1] @ layers[-1][0] + layers[-1][1])
+    heights = rule.log_quantiles(outputs)
     excess = log_pivots[..., None] - heights
 
     pull = (1 + np.tanh(excess / (2 * BLUR))) * np.exp(np.maximum(excess, 0) / -REACH)
@@ -100,7 +99,7 @@ def loss_gradients(layers, inputs, log_pivots, costs, weights):
     slope[1:] *= (1 + np.tanh(heights[1:])) / 2  # a signed quantile near zero saves no width
     for level in range(slope.shape[-1] - 1, 0, -1):
         slope[..., level - 1] += slope[..., level]
-    slope[..., 1:] *= network.KNOT_GAPS[:, None] * (1 + np.tanh(outputs[..., 1:] / 2)) / 2
+    slope[..., 1:] *= rule.KNOT_GAPS[:, None] * (1 + np.tanh(outputs[..., 1:] / 2)) / 2
     slope = np.block([[slope[0] / 2, slope[1]], [slope[0] / 2, slope[2]]])
 
     gradients = []
@@ -176,8 +175,8 @@ def fit_network(features, pivots, allowances, passes):
     (weights, offsets), *others = [(np.float64(w), np.float64(b)) for w, b in layers]
     weights = matrix @ weights
     stacked = tuple(map(np.vstack, [(weights, offsets - centre @ weights), *others]))
-    stacked[-1][-1, :: len(law.SIGNED_LEVELS)] += np.log(SAFETY)
-    return network.Network(VERSION, ends.min(axis=0), ends.max(axis=0), stacked)
+    stacked[-1][-1, :: len(rule.SIGNED_LEVELS)] += np.log(SAFETY)
+    return rule.Network(VERSION, ends.min(axis=0), ends.max(axis=0), stacked)
 
 
 def write_network(fitted, path):
@@ -196,7 +195,7 @@ def write_network(fitted, path):
 def report(fitted, features, pivots):
     """Print the coverage of symmetric 95% intervals, member by member, in bands of length."""
     critical = np.array(
-        [law.CalibratedLaw(*fitted.predict(np.float64(f))).quantile(0.95, True) for f in features]
+        [rule.CalibratedLaw(*fitted.predict(np.float64(f))).quantile(0.95, True) for f in features]
     )
     coverage = 100 * (np.abs(pivots) <= critical).mean(axis=1)
     log_ratio = np.log(np.median(critical, axis=1) / np.quantile(np.abs(pivots), 0.95, axis=1))
@@ -216,7 +215,7 @@ def main():
     parser.add_argument("--members", type=int, default=21_000, help="processes to fit on")
     parser.add_argument("--passes", type=int, default=25)
     parser.add_argument(
-        "--output", type=Path, default=Path(calibration.__file__).with_name("weights.json")
+        "--output", type=Path, default=Path(rule.__file__).with_name("mean_weights.json")
     )
     options = parser.parse_args()
 

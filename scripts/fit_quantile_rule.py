@@ -12,8 +12,9 @@ from pathlib import Path
 import numpy as np
 from scipy import special
 
-from snbs_accessor._inference.proxies import Setting, rank_rule
-from snbs_accessor._inference.proxies.ranks import rank
+from snbs_accessor._inference.calibrated import quantile as rule
+from snbs_accessor._inference.methods.linearization import Centring
+from snbs_accessor._inference.methods.ranks import rank
 from snbs_accessor._inference.seasons.fitting import fit_cycles
 
 from .quantile_family import KINDS, MEMORIES, draw
@@ -31,9 +32,9 @@ SMOOTHING = 0.06
 
 def setting_of(model):
     if model.period is None:
-        return Setting.without_season()
+        return Centring.without_season()
     phases = [np.arange(model.values.shape[1]) / model.period]
-    return Setting.with_season(
+    return Centring.with_season(
         model.values, lambda x, weigh: fit_cycles(x, phases, None, weigh, fewest=1)
     )[0]
 
@@ -43,17 +44,17 @@ def examples(models, rng):
     found = []
     for _ in range(models):
         model = draw(SERIES, rng)
-        setting, n = setting_of(model), model.values.shape[1]
+        centring, n = setting_of(model), model.values.shape[1]
         varies = np.ptp(model.values, axis=1) > 0
         for _ in range(QUANTILES):
             score = rng.choice([0, rng.uniform(-1, 1), rng.normal(0, 1.6)], p=[0.12, 0.13, 0.75])
             q = float(np.clip(special.ndtr(score), max(1 / n, 0.002), min(1 - 1 / n, 0.998)))
-            ranks = rank(model.values, q, setting)
-            unit, summaries = rank_rule.summarize(ranks, setting)
+            ranks = rank(model.values, q, centring)
+            unit, summaries = rule.summarize(ranks, centring)
             least, most = ranks.link.shifts(float(np.quantile(model.population, q)))
             place = np.searchsorted(LENGTHS, n), int(abs(score) > 1), model.kind, model.memory
             group = np.ravel_multi_index(place, (len(LENGTHS) + 1, 2, len(KINDS), len(MEMORIES)))
-            for inputs, needed in ((summaries, least), (rank_rule.mirror(summaries), -most)):
+            for inputs, needed in ((summaries, least), (rule.mirror(summaries), -most)):
                 target = np.log((needed / unit).clip(1e-3, 1e3))
                 found.append(np.column_stack([inputs, target, np.full(SERIES, group)])[varies])
     table = np.vstack(found)
@@ -107,7 +108,7 @@ def train(inputs, targets, groups, rng):
 def fit(inputs, targets, groups, rng):
     lowest, highest = np.quantile(inputs, [0.001, 0.999], axis=0)
     reach = np.maximum(highest, -lowest)
-    is_signed = rank_rule.mirror(np.ones((1, len(reach))))[0] < 0
+    is_signed = rule.mirror(np.ones((1, len(reach))))[0] < 0
     lowest, highest = np.where(is_signed, -reach, lowest), np.where(is_signed, reach, highest)
     inputs = inputs.clip(lowest, highest)
     centre, spread = inputs.mean(axis=0), inputs.std(axis=0)
@@ -119,7 +120,9 @@ def fit(inputs, targets, groups, rng):
         "highest": highest.round(5).tolist(),
         "layers": [[part.round(5).tolist() for part in layer] for layer in layers],
     }
-    Path(rank_rule.__file__).with_suffix(".json").write_text(json.dumps(stored) + "\n", "ascii")
+    Path(rule.__file__).with_name("quantile_weights.json").write_text(
+        json.dumps(stored) + "\n", "ascii"
+    )
 
 
 def main():

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import optimize, special
 from tqdm import tqdm
 
-from snbs_accessor._inference.questions import trend_rule
+from snbs_accessor._inference.calibrated import trend_rule
 from snbs_accessor._inference.questions.trend import fit_lines
 
 from .calibration_family import draw_member, roster, seasons

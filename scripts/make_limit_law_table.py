@@ -13,7 +13,7 @@ from pathlib import Path
 import numpy as np
 from scipy import special, stats
 
-TABLE = Path(__file__).parents[1] / "snbs_accessor" / "_inference" / "laws" / "limit_law.csv"
+TABLE = Path(__file__).parents[1] / "snbs_accessor" / "_inference" / "methods" / "limit_law.csv"
 DIMENSIONS = range(1, 21)
 DRAWS, BATCH, TERMS = 200_000, 1_000, 400
 LOG_ODDS = np.arange(-72, 97) / 8

@@ -14,7 +14,10 @@ from ._accessors.arrays import Interval, ci
 from ._accessors.discoveries import fdr
 from ._accessors.region import Region
 from ._diagnostics import Diagnosis
-from ._inference.methods import JMP, ZHWW, Bootstrap, McElroyJach
+from ._inference.methods.bootstrap import Bootstrap
+from ._inference.methods.jmp import JMP
+from ._inference.methods.mcelroy_jach import McElroyJach
+from ._inference.methods.zhww import ZHWW
 from ._inference.statistics import Quantile, SpectralCDF
 from ._warnings import (
     ConstantSeriesWarning,

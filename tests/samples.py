@@ -57,3 +57,8 @@ def quiet():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore", snbs.SNBSWarning)
         yield
+
+
+def refuse(*args, **kwargs):
+    """A dask scheduler for code that must stay lazy."""
+    raise AssertionError("dask computed before it was asked to")

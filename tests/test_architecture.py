@@ -12,8 +12,8 @@ from samples import assert_close, dated, heavy
 import snbs_accessor as snbs
 from snbs_accessor._inference import statistics
 from snbs_accessor._inference.options import Options
-from snbs_accessor._inference.questions import autoregression
-from snbs_accessor._inference.questions.base import Field, N, Question
+from snbs_accessor._inference.question import Field, N, Question
+from snbs_accessor._inference.questions import ar
 
 PACKAGE = Path(snbs.__file__).parent
 BASE = {path.stem for path in PACKAGE.glob("_[a-z]*.py")}
@@ -21,11 +21,12 @@ MAY_IMPORT = {
     "_kernels": set(),
     "_inference": {"_kernels"},
     "_engine": {"_kernels", "_inference"},
-    "_windows": {"_kernels", "_inference"},
-    "_containers": {"_inference", "_engine", "_windows"},
+    "_time": {"_inference"},
+    "_windows": {"_kernels", "_inference", "_time"},
+    "_containers": {"_inference", "_engine", "_time", "_windows"},
     "_diagnostics": {"_inference", "_engine"},
     "_plots": {"_inference"},
-    "_accessors": {"_inference", "_windows", "_containers", "_diagnostics", "_plots"},
+    "_accessors": {"_inference", "_time", "_windows", "_containers", "_diagnostics", "_plots"},
     "simulate": set(),
 }
 
@@ -55,7 +56,7 @@ def test_every_folder_is_a_layer():
 def test_imports_go_one_way(layer):
     paths = list((PACKAGE / layer).rglob("*.py"))
     assert layers_used(paths) <= BASE | MAY_IMPORT[layer] | {layer}
-    if layer not in ("_windows", "_plots", "_containers", "_accessors"):
+    if layer not in ("_time", "_windows", "_plots", "_containers", "_accessors"):
         assert not {name[0] for path in paths for name in imports(path)} & {"pandas", "xarray"}
 
 
@@ -63,9 +64,8 @@ def test_imports_go_one_way(layer):
 def test_the_path_knows_no_particular_question(layer):
     for path in (PACKAGE / layer).glob("*.py"):
         for name in imports(path):
-            assert not {"statistics", "methods"} & set(name), path
-            if "questions" in name and path.name != "tables.py":
-                assert "base" in name, path
+            assert not {"statistics", "methods", "calibrated"} & set(name), path
+            assert "questions" not in name or path.name == "tables.py", path
 
 
 def test_the_manual_shows_how_to_add_a_statistic(monkeypatch):
@@ -115,8 +115,8 @@ def test_times_follow_their_values_through_windows_nan_and_dask(windows, load):
 
 
 def test_ar_makes_one_fit_a_series(monkeypatch):
-    fits, path = [], autoregression._path
-    monkeypatch.setattr(autoregression, "_path", lambda *args: fits.append(1) or path(*args))
+    fits, path = [], ar._path
+    monkeypatch.setattr(ar, "_path", lambda *args: fits.append(1) or path(*args))
     pd.DataFrame(heavy(40 * 60).reshape(60, 40)).snbs.ar(3)
     assert len(fits) == 40
 

@@ -14,7 +14,7 @@ import pytest
 import xarray as xr
 
 import snbs_accessor as snbs
-from snbs_accessor._inference import methods, statistics
+from snbs_accessor._inference import registry, statistics
 
 
 def run(code, **environment):
@@ -93,6 +93,6 @@ def test_help_shows_signatures_a_person_can_read():
 
 
 def test_editors_know_every_name():
-    assert set(get_args(methods.MethodName)) == set(methods._BY_NAME)
+    assert set(get_args(registry.MethodName)) == set(registry._BY_NAME)
     assert set(get_args(statistics.StatisticName)) == set(statistics._BY_NAME)
     assert get_type_hints(snbs.ci)["method"] == methods.MethodLike

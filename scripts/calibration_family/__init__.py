@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snbs_accessor._inference.calibration.features import MAX_LENGTH
+from snbs_accessor._inference.calibrated.mean_features import MAX_LENGTH
 
 from . import dependence, episodes, marginals, seasons
 from .chance import Rng, log_uniform, pick

@@ -7,9 +7,16 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._containers.array_source import ask_array
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions import build
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.ci import interval_question
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .base import plain_signature
 
@@ -46,7 +53,7 @@ def ci(
     method: MethodLike = "snbs",
     block_size: BlockSize = None,
     block_step: int | None = None,
-    season: Season = None,
+    season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
 ) -> Interval:
     """Confidence intervals for the series in an array.
@@ -98,5 +105,5 @@ def ci(
         season=season,
         nan_policy=nan_policy,
     )
-    estimate, low, high, n, size = ask_array(build.interval(statistic, options), data, axis)
+    estimate, low, high, n, size = ask_array(interval_question(statistic, options), data, axis)
     return Interval(estimate, low, high, n.astype(np.int64), size)

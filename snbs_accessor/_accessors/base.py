@@ -6,7 +6,7 @@ from collections.abc import Callable, Hashable
 from typing import Any, Generic, TypeVar
 
 from .._containers.source import Source
-from .._inference.questions.base import Question
+from .._inference.question import Question
 from .._windows.layout import Windows
 
 Result = TypeVar("Result")

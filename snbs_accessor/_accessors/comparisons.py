@@ -11,9 +11,16 @@ from numpy.typing import ArrayLike
 from .._containers import two_series
 from .._containers.baselines import find_baseline
 from .._containers.source import Source
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions.comparison import Comparison
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.compare import Comparison
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._windows.layout import Windows
 from .base import Calls, Result, Table
@@ -35,7 +42,7 @@ class CompareCall(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
@@ -116,7 +123,7 @@ class BaselineCall(Calls[Table, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:

@@ -3,9 +3,16 @@
 from collections.abc import Hashable
 from typing import cast
 
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions import build
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.ci import hypothesis_question, interval_question
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .base import Calls, Result, Table
 
@@ -21,7 +28,7 @@ class IntervalCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
@@ -113,7 +120,7 @@ class IntervalCalls(Calls[Result, Table]):
             nan_policy=nan_policy,
             dim=dim,
         )
-        return cast("Result", self._ask(build.interval(statistic, options)))
+        return cast("Result", self._ask(interval_question(statistic, options)))
 
     def test(
         self,
@@ -125,7 +132,7 @@ class IntervalCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
@@ -178,4 +185,4 @@ class IntervalCalls(Calls[Result, Table]):
             nan_policy=nan_policy,
             dim=dim,
         )
-        return cast("Result", self._ask(build.hypothesis(value, statistic, options)))
+        return cast("Result", self._ask(hypothesis_question(value, statistic, options)))

@@ -3,12 +3,18 @@
 from collections.abc import Hashable
 from typing import Literal, cast
 
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions import build
-from .._inference.questions.autoregression import Autoregression
-from .._inference.questions.lags import Lags
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.acf import Lags, by_lag
+from .._inference.questions.ar import Autoregression
 from .._inference.questions.uncorrelated import Uncorrelated
+from .._inference.registry import MethodLike
 from .base import Calls, Result, Table
 
 
@@ -23,7 +29,7 @@ class LagCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:
@@ -100,7 +106,7 @@ class LagCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:
@@ -276,5 +282,5 @@ class LagCalls(Calls[Result, Table]):
 
     def _by_lag(self, lags: Lags, options: Options, *, normalize: bool) -> Table:
         source, windows = self._open(options.dim)
-        question = build.by_lag(lags, windows.spans, options, normalize=normalize)
+        question = by_lag(lags, windows.spans, options, normalize=normalize)
         return cast("Table", source.ask(question, windows))

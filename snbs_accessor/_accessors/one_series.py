@@ -7,13 +7,20 @@ from .._containers import tables
 from .._diagnostics import Diagnosis, diagnose
 from .._durations import DurationLike
 from .._inference import notes
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions.block_tables import BlockSensitivity
-from .._inference.questions.ellipsoid import Ellipsoid, joint_fit
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.distribution import BlockSensitivity
+from .._inference.questions.region import Ellipsoid, joint_fit
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._inference.times import Times
-from .._windows.clock import AxisClock
+from .._time.clock import AxisClock
 from .base import Calls, Result, Table
 from .region import Region
 
@@ -87,7 +94,7 @@ class OneSeriesCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Any:
@@ -148,7 +155,7 @@ class OneSeriesCalls(Calls[Result, Table]):
         interval: IntervalKind = "symmetric",
         method: MethodLike = "snbs",
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Table:

@@ -8,8 +8,8 @@ import pandas as pd
 from .. import _checks as checks
 from .._containers.pandas_source import PandasSource
 from .._containers.source import Source
+from .._time.axis import TimeAxis
 from .._windows import pandas_groups, ranges
-from .._windows.axis import TimeAxis
 from .._windows.layout import Windows
 from .accessor import Accessor
 from .base import Result

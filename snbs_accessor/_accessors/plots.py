@@ -7,11 +7,17 @@ import pandas as pd
 
 from .._containers import tables
 from .._durations import DurationLike
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions import build
-from .._inference.questions.block_tables import BlockSensitivity
-from .._inference.questions.lags import Lags
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.acf import Lags, by_lag
+from .._inference.questions.distribution import BlockSensitivity
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._plots import one_series as draw
 from .._plots.canvas import open_axes
@@ -34,7 +40,7 @@ class PlotCalls(Calls[Result, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -74,7 +80,7 @@ class PlotCalls(Calls[Result, Table]):
             dim=dim,
         )
         source, windows = self._open(dim)
-        question = build.by_lag(lags, windows.spans, options, normalize=True)
+        question = by_lag(lags, windows.spans, options, normalize=True)
         name, _, table = tables.of_one(source, windows, question, "plot_acf")
         assert question.axis is not None
         table.index = pd.Index(question.axis.labels)
@@ -87,7 +93,7 @@ class PlotCalls(Calls[Result, Table]):
         confidence_level: float = 0.95,
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -136,7 +142,7 @@ class PlotCalls(Calls[Result, Table]):
         interval: IntervalKind = "symmetric",
         method: MethodLike = "snbs",
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,

@@ -7,7 +7,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._inference.joint import JointFit
-from .._inference.laws import limit_law
+from .._inference.methods import limit_law
 
 
 class Region:

@@ -5,8 +5,8 @@ from typing import Literal, cast
 
 from .. import _checks as checks
 from .._containers import two_series
-from .._inference.options import Alternative, BlockSize, NanPolicy, Options, Season
-from .._inference.questions.correlation import Correlation
+from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
+from .._inference.questions.corr import Correlation
 from .base import Calls, Result, Table
 from .comparisons import Other
 
@@ -21,7 +21,7 @@ class CorrCall(Calls[Result, Table]):
         alternative: Alternative = "two-sided",
         method: Literal["snbs"] = "snbs",
         block_size: BlockSize = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:

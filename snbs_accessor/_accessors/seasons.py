@@ -5,14 +5,14 @@ from functools import partial
 from typing import Any
 
 from .._containers.by_row import ask_by_row
-from .._inference.options import Options, Season
+from .._inference.options import Options, SeasonLike
 from .._inference.questions.anomalies import Anomalies
 from .base import Calls, Result, Table
 
 
 class AnomaliesCall(Calls[Result, Table]):
     def anomalies(
-        self, season: Season = "auto", *, keep_mean: bool = False, dim: Hashable | None = None
+        self, season: SeasonLike = "auto", *, keep_mean: bool = False, dim: Hashable | None = None
     ) -> Any:
         """The series less its average cycle.
 

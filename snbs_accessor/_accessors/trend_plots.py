@@ -4,13 +4,12 @@ from collections.abc import Hashable
 from typing import TYPE_CHECKING, Literal
 
 from .._containers import tables
-from .._inference.options import Alternative, BlockSize, NanPolicy, Options, Season
+from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.questions.change import Change
-from .._inference.questions.rates import Per, resolve_per
-from .._inference.questions.trend import Trend
+from .._inference.questions.trend import Per, Trend, resolve_per
 from .._plots import fits as draw
 from .._plots.canvas import open_axes
-from .._windows.clock import AxisClock
+from .._time.clock import AxisClock
 from .base import Calls, Result, Table
 
 if TYPE_CHECKING:
@@ -26,7 +25,7 @@ class TrendPlots(Calls[Result, Table]):
         alternative: Alternative = "two-sided",
         method: Literal["snbs", "calibrated"] = "snbs",
         block_size: BlockSize = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,
@@ -70,7 +69,7 @@ class TrendPlots(Calls[Result, Table]):
         alternative: Alternative = "two-sided",
         method: Literal["snbs"] = "snbs",
         block_size: BlockSize = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
         ax: "Axes | None" = None,

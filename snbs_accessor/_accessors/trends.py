@@ -3,10 +3,9 @@
 from collections.abc import Hashable
 from typing import Literal, cast
 
-from .._inference.options import Alternative, BlockSize, NanPolicy, Options, Season
+from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.questions.change import Change
-from .._inference.questions.rates import Per
-from .._inference.questions.trend import Trend
+from .._inference.questions.trend import Per, Trend
 from .base import Calls, Result, Table
 
 
@@ -19,7 +18,7 @@ class TrendCalls(Calls[Result, Table]):
         alternative: Alternative = "two-sided",
         method: Literal["snbs", "calibrated"] = "snbs",
         block_size: BlockSize = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:
@@ -89,7 +88,7 @@ class TrendCalls(Calls[Result, Table]):
         alternative: Alternative = "two-sided",
         method: Literal["snbs"] = "snbs",
         block_size: BlockSize = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         dim: Hashable | None = None,
     ) -> Result:

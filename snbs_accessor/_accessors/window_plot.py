@@ -3,9 +3,16 @@
 from typing import TYPE_CHECKING
 
 from .._containers import tables
-from .._inference.methods import MethodLike
-from .._inference.options import Alternative, BlockSize, IntervalKind, NanPolicy, Options, Season
-from .._inference.questions import build
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.ci import interval_question
+from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._plots import windows as draw
 from .._plots.canvas import open_axes
@@ -26,7 +33,7 @@ class WindowPlot(Calls[Table, Table]):
         method: MethodLike = "snbs",
         block_size: BlockSize = None,
         block_step: int | None = None,
-        season: Season = None,
+        season: SeasonLike = None,
         nan_policy: NanPolicy = "omit",
         ax: "Axes | None" = None,
     ) -> "Axes":
@@ -63,7 +70,7 @@ class WindowPlot(Calls[Table, Table]):
             season=season,
             nan_policy=nan_policy,
         )
-        question = build.interval(statistic, options)
+        question = interval_question(statistic, options)
         source, windows = self._open(None)
         shows_data = question.fields[0].degree == 1
         traces = [

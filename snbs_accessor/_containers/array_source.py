@@ -8,9 +8,10 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
-from .._inference.questions.base import Question
-from .._windows import disorder, ranges
-from .._windows.axis import arrange
+from .._inference.question import Question
+from .._time import disorder
+from .._time.axis import arrange
+from .._windows import ranges
 from .numeric import not_numeric
 from .running import Run
 from .unwrap import unwrap

@@ -6,9 +6,9 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._inference.questions.base import Field
+from .._inference.question import Field
+from .._time.axis import TimeAxis
 from .._types import AnyArray, Floats
-from .._windows.axis import TimeAxis
 from .units import Seconds, Unit
 from .unwrap import is_dask
 

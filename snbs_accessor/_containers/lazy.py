@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .._engine import limits
-from .._inference.questions.base import Question
+from .._inference.question import Question
 from .._inference.spans import Spans
 from .._inference.times import Times
 from .._machine import free_memory
@@ -49,7 +49,7 @@ class LazyRun:
 
     def _in_passes(self, data: Any, order: Ints | None) -> Any:
         length = int(self.spans.stops[0])
-        first = self.question.in_pieces() if 8 * length > CHUNK_BYTES and data.size else None
+        first = self.question.first_pass() if 8 * length > CHUNK_BYTES and data.size else None
         if first is None:
             return None
         data = data if order is None else data[..., _as_slice(order) or order]

@@ -11,7 +11,7 @@ import numpy as np
 from .. import _threads as threads
 from .._engine import batch
 from .._inference import notes
-from .._inference.questions.base import Answer, Question
+from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Reading, TimeKind, Times
@@ -86,7 +86,7 @@ class ChunkCall:
 
     def __call__(self, spans: Spans, *chunks: Any) -> Floats:
         values, *other = map(as_rows, map(as_dense, chunks), self.orders)
-        sample = Sample(values, Times(self.clock), *other)
+        sample = Sample(values, Times(self.clock), {"other": other[0]} if other else None)
         with threads.in_worker():
             answer = batch.run(
                 self.question, sample, spans.part(self.windows, self.clock.rows.start)

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import passes
-from .._engine.passes import Seen
-from .._inference.questions.base import Answer, Pass, Question
+from .._engine import streaming
+from .._engine.streaming import Seen
+from .._inference.question import Answer, Pass, Question
 from .._inference.sample import Sample
 from .._inference.times import Times
 from .._types import Floats
@@ -72,16 +72,16 @@ def _look(question: Question, clock: StoredClock, states: States, chunk: Any) ->
     series, times = as_dense(chunk).reshape(len(states), 1, -1), Times(clock)
     with threads.in_worker():
         pairs = zip(states, series, strict=True)
-        return [passes.look(question, state, Sample(values, times)) for state, values in pairs]
+        return [streaming.look(question, state, Sample(values, times)) for state, values in pairs]
 
 
 def _join(states: States, *parts: Sights) -> Sights:
     by_series = zip(states, zip(*parts, strict=True), strict=True)
-    return [reduce(partial(passes.join, state), seen) for state, seen in by_series]
+    return [reduce(partial(streaming.join, state), seen) for state, seen in by_series]
 
 
 def _finish(question: Question, states: States, sights: Sights) -> States:
-    return [passes.finish(question, *pair) for pair in zip(states, sights, strict=True)]
+    return [streaming.finish(question, *pair) for pair in zip(states, sights, strict=True)]
 
 
 def _results(cells: tuple[int, ...], warn: Warner, answers: list[Answer]) -> Floats:

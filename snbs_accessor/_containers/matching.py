@@ -9,8 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from .. import _checks as checks
-from .._windows.advice import Column
-from .._windows.axis import NamedTimes, TimeAxis
+from .._time.axis import NamedTimes, TimeAxis
+from .._time.places import Column
 from .pandas_source import PandasSource
 from .source import Source
 from .units import Seconds

@@ -6,8 +6,8 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
+from .._time.spellings import readings_of
 from .._warnings import SkippedDataWarning, warn
-from .._windows.spellings import readings_of
 
 Host = Literal["pandas", "xarray", "numpy"]
 

@@ -6,10 +6,10 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._time import disorder, regularity, strays
+from .._time.axis import TimeAxis
+from .._time.labels import tick_length, ticks_of
 from .._types import Ints
-from .._windows import disorder, regularity, strays
-from .._windows.axis import TimeAxis
-from .._windows.times import tick_length, ticks_of
 from .source import Source
 
 

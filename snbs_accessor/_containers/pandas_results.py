@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._inference.questions.base import Field, Question
+from .._inference.question import Field, Question
 from .._types import Floats
 from .._windows.groups import as_multi
 from .._windows.layout import Windows

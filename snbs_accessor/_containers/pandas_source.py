@@ -8,15 +8,15 @@ import numpy as np
 import pandas as pd
 
 from .._inference.options import Attrs
-from .._inference.questions.base import Field, Question
+from .._inference.question import Field, Question
 from .._quiet import ignoring
+from .._time.axis import TimeAxis
+from .._time.disorder import warn_about_sideways
+from .._time.places import Column, Place
+from .._time.strays import may_be_times
 from .._types import AnyArray, Bools
-from .._windows.advice import Column, Place
-from .._windows.axis import TimeAxis
-from .._windows.disorder import warn_about_sideways
 from .._windows.layout import Windows
 from .._windows.pandas_groups import named_in
-from .._windows.strays import may_be_times
 from . import pandas_results
 from .numeric import not_numeric, report_skipped
 from .running import Results

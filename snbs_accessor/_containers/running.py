@@ -10,16 +10,16 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import batch, limits, memory
+from .._engine import batch, limits
 from .._inference import notes
 from .._inference.options import Attrs
-from .._inference.questions.base import Answer, Question
+from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
+from .._time.clock import AxisClock
 from .._types import AnyArray, Ints
 from .._warnings import without_repeats
-from .._windows.clock import AxisClock
 from .._windows.layout import Windows
 from .lazy import LazyRun
 from .unwrap import as_rows, is_dask
@@ -108,10 +108,10 @@ class Run:
     ) -> list[Answer]:
         series = sum([math.prod(group[0].shape[:-1]) for group in inputs])
         limits.check_work(self.question, self.spans)
-        memory.check_memory(self.question, series, self.spans)
+        limits.check_memory(self.question, series, self.spans)
         answers = []
         for values, *other in inputs:
-            second = as_rows(other[0], partners) if other else None
+            second = {"other": as_rows(other[0], partners)} if other else None
             is_alone = alone and self._is_whole and series == 1
             sample = Sample(as_rows(values, self.order), self.times, second, alone=is_alone)
             answers.append(batch.run(self.question, sample, self.spans))

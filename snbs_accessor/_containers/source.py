@@ -9,13 +9,13 @@ import numpy as np
 import pandas as pd
 
 from .. import _checks as checks
-from .._engine.memory import check_memory
+from .._engine.limits import check_memory
 from .._inference.options import Attrs
-from .._inference.questions.base import Answer, Field, Question
+from .._inference.question import Answer, Field, Question
+from .._time import disorder, regularity, strays
+from .._time.axis import NamedTimes, TimeAxis, arrange
+from .._time.places import INDEX, Place
 from .._types import AnyArray, Floats
-from .._windows import disorder, regularity, strays
-from .._windows.advice import INDEX, Place
-from .._windows.axis import NamedTimes, TimeAxis, arrange
 from .._windows.layout import Windows
 from .running import Results, Run
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from .._inference import notes
 from .._inference.options import Attrs, Options
-from .._inference.questions.base import Question
-from .._inference.questions.block_tables import BlockPivots, BlockSensitivity
+from .._inference.question import Question
+from .._inference.questions.distribution import BlockPivots, BlockSensitivity
 from .._types import Floats
 from .._windows.layout import Windows
 from .source import Source

@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .._inference.questions.base import Question
+from .._inference.question import Question
 from .._types import Floats
 from .._windows import ranges
 from .._windows.layout import Windows

@@ -10,8 +10,8 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
+from .._time.axis import arrange
 from .._types import AnyArray, Ints
-from .._windows.axis import arrange
 from .units import SECOND, Quantity, Seconds, Unit
 
 _NUMBER_KINDS = {"floating", "integer", "mixed-integer-float", "boolean", "decimal", "empty"}

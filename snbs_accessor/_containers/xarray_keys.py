@@ -6,7 +6,7 @@ from typing import Any
 import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
-from .._windows.axis import NamedTimes
+from .._time.axis import NamedTimes
 from .xarray_source import XarraySource
 
 

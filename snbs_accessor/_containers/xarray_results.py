@@ -9,7 +9,7 @@ import pandas as pd
 import xarray as xr
 
 from .._inference.options import Attrs
-from .._inference.questions.base import Field, Question
+from .._inference.question import Field, Question
 from .._windows.layout import Windows
 from .fields import typed
 from .running import Results

@@ -9,13 +9,13 @@ import pandas as pd
 import xarray as xr
 
 from .._inference.options import Attrs
-from .._inference.questions.base import Field, Question
+from .._inference.question import Field, Question
+from .._time.axis import NamedTimes
+from .._time.places import Place, Variable
+from .._time.spellings import has_time_name
+from .._time.strays import may_be_times
 from .._types import AnyArray
-from .._windows.advice import Place, Variable
-from .._windows.axis import NamedTimes
 from .._windows.layout import Windows
-from .._windows.spellings import has_time_name
-from .._windows.strays import may_be_times
 from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection

@@ -7,7 +7,7 @@ import pandas as pd
 import xarray as xr
 
 from .. import _checks as checks
-from .._windows.times import as_times
+from .._time.labels import as_times
 
 Data = xr.DataArray | xr.Dataset
 

@@ -11,9 +11,9 @@ import numpy as np
 from .._engine import batch
 from .._inference import notes, seasons
 from .._inference.options import Options
-from .._inference.questions import build
-from .._inference.questions.base import Answer, Question
+from .._inference.question import Answer, Question
 from .._inference.questions.change import Change
+from .._inference.questions.ci import interval_question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
@@ -50,7 +50,7 @@ def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Di
             kept = {name: getattr(found, name) for name in _FLATS + _CYCLE * (season is not None)}
             found = replace(rest, shift=True, shift_location=label_of(int(row)), **kept)
 
-    plain = build.interval("mean", Options(block_size=math.isqrt(found.n)))
+    plain = interval_question("mean", Options(block_size=math.isqrt(found.n)))
     is_quiet = _ask(plain, sample).notes.item() == notes.QUIET_BLOCKS
     if season is None and found.season:
         season = f"{found.season_period:.4g}"

@@ -3,10 +3,10 @@
 import numpy as np
 
 from .. import _threads as threads
-from .._inference.fit import THREAD_WORK, as_slice
-from .._inference.questions.base import Answer, Question
+from .._inference.batches import THREAD_WORK, as_slice, equal_runs
+from .._inference.question import Answer, Question
 from .._inference.sample import Sample
-from .._inference.spans import Spans, equal_runs
+from .._inference.spans import Spans
 from . import missing
 from .jobs import Job, plan, split_by_load
 
@@ -59,12 +59,15 @@ def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
     )
     answer, left = missing.ask_windows(question, sample, spans)
 
-    unusual = np.flatnonzero(left)
-    series, windows = np.divmod(unusual, len(spans))
+    unanswered = np.flatnonzero(left)
+    series, windows = np.divmod(unanswered, len(spans))
     lengths = spans.lengths[windows]
     for run in equal_runs(lengths[:, None]):
         for part, _ in split_by_load(run, lengths[run]):
             picked = sample.pick(series[part], spans.starts[windows[part]], lengths[run[0]])
             found = missing.ask(question, picked.as_floats(), spans.fewest)
-            answer.values[:, unusual[part]], answer.notes[unusual[part]] = found.values, found.notes
+            answer.values[:, unanswered[part]], answer.notes[unanswered[part]] = (
+                found.values,
+                found.notes,
+            )
     return answer

@@ -6,10 +6,10 @@ from itertools import pairwise
 
 import numpy as np
 
-from .._inference.fit import BATCH_VALUES
-from .._inference.questions.base import Question
+from .._inference.batches import BATCH_VALUES, equal_runs
+from .._inference.question import Question
 from .._inference.sample import Sample
-from .._inference.spans import Spans, equal_runs
+from .._inference.spans import Spans
 from .._types import AnyArray, Floats, Ints
 
 _SHARED_WINDOWS = 1 << 15

@@ -1,15 +1,19 @@
-"""Refuse at once what would not finish in minutes."""
+"""Refuse at once a call that would not finish in minutes, or not fit in memory."""
 
 from functools import partial
 
 import numpy as np
 
-from .._inference.questions.base import Question
+from .._inference.question import Question
 from .._inference.spans import Spans
+from .._machine import free_memory
 from .jobs import shared_cost
 
 WORK_LIMIT = 1e11  # rough nanoseconds for one series and lag
 _SMALL = 1e9  # windows times squared length, below which no block size is too costly
+_UNCHECKED = 1 << 26  # bytes; asking the system costs more than a small call does
+_WORKSPACE = 1 << 26  # bytes in the threads' batches
+_BESIDE_FIELDS = 17  # bytes a result: its note, and two integer copies made to count notes
 
 
 def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
@@ -36,3 +40,17 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
         f"This would take about {work:.1e} steps for one series, over the limit of "
         f"{WORK_LIMIT:.0e}. {remedy}, or select a shorter stretch."
     )
+
+
+def check_memory(
+    question: Question, series: int, spans: Spans, *, copies: int = 1, sorted_bytes: int = 0
+) -> None:
+    """Labelling may hold several `copies` of the results, and sorting a copy of the data."""
+    results = series * len(spans) * question.width
+    peak = results * (8 * len(question.fields) * copies + _BESIDE_FIELDS) + sorted_bytes
+    if peak > _UNCHECKED and (peak := peak + _WORKSPACE) > (free := free_memory()):
+        raise ValueError(
+            f"This call would take {peak / 1e9:,.1f} GB at its peak, and {free / 1e9:,.1f} GB of "
+            "memory are free for this process. Pass a larger step or fewer lags, select fewer "
+            "series, or make xarray data lazy with .chunk()."
+        )

@@ -6,17 +6,17 @@ import numpy as np
 
 from .. import _kernels as kernels
 from .._inference import notes
-from .._inference.fit import BATCH_VALUES, take
-from .._inference.questions.base import Answer, Question
+from .._inference.batches import BATCH_VALUES, equal_runs, take
+from .._inference.question import Answer, Question
 from .._inference.sample import Gaps, Sample
-from .._inference.spans import Spans, equal_runs
+from .._inference.spans import Spans
 from .._types import AnyArray, Bools, Floats, Ints
 
 
 def refuse_if_asked(question: Question, sample: Sample) -> None:
     if question.options.nan_policy != "raise":
         return
-    arrays = [array for array in (sample.values, sample.other) if array is not None]
+    arrays = sample.values, *sample.inputs.values()
     if count := sum(np.count_nonzero(np.isnan(array)) for array in arrays):
         raise ValueError(
             f"The data hold {count:,} missing value{'s' * int(count != 1)} (NaN) and "
@@ -26,16 +26,17 @@ def refuse_if_asked(question: Question, sample: Sample) -> None:
 
 def ask(question: Question, sample: Sample, fewest: int) -> Answer:
     """Series with under `fewest` values are silently NaN."""
-    if sample.other is not None and not np.isfinite(sample.other).all():
-        # A pair is missing, or infinite, if either member is.
-        spoiled = np.where(np.isnan(sample.values), np.nan, sample.other)
-        sample = sample.with_values(np.where(np.isfinite(sample.other), sample.values, spoiled))
+    for array in sample.inputs.values():
+        if not (finite := np.isfinite(array)).all():
+            # A row is missing if any input is, and else infinite if any is.
+            spoiled = np.where(np.isnan(sample.values), np.nan, array)
+            sample = sample.with_values(np.where(finite, sample.values, spoiled))
     if sample.length >= fewest and sample.is_clean:
-        return question.answer(sample)
+        return question.ask(sample)
 
     answer, usable = screen(question, sample.counts, sample.length, sample.infinite, fewest)
     for series, clean in _without_missing(sample, usable, question.gaps):
-        part = question.answer(clean)
+        part = question.ask(clean)
         answer.values[:, series], answer.notes[series] = part.values, part.notes
         answer.attrs.update(part.attrs)
     return answer
@@ -113,9 +114,9 @@ def _closed_up(sample: Sample, series: Ints, length: int) -> Sample:
 
     values = np.empty(len(series) * length + 1)
     kernels.scan.close_up(sample.values, series, values)
-    other = None if sample.other is None else close(sample.other)
+    inputs = {name: close(array) for name, array in sample.inputs.items()}
     times = sample.times.map(close)
-    return Sample(values[:-1].reshape(len(series), length), times, other, alone=sample.alone)
+    return Sample(values[:-1].reshape(len(series), length), times, inputs, alone=sample.alone)
 
 
 def _kept(values: Floats, gaps: Gaps) -> Bools:

@@ -7,7 +7,8 @@ import numpy as np
 from .. import _kernels as kernels
 from .._types import Floats
 from . import notes
-from .fit import rescale
+from .batches import rescale
+from .methods.limit_law import MAX_DIMENSION
 
 
 @dataclass(frozen=True)
@@ -61,3 +62,12 @@ def fit_autocovariances(values: Floats, lags: list[int], *, normalize: bool) -> 
 def fewest_items(dimension: int) -> int:
     """With no more items than dimensions, the scale matrix is singular."""
     return max(notes.MIN_VALUES, dimension + 2)
+
+
+def check_dimension(count: int) -> int:
+    if count > MAX_DIMENSION:
+        raise ValueError(
+            f"Joint inference takes at most {MAX_DIMENSION} lags, the extent of the table of "
+            f"critical values, not {count}. Pass fewer."
+        )
+    return count

@@ -2,19 +2,21 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import Literal, get_args
+from typing import TYPE_CHECKING, Literal, get_args
 
 from .. import _checks as checks
 from .._durations import Duration, DurationLike, is_duration, nanoseconds
-from .methods import MethodLike
-from .seasons import periods
+from .seasons import Season
+
+if TYPE_CHECKING:
+    from .registry import MethodLike
 
 Alternative = Literal["two-sided", "less", "greater"]
 IntervalKind = Literal["symmetric", "equal-tailed"]
 NanPolicy = Literal["omit", "propagate", "raise"]
 BlockSize = int | Literal["adaptive"] | DurationLike | Iterable[int | DurationLike] | None
-Period = Literal["day", "week", "year"] | float | DurationLike
-Season = Literal["auto"] | Period | Iterable[Period] | None
+PeriodLike = Literal["day", "week", "year"] | float | DurationLike
+SeasonLike = Literal["auto"] | PeriodLike | Iterable[PeriodLike] | None
 Attrs = dict[str, str | float]
 
 _ALTERNATIVES, _INTERVALS = get_args(Alternative), get_args(IntervalKind)
@@ -26,15 +28,15 @@ class Options:
     confidence_level: float = 0.95
     alternative: Alternative = "two-sided"
     interval: IntervalKind = "symmetric"
-    method: MethodLike = "snbs"
+    method: "MethodLike" = "snbs"
     block_size: BlockSize = None
     block_step: int | None = None
-    season: Season = None
+    season: SeasonLike = None
     nan_policy: NanPolicy = "omit"
     dim: Hashable | None = None
     sizes: tuple[int | Duration, ...] = field(init=False, default=())
     """The block sizes that `block_size` names."""
-    cycles: periods.Season | None = field(init=False, default=None)
+    cycles: Season | None = field(init=False, default=None)
     """What `season` names."""
 
     def __post_init__(self) -> None:
@@ -45,7 +47,7 @@ class Options:
         if self.season is not None:
             if isinstance(self.season, Iterable) and not isinstance(self.season, str):
                 self._set("season", tuple(self.season))
-            self._set("cycles", periods.Season.parse(self.season))
+            self._set("cycles", Season.parse(self.season))
         if self.block_step is not None:
             self._set("block_step", checks.count("block_step", self.block_step, 1))
         if self.block_size is not None and not self.is_adaptive:

@@ -1,5 +1,6 @@
 """Series of one length with their times: what every question is asked of."""
 
+from collections.abc import Mapping
 from typing import Literal
 
 import numpy as np
@@ -16,15 +17,21 @@ Gaps = Literal["close", "keep", "leave"]
 class Sample:
     """`values` is (series, time). A question gets them as contiguous float64.
 
-    `other` is a second series to go with each: one for all, or one for each.
+    `inputs` are further series at the same times, such as covariates, by name. Each is (1, time)
+    if all series share it, else (series, time).
     """
 
-    __slots__ = "_survey", "alone", "other", "times", "values"
+    __slots__ = "_survey", "alone", "inputs", "times", "values"
 
     def __init__(
-        self, values: AnyArray, times: Times, other: AnyArray | None = None, *, alone: bool = False
+        self,
+        values: AnyArray,
+        times: Times,
+        inputs: Mapping[str, AnyArray] | None = None,
+        *,
+        alone: bool = False,
     ) -> None:
-        self.values, self.times, self.other = values, times, other
+        self.values, self.times, self.inputs = values, times, inputs or {}
         self.alone = alone
         """Whether this is the only series of its call, and whole."""
         self._survey: tuple[Ints, Ints] | None = None
@@ -58,16 +65,16 @@ class Sample:
             return counts.item() == self.length and not traits.item() & kernels.scan.INFINITE
         return not np.count_nonzero((traits & kernels.scan.INFINITE) | (counts - self.length))
 
-    def with_values(self, values: AnyArray, other: AnyArray | None = None) -> "Sample":
+    def with_values(self, values: AnyArray) -> "Sample":
         """Other numbers at the same times."""
-        return Sample(values, self.times, self.other if other is None else other, alone=self.alone)
+        return Sample(values, self.times, self.inputs, alone=self.alone)
 
     def as_floats(self) -> "Sample":
         values = np.ascontiguousarray(self.values, np.float64)
-        if values is self.values and self.other is None:
+        if values is self.values and not self.inputs:
             return self
-        other = None if self.other is None else np.ascontiguousarray(self.other, np.float64)
-        return self.with_values(values, other)
+        inputs = {name: np.ascontiguousarray(x, np.float64) for name, x in self.inputs.items()}
+        return Sample(values, self.times, inputs, alone=self.alone)
 
     def take(self, series: slice | Ints) -> "Sample":
         """Some of the series, in ascending order."""
@@ -119,8 +126,8 @@ class Sample:
         return array if len(array) == len(self) else np.broadcast_to(array, self.values.shape)
 
     def _map(self, step: Step) -> "Sample":
-        other = None if self.other is None else step(self.other)
-        return Sample(step(self.values), self.times.map(step), other, alone=self.alone)
+        inputs = {name: step(array) for name, array in self.inputs.items()}
+        return Sample(step(self.values), self.times.map(step), inputs, alone=self.alone)
 
     def _surveyed(self) -> tuple[Ints, Ints]:
         if self._survey is None:

@@ -84,11 +84,3 @@ class MovingSpans(Spans):
             return super().part(windows, shift)
         some = MovingSpans(self.bounds, self.rows[windows], self.fewest)
         return Spans(some.starts - shift, some.stops - shift, self.fewest)
-
-
-def equal_runs(keys: Ints) -> list[Ints]:
-    """Ascending positions of each distinct row of `keys`."""
-    if not len(keys):
-        return []
-    order = np.lexsort(keys.T)
-    return np.split(order, np.flatnonzero(np.diff(keys[order], axis=0).any(axis=1)) + 1)

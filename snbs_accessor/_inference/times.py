@@ -6,8 +6,8 @@ from typing import Literal, Protocol
 from .._types import AnyArray, Floats, Ints
 
 TimeKind = Literal["dates", "durations", "numbers", "rows"]
-Cycle = Literal["day", "week", "year"]
-Reading = Literal["rows", "ticks", "elapsed"] | Cycle
+CalendarCycle = Literal["day", "week", "year"]
+Reading = Literal["rows", "ticks", "elapsed"] | CalendarCycle
 Step = Callable[[AnyArray], AnyArray]
 
 
@@ -67,7 +67,7 @@ class Times:
         """Seconds for dates and durations, the labels of a numeric axis, else rows."""
         return self.read("elapsed")
 
-    def cycles(self, cycle: Cycle) -> Floats:
+    def cycles(self, cycle: CalendarCycle) -> Floats:
         """Days, weeks or years by the calendar and the local clock. The fraction is the phase."""
         return self.read(cycle)
 

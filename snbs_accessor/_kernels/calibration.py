@@ -152,7 +152,7 @@ def summarize(
     floor: float,
     out: OutMatrix,
 ) -> None:
-    """Write the summaries that `calibration.features.summarize` lists."""
+    """Write the summaries that `calibrated.mean_features.summarize` lists."""
     n, tails, slow = values.shape[1], len(edges) - 1, len(bands)
     half, powers = n // 2, slow + 1 + _OCTAVES
     x, squashed, spare, squares = np.empty(n), np.empty(n), np.empty(half), np.empty(len(cosines))

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .._inference.laws.limit_law import ShortMemoryLaw
-from .._inference.laws.reference import rank_among
+from .._inference.methods.laws import rank_among
+from .._inference.methods.limit_law import ShortMemoryLaw
 from . import canvas
 
 if TYPE_CHECKING:

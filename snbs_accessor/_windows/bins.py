@@ -13,11 +13,11 @@ from xarray.groupers import Resampler, TimeResampler
 from .. import _checks as checks
 from .._inference.spans import Spans
 from .._quiet import ignoring
+from .._time.axis import TimeAxis
+from .._time.labels import ticks_of
 from .._types import Ints
-from .axis import TimeAxis
 from .groups import from_xarray_keys
 from .layout import Windows, recorded
-from .times import ticks_of
 
 _PLAIN_RULES = (
     *(offsets.Tick, offsets.Day, offsets.Week, offsets.MonthBegin, offsets.MonthEnd),

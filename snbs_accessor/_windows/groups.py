@@ -13,9 +13,9 @@ from xarray.groupers import Grouper, Resampler
 
 from .. import _kernels as kernels
 from .._inference.spans import Spans
+from .._time.axis import NamedTimes, TimeAxis, arrange
+from .._time.places import INDEX, Place
 from .._types import AnyArray
-from .advice import INDEX, Place
-from .axis import NamedTimes, TimeAxis, arrange
 from .layout import Windows, recorded
 
 

@@ -7,8 +7,8 @@ import pandas as pd
 
 from .._checks import is_count
 from .._inference.spans import Spans
+from .._time.axis import TimeAxis
 from .._types import Ints
-from .axis import TimeAxis
 
 
 @dataclass(slots=True)

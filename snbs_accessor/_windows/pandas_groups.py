@@ -9,9 +9,9 @@ import pandas as pd
 
 from .. import _checks as checks
 from .._quiet import ignoring
+from .._time.axis import NamedTimes
+from .._time.places import INDEX, Column, Place
 from .._types import AnyArray
-from .advice import INDEX, Column, Place
-from .axis import NamedTimes
 from .groups import from_codes
 from .layout import Windows, recorded
 

@@ -9,10 +9,10 @@ from .. import _checks as checks
 from .._durations import is_duration, nanoseconds
 from .._inference.options import Attrs
 from .._inference.spans import MovingSpans, Spans
+from .._time.axis import TimeAxis
+from .._time.labels import exact_clock
 from .._types import Ints
-from .axis import TimeAxis
 from .layout import Windows, recorded
-from .times import exact_clock
 
 _Bounds = Callable[[int, int, Ints], tuple[Ints, Ints]]
 """(first row of a series, its end, some of its rows) -> the starts and stops of their windows."""

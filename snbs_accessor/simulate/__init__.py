@@ -13,12 +13,12 @@ Examples
 (1000, 500)
 """
 
-from snbs_accessor.simulate._arma import ARMA, Normal, StudentT
-from snbs_accessor.simulate._long_memory import ARFIMA, FractionalGaussianNoise, PowerLawLinear
-from snbs_accessor.simulate._nonlinear import GARCH, ThresholdAR
-from snbs_accessor.simulate._process import Process
-from snbs_accessor.simulate._shao import shao_model
-from snbs_accessor.simulate._subordinated import (
+from ._arma import ARMA, Normal, StudentT
+from ._long_memory import ARFIMA, FractionalGaussianNoise, PowerLawLinear
+from ._nonlinear import GARCH, ThresholdAR
+from ._process import Process
+from ._shao import shao_model
+from ._subordinated import (
     Durations,
     LogNormal,
     ParetoVolatility,

@@ -6,14 +6,7 @@ from dataclasses import KW_ONLY, dataclass, field
 
 import numpy as np
 
-from snbs_accessor.simulate._process import (
-    Floats,
-    Lags,
-    Process,
-    WhiteNoise,
-    burn_in,
-    require_between,
-)
+from ._process import Floats, Lags, Process, WhiteNoise, burn_in, require_between
 
 
 @dataclass(frozen=True)

@@ -7,15 +7,8 @@ from functools import cached_property
 
 import numpy as np
 
-from snbs_accessor.simulate._arma import ARMA, StudentT, lagged_products
-from snbs_accessor.simulate._process import (
-    Floats,
-    Lags,
-    Process,
-    burn_in,
-    require_between,
-    require_count,
-)
+from ._arma import ARMA, StudentT, lagged_products
+from ._process import Floats, Lags, Process, burn_in, require_between, require_count
 
 _VALUES_PER_BATCH = 1 << 21
 

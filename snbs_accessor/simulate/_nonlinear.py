@@ -5,7 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snbs_accessor.simulate._process import Floats, Process, WhiteNoise, burn_in, require_between
+from ._process import Floats, Process, WhiteNoise, burn_in, require_between
 
 
 @dataclass(frozen=True)

@@ -5,9 +5,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from snbs_accessor.simulate._arma import ARMA, Normal, StudentT
-from snbs_accessor.simulate._nonlinear import GARCH
-from snbs_accessor.simulate._process import Floats, Process, WhiteNoise, burn_in
+from ._arma import ARMA, Normal, StudentT
+from ._nonlinear import GARCH
+from ._process import Floats, Process, WhiteNoise, burn_in
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from dataclasses import KW_ONLY, dataclass
 
 import numpy as np
 
-from snbs_accessor.simulate._process import Floats, Lags, Process, require_between
+from ._process import Floats, Lags, Process, require_between
 
 
 @dataclass(frozen=True)

@@ -1,16 +1,22 @@
-"""What a method must provide."""
+"""What a method must provide, and the two kinds: critical values from blocks, or from a law."""
 
 import math
 from abc import ABC, abstractmethod
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from ..._types import Floats, Ints
-from ..blocks.rule import BlockRule
-from ..blocks.sampling import sample_blocks
-from ..fit import Fit, Pivots
-from ..laws.reference import FromPivots
-from ..laws.uncertainty import FromPivot, Uncertainty
+from ..batches import take
+from ..options import Options
+from ..question import Answer
+from ..sample import Sample
+from ..seasons import Cycles, SeasonFit
+from ..seasons.fitting import USUAL_HARMONICS
 from ..statistics import Statistic
+from ..statistics.fit import Fit, Pivots
+from .block_sampling import sample_blocks
+from .block_size import BlockRule
+from .laws import FromLaw, FromPivots, Law
+from .uncertainty import FromPivot, Uncertainty
 
 Uncertainties = Iterator[tuple[Ints, float, Uncertainty]]
 """Groups of rows, each with its block size (NaN if none) and its uncertainty."""
@@ -31,6 +37,10 @@ class Method(ABC):
     """Whether a block's scale is the statistic's own, so that windows can share it."""
     shares_lags = False
     """Whether its fit is the statistic's own, so that lags can be fitted together."""
+    bounds_all_lags = False
+    """Whether it has `fill_lags`, which then takes the place of `fit` and `uncertainties`."""
+    fewest_harmonics = USUAL_HARMONICS
+    """How many harmonics of a season to remove, at least, from the series whose noise it reads."""
     accepts_nan = True
     levels = (0.0, 1.0)
     """The range of confidence levels it serves."""
@@ -47,9 +57,19 @@ class Method(ABC):
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
         return statistic.fit(values)
 
-    @abstractmethod
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         """For `rows`, which all have enough values and a positive scale."""
+        raise NotImplementedError
+
+    def fill_lags(
+        self, statistics: Sequence[Statistic], options: Options, sample: Sample, answer: Answer
+    ) -> None:
+        """Write the estimates, bounds and notes at all lags into a blank answer."""
+        raise NotImplementedError
+
+    def seasonal_noise(self, values: Floats, cycles: Cycles, fit: SeasonFit) -> Floats:
+        """The anomalies from which to bound a seasonal mean, scaled up for what `fit` removed."""
+        return fit.widened()
 
     @abstractmethod
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
@@ -76,6 +96,21 @@ class BlockMethod(Method):
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return statistic.cost_per_value * (lengths + rule.values_visited(lengths))
+
+
+class LawMethod(Method):
+    """A method whose critical values come from a continuous law of the pivot."""
+
+    resolution = 0
+    """`law` averages a longer series down to this many values. 0 if it reads none."""
+
+    @abstractmethod
+    def law(self, values: Floats, estimate: Floats, scale: Floats) -> Law:
+        """The law of (estimate - truth) / scale for each row."""
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        law = self.law(take(fit.values, rows), fit.estimate[rows], fit.scale[rows])
+        yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(law))
 
 
 def whole_part(number: float) -> int:

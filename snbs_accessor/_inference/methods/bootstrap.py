@@ -7,10 +7,11 @@ import numpy as np
 from ... import _checks as checks
 from ... import _threads as threads
 from ..._types import Floats, Ints
-from ..blocks.rule import BlockRule
-from ..fit import BATCH_VALUES, Fit, Pivots, block_count, studentize
+from ..batches import BATCH_VALUES
 from ..statistics import Statistic
+from ..statistics.fit import Fit, Pivots, block_count, studentize
 from .base import BlockMethod
+from .block_size import BlockRule
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats, Ints
-from ..blocks.rule import BlockRule
-from ..fit import Fit, Pivots, rescale, studentize, take
-from ..numerics.convolution import lagged_sums
-from ..numerics.moving import moving_moments
+from ..batches import rescale, take
 from ..statistics import Statistic
+from ..statistics.fit import Fit, Pivots, studentize
 from .base import BlockMethod, whole_part
+from .block_size import BlockRule
+from .moving_sums import lagged_sums, moving_moments
 
 
 @dataclass(frozen=True)

@@ -6,12 +6,12 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats
-from ..blocks.rule import BlockRule
-from ..fit import Fit, fit_by_blocks, rescale
-from ..numerics.convolution import lagged_sums
-from ..numerics.moving import moving_moments
+from ..batches import rescale
 from ..statistics import Mean, Statistic
+from ..statistics.fit import Fit, fit_by_blocks
 from .base import BlockMethod, whole_part
+from .block_size import BlockRule
+from .moving_sums import lagged_sums, moving_moments
 
 _TAPER_SLOPES = {"bartlett": 1.0, "trapezoid": 2.0}
 

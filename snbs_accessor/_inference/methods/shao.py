@@ -1,23 +1,18 @@
 """Shao (2010): the recursive scale with the pivot's limit under short memory."""
 
-import math
-
-from ..._types import Floats, Ints
-from ..blocks.rule import BlockRule
-from ..fit import Fit
-from ..laws.limit_law import ShortMemoryLaw
-from ..laws.reference import FromLaw
-from ..laws.uncertainty import FromPivot
+from ..._types import Floats
 from ..statistics import Statistic
-from .base import Method, Uncertainties
+from .base import LawMethod
+from .block_size import BlockRule
+from .limit_law import ShortMemoryLaw
 
 
-class Shao(Method):
+class Shao(LawMethod):
     name = "shao"
     shares_lags = True
 
-    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
-        yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(ShortMemoryLaw()))
+    def law(self, values: Floats, estimate: Floats, scale: Floats) -> ShortMemoryLaw:
+        return ShortMemoryLaw()
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return statistic.cost_per_value * lengths

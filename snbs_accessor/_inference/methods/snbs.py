@@ -1,10 +1,10 @@
 """Bai, Taqqu and Zhang (2016): the recursive scale, with critical values from blocks."""
 
 from ..._types import Ints
-from ..blocks.rule import BlockRule
-from ..blocks.sampling import heed_quiet
-from ..fit import Pivots
+from ..statistics.fit import Pivots
 from .base import BlockMethod
+from .block_sampling import heed_quiet
+from .block_size import BlockRule
 
 
 class SNBS(BlockMethod):

@@ -6,10 +6,11 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats
-from ..fit import Fit, fit_by_blocks, rescale
-from ..numerics.moving import moving_moments
+from ..batches import rescale
 from ..statistics import Statistic
+from ..statistics.fit import Fit, fit_by_blocks
 from .base import BlockMethod, whole_part
+from .moving_sums import moving_moments
 
 
 @dataclass(frozen=True)

@@ -1,1 +1,1 @@
-"""What can be asked of a series. Each question is one file."""
+"""What can be asked of a series: one file for each public call, and the bases that they share."""

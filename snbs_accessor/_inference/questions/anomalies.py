@@ -1,4 +1,4 @@
-"""A series less its average cycle."""
+"""`anomalies`: a series less its average cycle."""
 
 from copy import copy
 
@@ -7,11 +7,11 @@ import numpy as np
 from ..._types import Floats
 from .. import notes
 from ..options import Options
+from ..question import Answer, Axis, Field, Question
 from ..sample import Sample
 from ..seasons import Cycles
 from ..spans import Spans
 from ..times import Times
-from .base import Answer, Axis, Field, Question
 
 
 class Anomalies(Question):

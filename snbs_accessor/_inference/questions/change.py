@@ -1,4 +1,4 @@
-"""One shift in level: where it is, the means on each side, and whether it is real."""
+"""`change`: one shift in level, with the means on each side and whether it is real."""
 
 import math
 
@@ -7,13 +7,12 @@ import numpy as np
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
 from .. import notes
-from ..fit import rescale
-from ..laws import margins
+from ..batches import rescale, rounding
+from ..methods import margins
 from ..options import Options
+from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
-from .adjusted import adjust, rounding
-from .base import BLOCK_SIZE, PVALUE, Answer, Field, N
-from .effects import Effect
+from .effect import Effect, adjust
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
 _FEWEST = 2  # values on each side of the location: one alone is an outlier

@@ -1,30 +1,29 @@
-"""An interval or a test for a statistic, or for one at each of several lags, by any method."""
+"""What `ci`, `test`, `acf` and `acv` share: any statistic, by any method."""
 
+import math
 from collections.abc import Callable, Sequence
 from copy import copy
 from functools import partial
 
 import numpy as np
 
-from ... import _threads as threads
 from ..._types import Bools, Floats, Ints
 from .. import notes
-from ..blocks.rule import BlockRule
-from ..blocks.shared import can_share, count_within, sample_windows
-from ..fit import THREAD_WORK, Fit, as_slice
-from ..methods import Method, find_method
+from ..batches import as_slice
+from ..methods.base import Method
+from ..methods.block_size import BlockRule
+from ..methods.conclusions import Conclusion
+from ..methods.shared_blocks import can_share, count_within, sample_windows
+from ..methods.uncertainty import FromPivot
 from ..options import Options
-from ..pieces.mean import mean_in_pieces
+from ..question import Answer, Axis, Pass, Question
+from ..registry import find_method
 from ..sample import Sample, gap_error
 from ..spans import Spans
 from ..statistics import Statistic
+from ..statistics.fit import Fit
+from ..streaming.mean import stream_mean
 from ..times import Times
-from .base import Answer, Axis, Pass, Question
-from .conclusions import Conclusion
-from .regular import note_irregular, regular_rows
-
-_TEAM = 24
-_LONG = 20_000
 
 
 class Estimation(Question):
@@ -88,19 +87,11 @@ class Estimation(Question):
         if sample.alone and rule.named and self.gaps == "close":
             rule.check_largest(sample.length)
         answer = self.blank(sample.counts)
-        if self.width > 1 and self.method.shares_lags:
-            self._fill_by_teams(rule, sample, answer)
-            return answer
-        fitter = partial(self.method.fit, values=sample.values)
-
-        def fill(entry: int) -> None:
-            self._fill(entry, fitter, rule, sample, answer)
-
-        if self.width == 1:
-            fill(0)
-        else:
-            threads.run_all(fill, range(self.width), threaded=self._work(sample) > THREAD_WORK)
+        self.fill(rule, sample, answer)
         return answer
+
+    def fill(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
+        self._fill_entry(0, partial(self.method.fit, values=sample.values), rule, sample, answer)
 
     def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
         counts = spans.lengths
@@ -118,8 +109,8 @@ class Estimation(Question):
                 done[group] += 1
         return answer, done == self.width
 
-    def in_pieces(self) -> Pass | None:
-        return mean_in_pieces(self.statistic, self.method, self.rule, self.conclusion, self.blank)
+    def first_pass(self) -> Pass | None:
+        return stream_mean(self.statistic, self.method, self.rule, self.conclusion, self.blank)
 
     def count_items(self, statistic: Statistic, sample: Sample) -> Ints:
         """Complete lag pairs in each series. Refuses gaps that the method cannot handle."""
@@ -134,38 +125,7 @@ class Estimation(Question):
         present = ~np.isnan(sample.values)
         return np.asarray((present[:, lag:] & present[:, : length - lag]).sum(axis=1))
 
-    def _work(self, sample: Sample) -> float:
-        return float(self.cost(np.array([float(sample.length)]))[0]) * len(sample) * self.width
-
-    def _fill_by_teams(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
-        """Lags share their passes over the values, in teams that keep the memory bounded."""
-        entries = [i for i, each in enumerate(self.statistics) if each.lag < sample.length]
-        answer.notes[:] = notes.SHORT
-        count = -(-len(entries) // _TEAM)
-        teams = [
-            entries[len(entries) * i // count : len(entries) * (i + 1) // count]
-            for i in range(count)
-        ]
-        is_foreseen = self.method.takes_block_options and rule.has_one_size
-        is_foreseen = is_foreseen and sample.counts.min() == sample.length
-
-        def fill(team: list[int]) -> None:
-            statistics = [self.statistics[entry] for entry in team]
-            blocks = [
-                rule.first_block(sample.length, each.lag) for each in statistics if is_foreseen
-            ]
-            fits = self.statistic.fit_together(statistics, sample.values, blocks)
-            fitter = dict(zip(statistics, fits, strict=True)).__getitem__
-            for entry in team:
-                self._fill(entry, fitter, rule, sample, answer)
-
-        if sample.length > _LONG:  # the threads then share each team's work
-            for team in teams:
-                fill(team)
-        else:
-            threads.run_all(fill, teams, threaded=count > 1 and self._work(sample) > THREAD_WORK)
-
-    def _fill(
+    def _fill_entry(
         self,
         entry: int,
         fitter: Callable[[Statistic], Fit],
@@ -183,19 +143,21 @@ class Estimation(Question):
         items = self.count_items(statistic, sample)
         fit = fitter(statistic)
         out[0] = fit.estimate
-        rows = regular_rows(statistic, sample, fit, items)
+        rows = _rows_with_pivot(statistic, sample, fit, items)
         if len(rows) < len(counts):
-            exact = note_irregular(statistic, sample, fit.scale, items, rows, out[0], note)
+            exact = _note_degenerate(statistic, sample, fit.scale, items, rows, out[0], note)
             self._fill_exact(statistic, rule, length, exact, out, note)
             if not len(rows):
                 return
-        regular = slice(None) if len(rows) == len(counts) else rows  # slices are faster
-        note[regular] = notes.BLOCK_MISFIT
+        usable = slice(None) if len(rows) == len(counts) else rows  # slices are faster
+        note[usable] = notes.BLOCK_MISFIT
         for found, size, uncertainty in self.method.uncertainties(fit, rows, counts, rule):
-            group = regular if len(found) == len(rows) else found
+            group = usable if len(found) == len(rows) else found
             drawn = self.conclusion.draw(uncertainty, statistic.bounds)
             out[1, group], out[2, group], note[group] = drawn
             out[4, group] = size
+            if sample.alone and isinstance(uncertainty, FromPivot):
+                answer.scale = uncertainty.scale.item()
         if rule.named:
             note[rows[(note[rows] == 0) & (2 * out[4, rows] > length)]] = notes.FEW_BLOCKS
 
@@ -231,3 +193,38 @@ def _check_options(method: Method, options: Options) -> None:
             f"method {method.name!r} serves a confidence_level from {method.levels[0]} to "
             f"{method.levels[1]}, not {options.confidence_level}. Use method='snbs' for others."
         )
+
+
+def _rows_with_pivot(statistic: Statistic, sample: Sample, fit: Fit, items: Ints) -> Ints:
+    """The series that vary, and have enough items and a finite, positive scale."""
+    if statistic.is_exact:
+        return np.arange(0)
+    if len(items) == 1:  # operations on arrays take most of a short series' time
+        scale = fit.scale[0]
+        is_usable = items[0] >= notes.MIN_VALUES and not sample.constant[0] and scale > 0
+        return np.arange(int(is_usable and math.isfinite(scale + fit.estimate[0])))
+    usable = (items >= notes.MIN_VALUES) & ~sample.constant & (fit.scale > 0)
+    return np.flatnonzero(usable & np.isfinite(fit.scale + fit.estimate))
+
+
+def _note_degenerate(
+    statistic: Statistic,
+    sample: Sample,
+    scale: Floats,
+    items: Ints,
+    usable: Ints,
+    estimate: Floats,
+    note: Ints,
+) -> Bools:
+    """Say why series have no pivot, and return those that have no uncertainty either."""
+    enough = items >= notes.MIN_VALUES
+    exact: Bools = enough & (sample.constant | (scale == 0) | statistic.is_exact)
+    note[:], note[usable] = notes.UNDEFINED, 0
+    note[exact & np.isfinite(estimate)] = 0 if statistic.is_exact else notes.ZERO_SCALE
+    note[sample.constant] = notes.CONSTANT
+    note[~enough] = notes.SHORT
+    if statistic.is_exact:
+        estimate[:] = np.round(estimate)
+    if statistic.degree == 0:
+        estimate[sample.constant] = np.nan
+    return exact

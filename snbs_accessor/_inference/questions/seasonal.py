@@ -6,22 +6,16 @@ from typing import Self
 import numpy as np
 
 from ..._types import Floats
-from .. import proxies
-from ..methods.by_proxy import ByProxy
-from ..methods.calibrated_quantile import CalibratedQuantile
+from ..methods.linearization import CentredMethod, Centring, Linearized
+from ..question import Answer, Question
 from ..sample import Sample
 from ..seasons import Cycles, Season, SeasonFit
-from ..seasons.fitting import USUAL_HARMONICS
 from ..spans import Spans
 from ..statistics import Mean
 from ..times import Times
-from .base import Answer, Question
 from .estimation import Estimation
 
-OF_A_CYCLE = ("mean", *proxies.STATISTICS)
-# Even one harmonic takes slow noise with it, so on few cycles the calibrated rule reads too little
-# memory. This, over the number of cycles, restores its coverage on simulated long-memory series.
-_HIDDEN_MEMORY = 0.5
+OF_A_CYCLE = ("mean", *Linearized.statistics)
 
 
 class Seasonal(Question):
@@ -77,6 +71,7 @@ class OverACycle(Seasonal):
                 "series less its cycle, call anomalies(season) first."
             )
         super().__init__(plain, season)
+        self.statistic = plain.statistic
 
     @classmethod
     def if_asked(cls, plain: Estimation) -> Question:
@@ -89,23 +84,17 @@ class OverACycle(Seasonal):
         return self.plain.cost(lengths) + fits * self.season.cost(lengths)
 
     def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Estimation, Sample, SeasonFit]:
-        # The calibrated rules have no blocks, and read memory in the noise that harmonics take.
-        fewest = 1 if self.plain.method.name == "calibrated" else USUAL_HARMONICS
-        if isinstance(self.plain.statistic, Mean):
+        method = self.plain.method
+        if isinstance(self.statistic, Mean):
             fit = cycles.fit(sample.values)
-            if fewest == USUAL_HARMONICS:
-                values = fit.widened()
-            else:
-                values = cycles.fit(sample.values, fewest=fewest).widened()
-                values *= 1 + _HIDDEN_MEMORY / np.maximum(cycles.spans(), 3)[:, None]
+            values = method.seasonal_noise(sample.values, cycles, fit)
             values += fit.level[:, None]
             return self.plain, sample.with_values(values), fit
-        method = copy(self.plain.method)
-        if not isinstance(method, ByProxy | CalibratedQuantile):
-            method = ByProxy(method)
-        method.setting, fit = proxies.Setting.with_season(
+        fewest = method.fewest_harmonics
+        centring, fit = Centring.with_season(
             sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh, fewest=fewest)
         )
+        centred = method if isinstance(method, CentredMethod) else Linearized(method)
         question = copy(self.plain)
-        question.method = method
+        question.method = centred.with_centring(centring)
         return question, sample, fit

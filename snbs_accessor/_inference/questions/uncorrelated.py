@@ -1,17 +1,16 @@
-"""The test of no correlation, in Shao's form and in Lobato's."""
+"""`test_uncorrelated`: the test of no autocorrelation, in Shao's form and in Lobato's."""
 
 import numpy as np
 
 from ... import _checks as checks
 from ..._types import Floats
 from .. import notes
-from ..fit import rescale
-from ..joint import JointFit, fewest_items, fit_autocovariances, from_bridges
-from ..laws import limit_law
+from ..batches import rescale
+from ..joint import JointFit, check_dimension, fewest_items, fit_autocovariances, from_bridges
+from ..methods import limit_law
 from ..options import Options
+from ..question import PVALUE, Answer, Field, Question
 from ..sample import Sample, gap_error
-from .base import PVALUE, Answer, Field, Question
-from .lags import check_dimension
 
 
 def _fit_lobato(values: Floats, lags: int) -> JointFit:

@@ -10,7 +10,7 @@ from collections import defaultdict
 import numpy as np
 
 from ..._types import Floats, Ints
-from ..numerics.scores import normal_scores
+from ..statistics.normal_scores import normal_scores
 from ..times import Times
 from . import unusual
 from .cycle import Cycle

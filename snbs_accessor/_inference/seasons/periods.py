@@ -10,9 +10,9 @@ import numpy as np
 
 from ..._durations import is_duration, nanoseconds
 from ..._types import Floats
-from ..times import Cycle, Reading, Times
+from ..times import CalendarCycle, Reading, Times
 
-CALENDAR: tuple[Cycle, ...] = get_args(Cycle)
+CALENDAR: tuple[CalendarCycle, ...] = get_args(CalendarCycle)
 _UNITS = (("D", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("us", 1e-6))
 _FORMS = (
     "'day', 'week', 'year', a duration such as '12h', a number of rows, a list of these, or 'auto'"

@@ -9,10 +9,10 @@ import numpy as np
 from ... import _kernels as kernels
 from ... import _threads as threads
 from ..._types import Floats, Ints
-from ..fit import THREAD_WORK, Fit, Pivots, block_count, block_starts, rescale, studentize, take
+from ..batches import THREAD_WORK, rescale, take
 from ..sample import Gaps
-from .base import Statistic
-from .stretches import OfStretches, split_starts
+from .base import OfStretches, Statistic, split_starts
+from .fit import Fit, Pivots, block_count, block_starts, studentize
 
 Moments = tuple[Floats, Floats]
 _LONG = 4096  # longer series come too few at a time to fill the lanes

@@ -8,9 +8,9 @@ import numpy as np
 from ... import _threads as threads
 from ..._quiet import ignoring
 from ..._types import Floats
-from ..fit import Fit, empty_moments, fit_by_blocks, in_pieces
 from ..notes import MIN_VALUES
 from .base import Statistic
+from .fit import Fit, empty_moments, fit_by_blocks, in_batches
 
 _CALLS_A_PIECE = 200  # few enough for progress to show while a slow function runs
 
@@ -35,7 +35,7 @@ class Function(Statistic):
         return str(getattr(self.function, "__name__", "function"))
 
     def fit(self, values: Floats) -> Fit:
-        moments = in_pieces(self._moments, piece_values=_CALLS_A_PIECE, threaded=False)
+        moments = in_batches(self._moments, piece_values=_CALLS_A_PIECE, threaded=False)
         return fit_by_blocks(values, values, moments)
 
     def _moments(self, values: Floats, size: int, step: int) -> tuple[Floats, Floats]:

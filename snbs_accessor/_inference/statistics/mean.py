@@ -5,17 +5,9 @@ import numpy as np
 from ... import _kernels as kernels
 from ... import _threads as threads
 from ..._types import Floats, Ints
-from ..fit import (
-    BATCH_VALUES,
-    FLOOR_SHARE,
-    QUIET_SHARE,
-    ROUNDING,
-    Fit,
-    Pivots,
-    block_starts,
-    take,
-)
+from ..batches import BATCH_VALUES, take
 from .base import Statistic
+from .fit import FLOOR_SHARE, QUIET_SHARE, ROUNDING, Fit, Pivots, block_starts
 
 
 class Mean(Statistic):

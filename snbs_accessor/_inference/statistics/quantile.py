@@ -7,7 +7,7 @@ import numpy as np
 from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
-from .stretches import OfStretches, cut_out
+from .base import OfStretches, cut_out
 
 _LONG = 1 << 19  # from here on, a sorted list's links no longer fit in cache
 

@@ -8,9 +8,8 @@ import numpy as np
 from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Floats, Ints
-from ..fit import BATCH_VALUES
-from ..numerics.convolution import causal_filter
-from .stretches import OfStretches, cut_out
+from ..batches import BATCH_VALUES
+from .base import OfStretches, cut_out
 
 
 @dataclass(frozen=True)
@@ -70,3 +69,27 @@ class SpectralDistribution(OfStretches):
         found = np.empty((2, len(starts)))
         kernels.spectral.scales(shifted, causal_filter(shifted, taps), taps, self.normalize, *found)
         return found
+
+
+def causal_filter(values: Floats, taps: Floats) -> Floats:
+    """For each row and t, the sum of taps[t - i] * values[i] over i < t.
+
+    Outputs before a spike are computed again without it, as its rounding would drown them.
+    """
+    from scipy import fft
+
+    n = values.shape[1]
+    length = fft.next_fast_len(2 * n - 1, real=True)
+    spectrum = fft.rfft(values, length)
+    spectrum *= fft.rfft(np.r_[0.0, taps[1:]], length)
+    filtered = np.ascontiguousarray(fft.irfft(spectrum, length, overwrite_x=True)[:, :n])
+
+    sizes = np.abs(values)
+    first_large = (sizes >= 1e-4 * sizes.max(axis=1, keepdims=True)).argmax(axis=1)
+    redo = np.flatnonzero((sizes > 0).argmax(axis=1) < first_large)
+    if len(redo):
+        width = first_large[redo].max()
+        early = np.arange(width) < first_large[redo, None]
+        again = causal_filter(np.where(early, values[redo, :width], 0.0), taps[:width])
+        filtered[redo, :width] = np.where(early, again, filtered[redo, :width])
+    return filtered

@@ -1,1 +1,0 @@
-"""Block sampling: which size, and the pivots of that size."""

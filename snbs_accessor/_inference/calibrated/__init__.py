@@ -1,0 +1,1 @@
+"""Our own rules, which `method="calibrated"` names: one file for each statistic."""

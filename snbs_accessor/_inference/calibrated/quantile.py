@@ -1,0 +1,149 @@
+"""The calibrated quantile: margins for its normal score, from a rule fitted by simulation.
+
+The weights are fitted to exactly the summaries here: after any change to them, to ranks.py or to
+quantile_function.py, run ``python -m scripts.fit_quantile_rule``.
+"""
+
+import json
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+from importlib import resources
+from typing import NoReturn
+
+import numpy as np
+
+from ..._types import Floats, Ints
+from ..methods.base import Uncertainties
+from ..methods.block_size import BlockRule
+from ..methods.laws import FromLaw
+from ..methods.linearization import CentredMethod, Centring
+from ..methods.margins import StudentLaw
+from ..methods.ranks import Ranks, cosines, rank, slow_size
+from ..methods.uncertainty import FromPivot, Link, Linked, Stretched
+from ..statistics import Statistic
+from ..statistics.fit import Fit
+from ..statistics.quantile import SampleQuantile
+from .mean import CalibratedMethod
+
+_BANDS = 6
+_FLOOR = 0.03  # sizes far below this share of the error's count as zero
+# What short memory needs. Among ties the fit goes lower, as a bound there seldom has to move.
+_LEAST_MARGIN = 2.1
+_SIGNED = 4  # the last summaries change sign when the series does
+
+
+def summarize(ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:
+    """The size of the slow swings in the share below the quantile, and summaries in that unit.
+
+    These are the power by band of frequencies of the scores, of the rest, and of the scores'
+    sizes, in which a changing spread shows; and where in how long a sample the quantile lies.
+    """
+    rows, count = ranks.scores.shape
+    scores, rest = cosines(ranks.scores) * ranks.slope[:, None], cosines(ranks.rest)
+    sizes = cosines(centring.anomalies(np.abs(ranks.raw_scores)))
+    unit = np.hypot(slow_size(scores), slow_size(rest)) + 1e-3 / count
+    bands, score = _bands(scores.shape[1]), ranks.link.score
+    powers = [
+        np.einsum("ij,kj->ik", (part / unit[:, None]) ** 2, bands) for part in (scores, rest, sizes)
+    ]
+    together = (slow_size(scores + rest) / unit) ** 2
+    # Positive where the spread is largest at the times when the level is highest.
+    skew = (slow_size(scores + sizes) ** 2 - slow_size(scores - sizes) ** 2) / (
+        unit**2 + slow_size(sizes) ** 2
+    )
+    tied = np.einsum("ij,ij->i", ranks.raw_scores, ranks.raw_scores) / count
+    columns = [
+        *np.log(np.hstack(powers) + _FLOOR**2).T,
+        together,
+        tied,
+        np.log(unit),
+        math.log(count),
+        np.log(centring.widening),
+        abs(score),
+        score,
+        math.tanh(2 * score),
+        ranks.cut - score,
+        skew,
+    ]
+    return unit, np.nan_to_num(np.column_stack([np.broadcast_to(c, rows) for c in columns]))
+
+
+def mirror(summaries: Floats) -> Floats:
+    """The summaries of -x at 1 - q, whose upper margin is the lower one of x at q."""
+    mirrored = summaries.copy()
+    mirrored[:, -_SIGNED:] *= -1
+    return mirrored
+
+
+@dataclass(frozen=True, slots=True)
+class RankRule:
+    version: str
+    lowest: Floats
+    highest: Floats
+    """The range of each summary in the fit. Beyond it, the nearest end stands in."""
+    layers: list[tuple[Floats, Floats]]
+    """Weights and offsets, with tanh between one layer and the next."""
+
+    def margins(self, ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:
+        """How far the 95% bounds lie below and above the quantile's normal score."""
+        unit, summaries = summarize(ranks, centring)
+        signal = np.vstack([mirror(summaries), summaries]).clip(self.lowest, self.highest)
+        for depth, (weights, offsets) in enumerate(self.layers):
+            # Unlike BLAS, einsum starts no threads and rounds each row alike in any batch.
+            signal = np.einsum("ij,kj->ik", np.tanh(signal) if depth else signal, weights) + offsets
+        below, above = unit * np.exp(signal).clip(min=_LEAST_MARGIN).reshape(2, -1)
+        return below, above
+
+
+@cache
+def fitted_rule() -> RankRule:
+    stored = json.loads(
+        resources.files(__package__).joinpath("quantile_weights.json").read_text("ascii")
+    )
+    layers = [(np.array(weights), np.array(offsets)) for weights, offsets in stored["layers"]]
+    return RankRule(
+        stored["version"], np.array(stored["lowest"]), np.array(stored["highest"]), layers
+    )
+
+
+@lru_cache(maxsize=64)
+def _bands(length: int) -> Floats:
+    """Weights that average components 1..length in overlapping bands, evenly spaced in log."""
+    position = np.log(np.arange(1, length + 1)) * (_BANDS - 1) / math.log(max(length, 2))
+    weights = np.exp(-2 * (position - np.arange(_BANDS)[:, None]) ** 2)
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+@dataclass(slots=True)
+class _RankFit(Fit):
+    link: Link
+
+
+class CalibratedQuantile(CalibratedMethod, CentredMethod):
+    statistics = ("quantile",)
+
+    @property
+    def attrs(self) -> dict[str, str | float]:
+        return {**super().attrs, "quantile_rule": fitted_rule().version}
+
+    def fit(self, statistic: Statistic, values: Floats) -> Fit:
+        assert isinstance(statistic, SampleQuantile)
+        if values.shape[1] < 3:  # too few to rank, and far too few for bounds
+            return statistic.fit(values)
+        ranks = rank(values, statistic.q, self.centring)
+        link = Stretched(ranks.link, *fitted_rule().margins(ranks, self.centring))
+        varies = ranks.link.ordered[:, 0] < ranks.link.ordered[:, -1]
+        return _RankFit(values, ranks.link.estimate, varies.astype(np.float64), _no_blocks, link)
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        assert isinstance(fit, _RankFit)
+        shift = FromPivot(np.zeros(len(rows)), np.ones(len(rows)), FromLaw(StudentLaw()))
+        yield rows, math.nan, Linked(shift, fit.link.take(rows))
+
+    def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
+        return 120 * lengths + 5000
+
+
+def _no_blocks(rows: Ints, size: int, step: int) -> NoReturn:
+    raise AssertionError("The calibrated rule samples no blocks.")

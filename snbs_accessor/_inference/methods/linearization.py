@@ -1,0 +1,161 @@
+"""Linearization: quantiles and variances by any method for the mean.
+
+After a monotone transform, the link, the statistic's error is that of the mean of an influence
+series. A season can be removed from that series, which it cannot from the statistic itself.
+"""
+
+from collections.abc import Callable
+from copy import copy
+from dataclasses import dataclass, replace
+from typing import Self
+
+import numpy as np
+
+from ..._types import Bools, Floats, Ints
+from ..batches import rescale, take
+from ..seasons import SeasonFit
+from ..statistics import Mean, Statistic
+from ..statistics.fit import Fit
+from ..statistics.quantile import SampleQuantile
+from .base import Method, Uncertainties
+from .block_size import BlockRule
+from .ranks import cosines, rank, slow_size
+from .uncertainty import FromPivot, Link, Linked
+
+
+@dataclass(frozen=True, slots=True)
+class Linearization:
+    estimate: Floats
+    series: Floats
+    """The influence series: (rows, time), with a mean of zero."""
+    link: Link
+
+
+@dataclass(frozen=True, slots=True)
+class Centring:
+    """How to centre and average series made from the values: plainly, or over a season."""
+
+    anomalies: Callable[[Floats], Floats]
+    """Takes the mean out of a series made from the values, and their season if they have one."""
+    weights: Floats | None = None
+    """(rows, time), as some parts of the season are seen more often than others."""
+    cycle: Floats | None = None
+    """(rows, time): the values' own average cycle."""
+    widening: Floats | float = 1.0
+    """By how much the fit of that cycle widens the mean's interval."""
+
+    @classmethod
+    def without_season(cls) -> "Centring":
+        return cls(_centred)
+
+    @classmethod
+    def with_season(
+        cls, values: Floats, fit: Callable[[Floats, bool], SeasonFit]
+    ) -> tuple["Centring", SeasonFit]:
+        """`fit` takes a series, and whether its weights are wanted."""
+        own = fit(values, True)
+        cycle = values - own.anomalies
+        return cls(
+            lambda series: fit(series, False).widened(), own.weights, cycle, own.widening
+        ), own
+
+    def mean(self, values: Floats | Bools) -> Floats:
+        if self.weights is None:
+            return np.asarray(values.mean(axis=1))
+        return np.asarray((values * self.weights).sum(axis=1) / self.weights.sum(axis=1))
+
+
+def _centred(series: Floats) -> Floats:
+    return np.asarray(series - series.mean(axis=1, keepdims=True))
+
+
+def linearize_quantile(values: Floats, q: float, centring: Centring) -> Linearization:
+    """The normal scores, scaled to the low-frequency power of the indicator of x > quantile."""
+    ranks = rank(values, q, centring)
+    share = slow_size(cosines(ranks.rest)) / slow_size(cosines(ranks.scores))
+    factor = np.nan_to_num(np.hypot(ranks.slope, share))
+    return Linearization(ranks.link.estimate, ranks.scores * factor[:, None], ranks.link)
+
+
+def linearize_variance(values: Floats, root: bool, centring: Centring) -> Linearization:
+    working, unit = rescale(values)
+    working = working - working[:, :1]
+    deviations = working - centring.mean(working)[:, None]
+    variance = centring.mean(deviations**2)
+    deviations /= np.sqrt(variance)[:, None]
+    np.nan_to_num(deviations, copy=False)
+    series = centring.anomalies(deviations**2)
+    estimate = np.sqrt(variance) * unit if root else variance * unit**2
+    return Linearization(estimate, series, _Ratio(estimate, 0.5 if root else 1.0))
+
+
+@dataclass(frozen=True, slots=True)
+class _Ratio(Link):
+    """A shift of s multiplies the variance by 1 + s; one of -s divides it by 1 + s."""
+
+    estimate: Floats
+    power: float
+
+    def take(self, rows: Ints) -> "_Ratio":
+        return replace(self, estimate=take(self.estimate, rows))
+
+    def value(self, shift: Floats) -> Floats:
+        ratio = np.where(shift > 0, 1 + shift, 1 / (1 - shift))
+        return np.asarray(self.estimate * ratio**self.power)
+
+    def shifts(self, value: float) -> tuple[Floats, Floats]:
+        ratio = (max(value, 0.0) / self.estimate) ** (1 / self.power)
+        shift = np.where(ratio > 1, ratio - 1, 1 - 1 / ratio)
+        return shift, shift
+
+
+MEAN = Mean()
+
+
+@dataclass(slots=True)
+class _LinearizedFit(Fit):
+    mean: Fit
+    link: Link
+
+
+class CentredMethod(Method):
+    """A method that works on series made from the values, and so can centre them over a season."""
+
+    centring = Centring.without_season()
+
+    def with_centring(self, centring: Centring) -> Self:
+        method = copy(self)
+        method.centring = centring
+        return method
+
+
+class Linearized(CentredMethod):
+    statistics: tuple[str, ...] = ("quantile", "var", "std")
+
+    def __init__(self, of_mean: Method) -> None:
+        self.of_mean, self.fewest_harmonics = of_mean, of_mean.fewest_harmonics
+        self.name, self.levels = of_mean.name, of_mean.levels
+        self.takes_block_options = of_mean.takes_block_options
+
+    @property
+    def attrs(self) -> dict[str, str | float]:
+        return self.of_mean.attrs
+
+    def linearize(self, statistic: Statistic, values: Floats) -> Linearization:
+        if isinstance(statistic, SampleQuantile):
+            return linearize_quantile(values, statistic.q, self.centring)
+        return linearize_variance(values, statistic.name == "std", self.centring)
+
+    def fit(self, statistic: Statistic, values: Floats) -> Fit:
+        linear = self.linearize(statistic, values)
+        mean = self.of_mean.fit(MEAN, linear.series)
+        return _LinearizedFit(values, linear.estimate, mean.scale, mean.pivots, mean, linear.link)
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        assert isinstance(fit, _LinearizedFit)
+        for group, size, mean in self.of_mean.uncertainties(fit.mean, rows, counts, rule):
+            assert isinstance(mean, FromPivot)
+            yield group, size, Linked(mean, fit.link.take(group))
+
+    def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
+        return 60 * lengths + 3 * self.of_mean.cost(MEAN, lengths, rule)

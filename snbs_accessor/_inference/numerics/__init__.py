@@ -1,1 +1,0 @@
-"""Convolutions and moving moments that a spike cannot spoil."""

@@ -1,0 +1,140 @@
+"""What the engine and the containers need to know about any question."""
+
+import math
+from abc import ABC, abstractmethod
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+
+from .._types import AnyArray, Bools, Floats
+from .options import Attrs, Options
+from .sample import Gaps, Sample
+from .spans import Spans
+from .times import Reading, Times
+
+
+class Field(NamedTuple):
+    name: str
+    degree: int | None = None
+    """The power of the data's units that it carries; None if it has no known units."""
+    kind: Literal["number", "count", "row"] = "number"
+    """The engine fills in a count, the values used, where it cannot ask the question.
+
+    A row is one of `Times.rows`, and reaches the user as that row's label.
+    """
+    per: str = ""
+    """The unit of time by which the data's units are divided."""
+
+
+N = Field("n", kind="count")
+BLOCK_SIZE = Field("block_size")
+PVALUE = Field("pvalue")
+
+
+class Axis(NamedTuple):
+    """A labelled dimension of the result, such as lags or terms."""
+
+    name: str
+    labels: Sequence[Any]
+
+
+@dataclass(slots=True)
+class Answer:
+    values: Floats
+    """(fields, series, entries of the axis). The engine adds windows before the last."""
+    notes: AnyArray
+    """What went wrong with each result, from `notes`; shaped like one field."""
+    attrs: Attrs = field(default_factory=dict)
+    """What was found about a series that is alone in its call."""
+    scale: float | None = None
+    """For advice on such a series: its pivot's scale, if its bounds are multiples of one."""
+
+
+Check = Callable[[Any, Sample, Answer], bool]
+"""(question, sample, its answer) -> whether it warned that another call would serve better."""
+
+
+class Pass(ABC):
+    """One reading of a series that is too long to hold, piece by piece."""
+
+    remaining: int
+    """The most passes that the answer takes, this one included."""
+
+    @abstractmethod
+    def look(self, piece: Sample) -> Any:
+        """What it needs of a piece, which has one series of finite values."""
+
+    @abstractmethod
+    def join(self, earlier: Any, later: Any) -> Any:
+        """The same for two stretches that adjoin."""
+
+    @abstractmethod
+    def finish(self, found: Any) -> "Pass | Answer": ...
+
+
+class Question(ABC):
+    """Something computed for each series of a sample."""
+
+    options: Options
+    fields: tuple[Field, ...]
+    attrs: Attrs
+    axis: Axis | None = None
+    gaps: Gaps = "close"
+    readings: tuple[Reading, ...] = ()
+    """What it reads of the times. Only these travel to dask's workers."""
+    is_thread_safe = True
+    shares_windows = False
+    """Whether it has `answer_windows`."""
+    longest: float = math.inf
+    """The most values that one series may have."""
+    too_long = ""
+    """Why, and the way out, with {length} for the values that it was given."""
+    cheaper = "Aggregate the series first"
+    """What to tell those whose call would take too long."""
+    advice: tuple[Check, ...] = ()
+    """Run on the answer for a series that is alone in its call, until one warns."""
+
+    @property
+    def width(self) -> int:
+        return 1 if self.axis is None else len(self.axis.labels)
+
+    def ask(self, sample: Sample) -> Answer:
+        """`answer`, and then the advice."""
+        answer = self.answer(sample)
+        if sample.alone:
+            any(check(self, sample, answer) for check in self.advice)
+        return answer
+
+    @abstractmethod
+    def answer(self, sample: Sample) -> Answer:
+        """No value is infinite, and NaN remain only as far as `gaps` says."""
+
+    @abstractmethod
+    def cost(self, lengths: Floats) -> Floats:
+        """Rough nanoseconds for series of these lengths, for each entry of the axis."""
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> "Question":
+        """The question as it is to be asked on this axis. Refuses what cannot work there."""
+        return self
+
+    def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
+        """A faster way over windows of one series, and which it answered.
+
+        NaN remain only as far as `gaps` says. The engine asks `answer` about the rest.
+        """
+        raise NotImplementedError
+
+    def first_pass(self) -> Pass | None:
+        """The first pass over a whole series that does not fit in memory, if there is a way."""
+        return None
+
+    def blank(self, counts: AnyArray) -> Answer:
+        """No results yet, for series with these numbers of values."""
+        values = np.empty((len(self.fields), len(counts), self.width))
+        values.fill(np.nan)
+        for index, entry in enumerate(self.fields):
+            if entry.kind == "count":
+                values[index] = counts[:, None]
+        return Answer(values, np.zeros(values.shape[1:], np.int64))

@@ -1,0 +1,94 @@
+"""`acf` and `acv`: an interval at each of several lags."""
+
+import math
+from collections.abc import Iterable
+from functools import partial
+
+import numpy as np
+
+from ... import _checks as checks
+from ... import _threads as threads
+from .. import notes
+from ..batches import THREAD_WORK
+from ..methods.block_size import BlockRule
+from ..methods.conclusions import Bounds
+from ..options import Options
+from ..question import Answer, Axis, Question
+from ..sample import Sample
+from ..spans import Spans
+from ..statistics import Autocovariance
+from .estimation import Estimation
+from .seasonal import Seasonal
+
+Lags = int | Iterable[int] | None
+
+_TEAM = 24  # the most lags that share a pass over the values, which bounds the memory
+_LONG = 20_000  # values, from which threads share each team's work instead of taking a team each
+
+
+def default_lags(length: int) -> int:
+    return max(int(min(10 * math.log10(max(length, 1)), length / 4)), 1)
+
+
+def parse_lags(lags: object, *, first: int) -> list[int]:
+    if isinstance(lags, str) or not isinstance(lags, Iterable):
+        return list(range(first, checks.count("lags (if not a list)", lags, first) + 1))
+    chosen = [checks.count("Each lag", lag, 0) for lag in lags]
+    if not chosen or len(set(chosen)) < len(chosen):
+        raise ValueError(f"lags must list at least one lag and each only once, not {lags!r}.")
+    return chosen
+
+
+def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> Question:
+    if lags is None:
+        lags = default_lags(max(spans.longest, 1))
+    chosen = parse_lags(lags, first=int(normalize))
+    statistics = [Autocovariance(lag, normalize=normalize) for lag in chosen]
+    plain = ByLag(statistics, Bounds(options), options, Axis("lag", chosen))
+    return plain if options.cycles is None else Seasonal(plain, options.cycles)
+
+
+class ByLag(Estimation):
+    def fill(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
+        if self.method.bounds_all_lags:
+            self.method.fill_lags(self.statistics, self.options, sample, answer)
+        elif self.method.shares_lags and self.width > 1:
+            self._fill_by_teams(rule, sample, answer)
+        else:
+            fitter = partial(self.method.fit, values=sample.values)
+            threads.run_all(
+                lambda entry: self._fill_entry(entry, fitter, rule, sample, answer),
+                range(self.width),
+                threaded=self._work(sample) > THREAD_WORK,
+            )
+
+    def _work(self, sample: Sample) -> float:
+        return float(self.cost(np.array([float(sample.length)]))[0]) * len(sample) * self.width
+
+    def _fill_by_teams(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
+        """Lags share their passes over the values, in teams that keep the memory bounded."""
+        entries = [i for i, each in enumerate(self.statistics) if each.lag < sample.length]
+        answer.notes[:] = notes.SHORT
+        count = -(-len(entries) // _TEAM)
+        teams = [
+            entries[len(entries) * i // count : len(entries) * (i + 1) // count]
+            for i in range(count)
+        ]
+        is_foreseen = self.method.takes_block_options and rule.has_one_size
+        is_foreseen = is_foreseen and sample.counts.min() == sample.length
+
+        def fill(team: list[int]) -> None:
+            statistics = [self.statistics[entry] for entry in team]
+            blocks = [
+                rule.first_block(sample.length, each.lag) for each in statistics if is_foreseen
+            ]
+            fits = self.statistic.fit_together(statistics, sample.values, blocks)
+            fitter = dict(zip(statistics, fits, strict=True)).__getitem__
+            for entry in team:
+                self._fill_entry(entry, fitter, rule, sample, answer)
+
+        if sample.length > _LONG:
+            for team in teams:
+                fill(team)
+        else:
+            threads.run_all(fill, teams, threaded=count > 1 and self._work(sample) > THREAD_WORK)

@@ -1,0 +1,149 @@
+"""Checks on a finished answer for one series, which warn if another call would serve it better."""
+
+import math
+from dataclasses import replace
+
+import numpy as np
+
+from ..._warnings import MethodWarning, SeasonWarning, warn
+from .. import notes
+from ..batches import rescale
+from ..calibrated.mean import CalibratedMethod
+from ..methods import margins
+from ..methods.conclusions import Bounds
+from ..options import Options
+from ..question import Answer, Check, Question
+from ..sample import Sample
+from ..seasons import Season, remove_season
+from ..seasons.advice import LONG, UNASKED, find_season, may_have_season
+from ..statistics import Statistic
+from ..statistics.quantile import SampleQuantile
+from .effect import adjust
+from .estimation import Estimation
+from .seasonal import OF_A_CYCLE, OverACycle
+
+# Critical values at 95% that hint at a season; short memory gives 6.7. Blocks much shorter than a
+# cycle give large ones. Blocks of about one cycle give small ones, plain only in a long series.
+_LARGE_CRITICAL, _SMALL_CRITICAL, _FEWEST_FOR_SMALL = 11.0, 5.5, 700
+_SEARCH_ALWAYS_ABOVE = 30.0  # critical value beyond which the quick season test is skipped
+_WIDTH_RATIO = 1.5  # of the intervals with and without the season, from which it matters
+_STRONG_SEASON = 0.85  # leaves less than this share of the mean absolute deviation
+_CORRELATION_DROP = 0.1  # a shared season that explains less is not worth a warning
+
+_FEWEST_FOR_WIDTHS = 100  # on fewer values, two methods' widths differ this much by chance
+# How many calibrated widths are too many: for an interval wider than the data's range, and else.
+_BEYOND_RANGE, _WITHIN_RANGE = 2.0, 3.0
+
+_WITHOUT_PIVOT = notes.SHORT, notes.BLOCK_MISFIT, notes.CONSTANT, notes.ZERO_SCALE, notes.UNDEFINED
+
+
+def for_interval(statistic: Statistic, options: Options) -> tuple[Check, ...]:
+    checks: list[Check] = []
+    if options.cycles is None and statistic.name in OF_A_CYCLE:
+        checks.append(unnamed_season)
+    lowest, highest = CalibratedMethod.levels
+    if (
+        isinstance(statistic, SampleQuantile)
+        and options.method == Options().method
+        and options.block_size is None
+        and options.block_step is None
+        and options.alternative == "two-sided"
+        and lowest <= options.confidence_level <= highest
+    ):
+        checks.append(poor_default_quantile)
+    return tuple(checks)
+
+
+def unnamed_season(question: Estimation, sample: Sample, answer: Answer) -> bool:
+    """A season that distorts an interval. The search is costly, so it runs only on a hint."""
+    options = question.options
+    if answer.notes.item() in _WITHOUT_PIVOT:
+        return False
+    margin = _margin(options.side, answer)
+    if not _hints_at_season(sample, margin / (margins.stretch(options) or math.nan), answer.scale):
+        return False
+    if (season := find_season(sample, UNASKED)) is None:
+        return False
+    with_season = _margin(options.side, OverACycle(question, season).answer(sample))
+    if margin > _WIDTH_RATIO * with_season:
+        harm = "makes this interval much wider than it need be"
+    elif with_season > _WIDTH_RATIO * margin and _is_strong(sample, season):
+        harm = "distorts the blocks, so that this interval may be too narrow"
+    else:
+        return False
+    warn(f"This series has a season, which {harm}. Pass season={season.literal}.", SeasonWarning)
+    return True
+
+
+def poor_default_quantile(
+    question: Estimation | OverACycle, sample: Sample, answer: Answer
+) -> bool:
+    """Only an interval that holds a single tied value, or most of the values, is checked."""
+    values, (estimate, low, high) = sample.values[0], answer.values[:3, 0, 0]
+    if answer.notes.item() or not 0 < (width := high - low) < np.inf:
+        return False
+    held = np.count_nonzero((low <= values) & (values <= high))
+    is_tied = held > 1 and held == np.count_nonzero(values == estimate)
+    if not is_tied and (len(values) < _FEWEST_FOR_WIDTHS or 2 * held <= len(values)):
+        return False
+    options = replace(question.options, method="calibrated")
+    calibrated = Estimation([question.statistic], Bounds(options), options)
+    low, high = OverACycle.if_asked(calibrated).answer(sample).values[1:3, 0, 0]
+    if is_tied:
+        fault = "holds one tied value and no other, and is likely too narrow"
+        is_poor = np.count_nonzero((low <= values) & (values <= high)) > held
+    else:
+        fault = "holds most of the values, and is far wider than it need be"
+        limit = _BEYOND_RANGE if width > np.ptp(values) else _WITHIN_RANGE
+        is_poor = width > limit * (high - low) > 0
+    if is_poor:
+        warn(f"This quantile's interval {fault}. Pass method='calibrated'.", MethodWarning)
+    return bool(is_poor)
+
+
+def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
+    """Two series with one cycle are correlated for that reason alone."""
+    both = sample.values, sample.inputs["other"]
+    estimate, pvalue = answer.values[[0, 3], 0, 0]
+    if question.options.cycles is not None or not pvalue < 1 - margins.LEVEL:
+        return False
+    if not all(may_have_season(series[0]) for series in both):
+        return False
+    if (season := find_season(sample, UNASKED)) is None:
+        return False
+    anomalies = np.concatenate([adjust(series, sample.times, season).values for series in both])
+    left = np.asarray(np.corrcoef(rescale(anomalies)[0]))[0, 1]
+    if matters := bool(abs(estimate) - left * np.sign(estimate) > _CORRELATION_DROP):
+        warn(
+            f"The two series share a season. Without it their correlation is {left:.2f}, not "
+            f"{estimate:.2f}. To ask whether their anomalies are related, pass "
+            f"season={season.literal}.",
+            SeasonWarning,
+        )
+    return matters
+
+
+def _hints_at_season(sample: Sample, margin: float, scale: float | None) -> bool:
+    """From the 95% critical value where there is one, and then a quick look at the spectrum."""
+    if scale is not None:
+        critical = margin / scale
+        if _SEARCH_ALWAYS_ABOVE < critical < math.inf and sample.length <= LONG:
+            return True
+        is_small = critical < _SMALL_CRITICAL and sample.length >= _FEWEST_FOR_SMALL
+        if not (is_small or critical > _LARGE_CRITICAL):
+            return False
+    return may_have_season(sample.values[0])
+
+
+def _is_strong(sample: Sample, season: Season) -> bool:
+    """Whether the cycle is a large part of how the series varies."""
+    values = sample.values
+    left = np.abs(remove_season(values, sample.times, season).anomalies).mean()
+    return bool(left < _STRONG_SEASON * np.abs(values - values.mean()).mean())
+
+
+def _margin(side: str, answer: Answer) -> float:
+    estimate, low, high = answer.values[:3, 0, 0].tolist()
+    if side == "less":
+        return float(high - estimate)
+    return float(estimate - low if side == "greater" else (high - low) / 2)

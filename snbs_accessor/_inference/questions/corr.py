@@ -1,0 +1,102 @@
+"""`corr`: Pearson's correlation between each series and its partner."""
+
+from collections import defaultdict
+
+import numpy as np
+
+from ... import _kernels as kernels
+from ..._types import Floats
+from .. import notes
+from ..batches import rescale
+from ..methods import margins
+from ..options import Options
+from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
+from ..sample import Sample
+from ..seasons import Cycles
+from ..seasons.cycle import Cycle
+from .advice import shared_season
+from .effect import Effect, adjust, floored_pivots
+
+_NORMAL_POINT = 1.959964
+_PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line
+
+
+class Correlation(Effect):
+    """The recursive scale of the running correlation, with blocks of the terms that move it.
+
+    Correlations within blocks would lose most of the power on sparse or heavy-tailed data, where
+    a few pairs carry the relation. The margin is at least that of independent values: spikes that
+    never coincide give a steady, slightly negative correlation, whose own scale is far too small.
+    """
+
+    name = "corr"
+    fields = (*(Field(name, 0) for name in ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
+    cost_per_value = 25.0
+    short_memory_point = 45.526086**0.5
+    advice = (shared_season,)
+
+    def __init__(self, options: Options) -> None:
+        super().__init__(options)
+        self.attrs["confidence_level"] = options.confidence_level
+
+    def answer(self, sample: Sample) -> Answer:
+        answer, n = self.blank(sample.counts), sample.length
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        terms, found = np.empty_like(sample.values), np.empty((3, len(sample)))
+        season, both = self.options.cycles, (sample.inputs["other"], sample.values)
+        pair = [adjust(series, sample.times, season) for series in both]
+        other, values = (rescale(adjusted.values)[0] for adjusted in pair)
+        kernels.correlation.whole(values, np.ascontiguousarray(other), terms, found)
+        exact = np.abs(found[0]) >= 1 - _PERFECT
+        out[0] = estimate = np.where(exact, np.sign(found[0]), found[0])
+        if n < notes.MIN_VALUES:
+            note[:] = notes.SHORT
+            return answer
+
+        critical, out[5] = self.critical_values(sample, terms, found[2], floored_pivots)
+        independent = _NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
+        margin = np.maximum(critical * np.where(exact, 0.0, found[1:].max(axis=0)), independent)
+        below = above = margin
+        if pair[1].fitted is not None:
+            cycles, fit = pair[1].fitted
+            doubt = np.where(exact | ~fit.found, 0.0, repeating_part(values, other, cycles))
+            below, above = margin + np.maximum(doubt, 0.0), margin - np.minimum(doubt, 0.0)
+        low, high, out[3] = margins.conclude(estimate, below, above, self.options, exact)
+        out[1:3] = np.clip([low, high], -1.0, 1.0)
+        self.note(answer, sample, margin, exact)
+        note[np.isnan(estimate)] = notes.CONSTANT
+        for adjusted in pair:
+            adjusted.annotate(self, sample, answer)
+        return answer
+
+
+def repeating_part(values: Floats, other: Floats, cycles: Cycles) -> Floats:
+    """The correlation between each series and its partner at the same phase of other cycles.
+
+    A few cycles cannot show sharp detail, so the season's fit leaves it in. It is too faint to
+    matter to one series, but two that share it correlate. With several periods, the largest counts.
+    """
+    x, y = np.broadcast_arrays(_unit_length(values), _unit_length(other))
+    part = np.zeros(len(values))
+    for periods, series in cycles.periods.items():
+        for period in periods:
+            phases, groups = period.phases(cycles.times), defaultdict(list)
+            for row in series:
+                groups[phases[row].round(11).tobytes() if len(phases) > 1 else b""].append(row)
+            for rows in groups.values():
+                found = _across_cycles(x[rows], y[rows], Cycle(phases[rows[0] % len(phases)]))
+                part[rows] = np.where(np.abs(found) > np.abs(part[rows]), found, part[rows])
+    return part
+
+
+def _unit_length(values: Floats) -> Floats:
+    centred = values - values.mean(axis=1, keepdims=True)
+    return np.asarray(centred / np.sqrt(np.sum(centred**2, axis=1, keepdims=True)))
+
+
+def _across_cycles(x: Floats, y: Floats, cycle: Cycle) -> Floats:
+    if not cycle.is_resolved:
+        return np.zeros(len(x))
+    others = np.maximum(np.bincount(cycle.slot, minlength=cycle.slots) - 1, 1)
+    products = cycle.totals(x) * cycle.totals(y) - cycle.totals(x * y)
+    return np.asarray((products / others).sum(axis=1))

@@ -1,0 +1,62 @@
+"""The methods by name: finds the one that the user asked for and that serves a statistic."""
+
+from typing import Literal
+
+from .. import _checks as checks
+from .calibrated.autocorrelation import CalibratedAutocorrelation
+from .calibrated.mean import CalibratedMean
+from .calibrated.quantile import CalibratedQuantile
+from .calibrated.variance import CalibratedVariance
+from .methods.base import Method
+from .methods.bootstrap import Bootstrap, BootstrapMethod
+from .methods.jmp import JMP, JMPMethod
+from .methods.mcelroy_jach import McElroyJach, McElroyJachMethod
+from .methods.shao import Shao
+from .methods.snbs import SNBS
+from .methods.zhww import ZHWW, ZHWWMethod
+from .statistics import Statistic
+
+MethodName = Literal["snbs", "calibrated", "shao", "bootstrap", "jmp", "zhww", "mcelroy-jach"]
+MethodLike = MethodName | Bootstrap | JMP | ZHWW | McElroyJach
+
+# Each method, with the public class that holds its options. Several may share a name if they
+# serve different statistics.
+_REGISTER: dict[type[Method], type | None] = {
+    SNBS: None,
+    CalibratedMean: None,
+    CalibratedQuantile: None,
+    CalibratedVariance: None,
+    CalibratedAutocorrelation: None,
+    Shao: None,
+    BootstrapMethod: Bootstrap,
+    JMPMethod: JMP,
+    ZHWWMethod: ZHWW,
+    McElroyJachMethod: McElroyJach,
+}
+_BY_NAME = {
+    method.name: [other for other in _REGISTER if other.name == method.name] for method in _REGISTER
+}
+_BY_OPTIONS = {options: method for method, options in _REGISTER.items() if options}
+
+
+def find_method(given: object, statistic: Statistic) -> Method:
+    if isinstance(given, str):
+        kinds = _BY_NAME[checks.choice("method", given, _BY_NAME)]
+    elif type(given) in _BY_OPTIONS:
+        kinds = [_BY_OPTIONS[type(given)]]
+    else:
+        objects = ", ".join(f"snbs.{options.__name__}(...)" for options in _BY_OPTIONS)
+        raise TypeError(f"method must be {checks.listing(_BY_NAME)}, or {objects}; not {given!r}.")
+    for kind in kinds:
+        if _serves(kind, statistic):
+            return kind() if isinstance(given, str) else kind(given)  # type: ignore[call-arg]
+    served = [name for kind in kinds for name in kind.statistics or ()]
+    others = dict.fromkeys(other.name for other in _REGISTER if _serves(other, statistic))
+    raise ValueError(
+        f"method {kinds[0].name!r} exists only for {checks.listing(served)}. "
+        f"For {statistic.label!r}, use one of {checks.listing(others)}."
+    )
+
+
+def _serves(method: type[Method], statistic: Statistic) -> bool:
+    return method.statistics is None or statistic.name in method.statistics

@@ -1,0 +1,133 @@
+"""An interval or a test for the mean, from a few passes over a long series."""
+
+import math
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+
+from ..._types import AnyArray, Floats
+from .. import notes
+from ..methods.base import LawMethod, Method
+from ..methods.block_sampling import must_double
+from ..methods.block_size import BlockRule
+from ..methods.conclusions import UNBOUNDED, Conclusion
+from ..methods.laws import FromLaw, Reference
+from ..methods.uncertainty import FromPivot
+from ..question import Answer, Pass
+from ..sample import Sample
+from ..statistics import Mean, Statistic
+from ..statistics.fit import FLOOR_SHARE, studentize
+from .order_statistics import Tallied
+from .passes import StreamedQuestion
+from .summary import Whole
+
+
+def stream_mean(
+    statistic: Statistic,
+    method: Method,
+    rule: BlockRule,
+    conclusion: Conclusion,
+    blank: Callable[[AnyArray], Answer],
+) -> Pass | None:
+    """The first pass, if these options allow for pieces."""
+    if not isinstance(statistic, Mean) or not rule.needs_only_count or rule.step not in (None, 1):
+        return None
+    question = StreamedMean(blank, conclusion, rule, method)
+    if isinstance(method, LawMethod):
+        return question.first_pass(2 if method.resolution else 1)
+    return question.first_pass() if method.shares_blocks else None
+
+
+@dataclass
+class StreamedMean(StreamedQuestion):
+    blank: Callable[[AnyArray], Answer]
+    conclusion: Conclusion
+    rule: BlockRule
+    method: Method
+
+    def __post_init__(self) -> None:
+        wanted = Tallied()
+        self.conclusion.draw(FromPivot(np.zeros(1), np.ones(1), wanted), UNBOUNDED)
+        self.searches = list(wanted.results)
+
+    def after_survey(self, whole: Whole) -> Pass | Answer:
+        n = whole.count
+        if self.rule.named:
+            self.rule.check_largest(n)
+        if n < notes.MIN_VALUES or whole.is_constant:
+            return self._without_pivot(whole)
+        if isinstance(self.method, LawMethod):
+            averaging = _Averages(whole, self.method, partial(self.conclude, whole))
+            return averaging if self.method.resolution else averaging.finish(np.empty(0))
+        size = self._first_size(n)
+        while not self.rule.named and must_double(
+            np.array(whole.flat_blocks(size)), np.array(n - size + 1), size, np.array(n)
+        ):
+            size *= 2
+        return self.sample_blocks(whole, size)
+
+    def working(self, piece: Sample, whole: Whole) -> Floats:
+        return np.asarray(piece.values[0] / whole.unit)
+
+    def pivots(self, x: Floats, whole: Whole, size: int) -> tuple[Floats, Floats, int]:
+        starts, centre = np.arange(len(x) - size + 1), whole.mean / whole.unit
+        means, scales = Mean().window_moments(x, starts, starts + size)[:, None]
+        found = studentize(means, scales, np.array([centre]), np.array([whole.scale]))
+        plain, quiet = found.values[0], 0 if found.quiet is None else int(found.quiet[0])
+        if self.rule.named or scales.min() >= FLOOR_SHARE * whole.scale:
+            return plain, plain, quiet
+        floors = np.maximum(scales[0], FLOOR_SHARE * whole.scale)
+        return plain, np.where(plain == 0, 0.0, (means[0] - centre) / floors), quiet
+
+    def conclude(
+        self, whole: Whole, law: Reference, size: float = math.nan, too_quiet: bool = False
+    ) -> Answer:
+        answer = self.blank(np.array([whole.count]))
+        out, note = answer.values[..., 0], answer.notes[:, 0]
+        out[0], out[4] = whole.mean, size
+        uncertainty = FromPivot(out[0], np.array([whole.scale * whole.unit]), law)
+        out[1], out[2], note[:] = self.conclusion.draw(uncertainty, UNBOUNDED)
+        if self.rule.named and too_quiet and not note[0]:
+            note[:] = notes.QUIET_BLOCKS
+        return answer
+
+    def _without_pivot(self, whole: Whole) -> Answer:
+        answer = self.blank(np.array([whole.count]))
+        out = answer.values[..., 0]
+        out[0], answer.notes[:] = whole.mean, notes.SHORT
+        if whole.count >= notes.MIN_VALUES:
+            out[1:3], answer.notes[:] = (
+                self.conclusion.draw_exactly(out[0], UNBOUNDED),
+                notes.CONSTANT,
+            )
+            out[4] = self._first_size(whole.count) if self.method.takes_block_options else np.nan
+        return answer
+
+    def _first_size(self, count: int) -> int:
+        return self.rule.given[0] if self.rule.named else math.isqrt(count)
+
+
+@dataclass
+class _Averages(Pass):
+    """Averages the series down to what the method's law reads of it."""
+
+    whole: Whole
+    method: LawMethod
+    conclude: Callable[[Reference], Answer]
+    remaining = 1
+
+    def look(self, piece: Sample) -> Floats:
+        whole, width = self.whole, math.ceil(self.whole.count / self.method.resolution)
+        places = whole.counts_before[int(piece.times.rows[0, 0])] + np.arange(piece.length)
+        bins = np.minimum(places // width, whole.count // width - 1)  # the last takes the rest
+        deviations = whole.level.taken_from(piece.values[0] / whole.unit)
+        return np.bincount(bins, deviations, whole.count // width) / width
+
+    def join(self, earlier: Floats, later: Floats) -> Floats:
+        return earlier + later
+
+    def finish(self, found: Floats) -> Answer:
+        law = self.method.law(found[None], np.zeros(1), np.array([self.whole.scale]))
+        return self.conclude(FromLaw(law))

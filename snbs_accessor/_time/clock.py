@@ -1,0 +1,112 @@
+"""A time axis as the numbers that questions read: elapsed time and calendar cycles."""
+
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._inference.times import CalendarCycle, Reading, TimeKind
+from .._types import AnyArray, Floats, Ints
+from .._warnings import TimeAxisWarning, warn
+from .axis import TimeAxis
+from .labels import tick_length, ticks_of
+from .regularity import look_like_dates
+
+_DAY = 86_400  # seconds
+_FIXED_YEARS = {"360_day": 360, "noleap": 365, "all_leap": 366}  # days
+_YEAR = 365.25
+
+
+class AxisClock:
+    def __init__(self, axis: TimeAxis) -> None:
+        self._axis = axis
+
+    @property
+    def kind(self) -> TimeKind:
+        if not self._axis.is_time:
+            return "rows" if self._axis.key is None else "numbers"
+        return "durations" if isinstance(self._axis.key, pd.TimedeltaIndex) else "dates"
+
+    @property
+    def name(self) -> str:
+        key = self._axis.key
+        return "" if key is None or key.name is None else str(key.name)
+
+    @property
+    def tick(self) -> int:
+        return self._ticks[1]
+
+    @property
+    def year(self) -> float:
+        return _DAY * _FIXED_YEARS.get(getattr(self._axis.key, "calendar", ""), _YEAR)
+
+    def conversion(self) -> str:
+        return self._axis.conversion()
+
+    def read(self, reading: Reading) -> AnyArray:
+        if reading == "rows":
+            return np.arange(len(self._axis))
+        if reading == "ticks":
+            return self._ticks[0]
+        return self._elapsed() if reading == "elapsed" else self._cycles(reading)
+
+    @cached_property
+    def _ticks(self) -> tuple[Ints, int]:
+        return self._axis.clock("An option given as a duration")
+
+    def _elapsed(self) -> Floats:
+        axis = self._axis
+        if axis.key is None:
+            return np.arange(len(axis), dtype=np.float64)
+        if axis.is_time:
+            return _since_earliest(self._ticks[0]) * (self.tick / 1e9)
+        numbers = axis.arranged(axis.key).to_numpy()
+        if numbers.dtype.kind in "iu" and _are_dates(numbers):
+            layout = "%Y%m%d" if numbers[0] >= 10**7 else "%Y%m"
+            warn(
+                f"The time axis holds numbers such as {numbers[0]}, which look like dates but are "
+                f"taken as plain numbers. Convert them with "
+                f"pd.to_datetime(times.astype(str), format={layout!r}).",
+                TimeAxisWarning,
+            )
+        return _since_earliest(numbers)
+
+    def _cycles(self, cycle: CalendarCycle) -> Floats:
+        times = self._axis.times(f"season={cycle!r}")
+        if isinstance(times, pd.PeriodIndex):
+            times = pd.DatetimeIndex(times.asfreq("us", how="S").asi8.astype("datetime64[us]"))
+        elif isinstance(times, pd.DatetimeIndex):
+            times = times.tz_localize(None)
+        whole, rest = np.divmod(ticks_of(times), _DAY * 10**9 // tick_length(times))
+        time_of_day: Floats = rest / (_DAY * 10**9 // tick_length(times))
+        if cycle == "year" and isinstance(times, pd.DatetimeIndex | xr.CFTimeIndex):
+            return _years(times, time_of_day)
+        days: Floats = whole - whole[:1] // 7 * 7 + time_of_day  # small numbers keep their digits
+        return days / {"day": 1, "week": 7, "year": _YEAR}[cycle]
+
+
+def _are_dates(numbers: AnyArray) -> bool:
+    """Counts that run past 31 do not keep ending in a day or a month."""
+    return len(numbers) > 31 and look_like_dates(numbers) and int(numbers.max()) < 3 * 10**7
+
+
+def _since_earliest(times: AnyArray) -> Floats:
+    if not len(times) or times.dtype.kind == "f":
+        return times.astype(np.float64)
+    # Differences of 64-bit integers may overflow as signed numbers, but never as unsigned ones.
+    whole = times if times.dtype == np.uint64 else times.astype(np.int64, copy=False)
+    return np.asarray((whole - whole.min()).view(np.uint64), np.float64)
+
+
+def _years(dates: Any, time_of_day: Floats) -> Floats:
+    years = np.asarray(dates.year, np.int64)
+    if isinstance(dates, pd.DatetimeIndex):
+        day, lengths = dates.day_of_year.to_numpy(), 365 + dates.is_leap_year
+    else:
+        _, firsts, which = np.unique(years, return_index=True, return_inverse=True)
+        last = 30 if dates.calendar == "360_day" else 31
+        ends = [dates[first].replace(month=12, day=last).dayofyr for first in firsts]
+        day, lengths = np.array([date.dayofyr for date in dates]), np.array(ends)[which]
+    return np.asarray(years - years[:1] + (day - 1 + time_of_day) / lengths)

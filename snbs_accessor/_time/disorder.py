@@ -1,0 +1,124 @@
+"""Warnings about rows that may be out of time order: repeated times, and times left unused."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from .._inference.notes import MIN_VALUES
+from .._types import Ints
+from .._warnings import TimeAxisWarning, warn
+from .axis import TimeAxis, either, ever_falls, find_repeats, sortable
+from .labels import as_times
+from .places import Place
+from .spellings import Reading
+
+_PLAIN_NAME = re.compile(r"(?i)time|date|time_?stamp|date_?time")
+
+
+def warn_about_order(axis: TimeAxis) -> None:
+    if axis.repeats is not None:
+        assert axis.key is not None
+        _warn_about_repeats(axis, axis.repeats, axis.arranged(axis.key), axis.place, "a timestamp")
+    if axis.is_unsorted:
+        _warn_about_numbers(axis)
+    elif not axis.is_time:
+        own = {axis.place: axis.readings} if axis.key is None and axis.readings else {}
+        if own or axis.strays:
+            _warn_about_unused(axis, own | axis.strays)
+
+
+def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Reading]]) -> None:
+    """Warn unless one of the columns rises along the axis, and none with a better claim falls."""
+    series = np.r_[0, np.cumsum(~axis.continues())][: len(axis)]
+    unsorted, rising, repeated = [], [], None
+    for place, readings in columns.items():
+        falls = True
+        for reading in readings:
+            times = axis.arranged(reading.times)
+            rows = np.flatnonzero(times.notna())
+            ticks, compared = sortable(times)[rows], np.diff(series[rows]) == 0
+            if ever_falls(ticks, compared):
+                continue
+            falls, repeats = False, rows[find_repeats(ticks, compared)]
+            if not len(repeats):
+                rising.append(place)
+            elif times.dtype.kind not in "iuf":  # a column of years repeats in monthly data
+                repeated = repeated or (repeats, times, place, f"a time in {place}")
+        if falls:
+            unsorted.append(place)
+    plain = [place for place in unsorted if _is_plainly_time(place)]
+    if rising and (not plain or any(map(_is_plainly_time, rising))):
+        return
+    if repeated and not plain:
+        _warn_about_repeats(axis, *repeated)
+    elif unsorted:
+        place = (plain or unsorted)[0]
+        order = "their order" if axis.key is None else f"the order of {axis.key.name!r}"
+        lines = [
+            place.sort() if reading.is_rank else place.promote(reading.options, are_dates=False)
+            for reading in columns[place]
+        ]
+        warn(
+            f"The rows are used in {order}, but the times in {place} are not sorted. To put the "
+            f"rows in time order, use {either(lines)}.",
+            TimeAxisWarning,
+        )
+
+
+def _warn_about_numbers(axis: TimeAxis) -> None:
+    assert axis.written is not None
+    options = next((reading.options for reading in axis.readings), None)
+    warn(
+        f"The labels in {axis.written.name!r} repeat, so they do not count as times, and the rows "
+        "are used in their order. But the labels are not sorted. If they are times, use "
+        f"`{axis.place.promote(options, are_dates=False)}`. If the data stack several series, use "
+        ".snbs.groupby(key). If the rows are in time order as they stand, drop the labels.",
+        TimeAxisWarning,
+    )
+
+
+def _warn_about_repeats(
+    axis: TimeAxis, repeats: Ints, times: pd.Index, place: Place, what: str
+) -> None:
+    average = f": `{place.average_repeats()}`" if len(axis.firsts) == 1 else " within each group"
+    warn(
+        f"{len(repeats):,} of {len(times):,} rows repeat {what} (the first is {times[repeats[0]]}) "
+        "and are kept in their order. If the data stack several series, use .snbs.groupby(key). "
+        f"If they are one series, average the repeats{average}.",
+        TimeAxisWarning,
+    )
+
+
+def warn_about_mismatch(axis: TimeAxis, theirs: dict[Place, list[Reading]], partners: Ints) -> None:
+    """For two series that were matched without their times. -1 marks a row without a partner."""
+    rows = np.flatnonzero(partners >= 0)
+    for place, readings in axis.strays.items():
+        for their_place, their_readings in theirs.items():
+            is_counterpart = place.name == their_place.name or len(axis.strays) == len(theirs) == 1
+            if not is_counterpart or readings[0].is_rank:
+                continue
+            ours = [axis.arranged(reading.times)[rows] for reading in readings]
+            others = [reading.times[partners[rows]] for reading in their_readings]
+            if not any(own.equals(other) for own in ours for other in others):
+                lines = [place.promote(reading.options, are_dates=False) for reading in readings]
+                warn(
+                    f"The two series are matched row by row, but their times in {place} differ. "
+                    f"To match them by those, use {either(lines)}, and the same for the other.",
+                    TimeAxisWarning,
+                )
+                return
+
+
+def warn_about_sideways(columns: pd.Index) -> None:
+    """For a table whose rows have no times."""
+    if len(columns) >= MIN_VALUES and as_times(columns) is not None:
+        warn(
+            "The columns are labelled by times, and the rows are not; but each column is read as "
+            "a series. If each row is one, use `df = df.T`. If not, give the rows a time axis.",
+            TimeAxisWarning,
+        )
+
+
+def _is_plainly_time(place: Place) -> bool:
+    return isinstance(place.name, str) and bool(_PLAIN_NAME.fullmatch(place.name))

@@ -1,0 +1,167 @@
+"""method="calibrated" for quantiles, the variance and the standard deviation."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import BOUNDS, SIDES, assert_close, heavy, normal, quiet, sparse
+from scipy import stats
+
+import snbs_accessor as snbs
+from snbs_accessor import simulate
+from snbs_accessor._inference.methods.quantile_function import QuantileFunction
+from snbs_accessor._inference.statistics.normal_scores import normal_scores
+
+STATISTICS = ["median", snbs.Quantile(0.05), snbs.Quantile(0.9), "var", "std"]
+
+# Many of these samples are short and heavy-tailed on purpose.
+pytestmark = pytest.mark.filterwarnings("ignore:.*ten times the range of the data")
+
+
+def ci(values, statistic, **options):
+    found = snbs.ci(values, statistic, method="calibrated", **options)
+    return np.array([found.estimate, found.low, found.high])
+
+
+def pvalue(values, value, statistic, **options):
+    return pd.Series(values).snbs.test(value, statistic, method="calibrated", **options)["pvalue"]
+
+
+def rain(shape, seed=0):
+    return np.maximum(normal(shape, seed) - 0.7, 0) ** 1.5
+
+
+@pytest.mark.parametrize("n", [10, 101, 5000])
+def test_the_estimates_are_numpys(n):
+    x = heavy(n)
+    for q in (0.1, 0.5, 0.9):
+        assert ci(x, snbs.Quantile(q))[0] == np.quantile(x, q)
+    assert_close([ci(x, "var")[0], ci(x, "std")[0]], [x.var(), x.std()])
+
+
+@pytest.mark.parametrize("x", [heavy(300), sparse(300, rate=1.0), heavy(9000), rain(9000)])
+def test_the_scores_are_those_of_the_ranks(x):
+    literal = stats.norm.ppf((stats.rankdata(x) - 0.5) / len(x))
+    assert_close(normal_scores(x[None])[0], literal, atol=1e-12)
+    tolerance = 1e-12 if len(x) < 1000 else 0.03  # long series are ranked in bins
+    assert_close(normal_scores(x[None], np.sort(x)[None])[0], literal, atol=tolerance)
+
+
+@pytest.mark.parametrize("weights", [None, np.full((1, 200), 0.3)])
+def test_within_the_sample_a_shift_gives_a_sample_quantile(weights):
+    x = np.sort(heavy(200))
+    function = QuantileFunction(x[None], weights, 0.7)
+    for shift in (-2.0, -0.3, 0.4, 1.5):
+        share = stats.norm.cdf(stats.norm.ppf(0.7) + shift)
+        assert_close(function.value(np.array([shift])), [np.quantile(x, share, method="weibull")])
+    for shift in (-5.0, -2.0, 0.4, 4.0):
+        value = function.value(np.array([shift])).item()
+        assert_close(np.ravel(function.shifts(value)), [shift, shift], rtol=1e-6)
+
+
+@pytest.mark.parametrize("q", [0.5, 0.9])
+@pytest.mark.parametrize(
+    ("model", "widest"),
+    [
+        (simulate.Normal(), 2.0),
+        (simulate.ARMA(ar=[0.6]), 4.0),
+        (simulate.FractionalGaussianNoise(0.85), 2.0),
+    ],
+    ids=["independent", "short memory", "long memory"],
+)
+def test_quantiles_cover_at_a_useful_width(model, widest, q):
+    x = model.sample(300, 500, rng=0)
+    truth = stats.norm.ppf(q) * np.sqrt(np.mean(x**2))
+    estimate, low, high = ci(x, snbs.Quantile(q))
+    assert np.mean((low <= truth) & (truth <= high)) > 0.93
+    assert np.median(high - low) / 2 < widest * np.quantile(np.abs(estimate - truth), 0.95)
+
+
+@pytest.mark.parametrize("hurst", [0.5, 0.85])
+def test_variances_cover(hurst):
+    x = simulate.FractionalGaussianNoise(hurst).sample(300, 500, rng=0)
+    _, low, high = variance = ci(x, "var")
+    assert np.mean((low <= 1) & (high >= 1)) > 0.9
+    assert low.min() > 0
+    assert np.median(high - low) < 2.5
+    assert_close(ci(x, "std") ** 2, variance)
+
+
+@pytest.mark.parametrize(("q", "truth"), [(0.5, 0.0), (0.9, (stats.norm.ppf(0.9) - 0.7) ** 1.5)])
+def test_intermittent_rain(q, truth):
+    _, low, high = ci(rain((300, 400)), snbs.Quantile(q))
+    assert np.mean((low <= truth) & (truth <= high)) > 0.93
+    assert low.min() >= 0
+    assert np.median(high - low) <= 2 * truth
+
+
+def test_tied_counts_are_covered_where_the_median_is_about_to_jump():
+    counts = (np.random.default_rng(0).random((400, 200)) < 0.51).astype(float)
+    assert np.mean(ci(counts, "median")[2] == 1) > 0.95
+
+
+@pytest.mark.parametrize("q", [0.001, 0.02, 0.1, 0.5])
+def test_bounds_of_a_positive_series_are_never_negative(q):
+    x = np.random.default_rng(0).exponential(size=(200, 60)).cumsum(axis=1)
+    with quiet():
+        assert ci(x, snbs.Quantile(q))[1].min() >= 0
+
+
+def test_a_quantile_beyond_the_sample_is_left_open():
+    x = normal(60)
+    with pytest.warns(snbs.NonFiniteWarning, match="cannot bound"):
+        estimate, low, high = ci(x, snbs.Quantile(0.999))
+    assert np.median(x) < low < np.sort(x)[-2] < estimate < high == np.inf
+    assert np.isfinite(ci(x, snbs.Quantile(0.999), alternative="greater")[1])
+    assert pvalue(x, 1e6, snbs.Quantile(0.999)) == 1
+
+
+@pytest.mark.parametrize(
+    "law", [stats.norm, stats.lognorm(1), stats.pareto(1.5)], ids=["normal", "lognormal", "Pareto"]
+)
+def test_a_bound_beyond_the_maximum_extends_the_tail(law):
+    x = law.rvs(size=(500, 100), random_state=0)
+    _, low, high = ci(x, snbs.Quantile(0.99))
+    assert np.isfinite(high).all()
+    assert (high > x.max(axis=1)).all()
+    assert np.mean((low <= law.ppf(0.99)) & (law.ppf(0.99) <= high)) > 0.9
+
+
+def test_bounds_follow_a_change_of_units():
+    x = normal(1000)
+    assert_close(ci(np.exp(x), "median"), np.exp(ci(x, "median")), rtol=1e-4)
+    for statistic in ("median", "std"):
+        shift = 5 * (statistic == "median")
+        assert_close(ci(1e200 * (x + 5), statistic) / 1e200, ci(x, statistic) + shift, rtol=1e-7)
+    assert_close(-ci(-x, snbs.Quantile(0.1))[[0, 2, 1]], ci(x, snbs.Quantile(0.9)))
+
+
+@pytest.mark.parametrize("side", SIDES)
+@pytest.mark.parametrize("statistic", STATISTICS, ids=str)
+@pytest.mark.parametrize(
+    "x", [heavy(40), rain(200), sparse(200, rate=1.0)], ids=["heavy", "rain", "counts"]
+)
+def test_the_test_agrees_with_the_interval(x, statistic, side):
+    estimate, low, high = ci(x, statistic, confidence_level=0.9, **SIDES[side])
+    finite = [bound for bound in (low, high) if np.isfinite(bound)]
+    near = [bound + step * max(abs(bound), 1) for bound in finite for step in (-1e-6, 1e-6)]
+    for value in (*near, estimate, 0.0, 1.0, -1.0, 1e9):
+        is_rejected = pvalue(x, value, statistic, **SIDES[side]) < 0.1
+        assert is_rejected == (not low <= value <= high)
+
+
+@pytest.mark.parametrize("statistic", STATISTICS, ids=str)
+def test_each_window_equals_its_slice(statistic):
+    series = pd.Series(heavy(300))
+    series[[5, 170]] = np.nan
+    for label, row in series.snbs.chunks(100).ci(statistic, method="calibrated").iterrows():
+        assert_close(row[BOUNDS], ci(series[label : label + 100].to_numpy(), statistic))
+
+
+@pytest.mark.parametrize("statistic", ["median", "std"])
+def test_short_and_constant_series(statistic):
+    for n in (1, 2, 3, 9):
+        with pytest.warns(snbs.ShortSeriesWarning):
+            estimate, low, _ = ci(np.arange(n), statistic)
+        assert_close([estimate, low], [getattr(np, statistic)(np.arange(n)), np.nan])
+    with pytest.warns(snbs.ConstantSeriesWarning):
+        assert_close(ci(np.full(30, 2.0), statistic), [2.0 * (statistic == "median")] * 3)

@@ -1,0 +1,77 @@
+"""A program written against an earlier release keeps working, and what it stored still opens."""
+
+import base64
+import inspect
+import json
+import pickle
+import re
+from functools import cache
+from pathlib import Path
+
+import numpy as np
+import pytest
+
+from release.describe import describe, outcome, signatures
+from release.moved import fields_that_moved
+
+RECORDS = [
+    (path.stem, *json.loads(line))
+    for path in sorted(Path(__file__).parent.glob("*.jsonl"))
+    for line in path.read_text("utf-8").splitlines()
+]
+current_signatures = cache(signatures)
+current_outcome = cache(outcome)  # releases share most of their calls
+
+
+def recorded(wanted):
+    cases = [
+        pytest.param(version, name, record, id=f"{version}: {name}")
+        for version, kind, name, record in RECORDS
+        if kind == wanted
+    ]
+    assert cases
+    return pytest.mark.parametrize(("version", "name", "record"), cases)
+
+
+@recorded("signature")
+def test_signature_still_takes_the_same_arguments(version, name, record):
+    now = current_signatures()[name]
+    if record is None:
+        return
+    by_position = [parameter for parameter in record if parameter[1].startswith("POSITIONAL")]
+    assert now[: len(by_position)] == by_position
+    assert all(parameter in now for parameter in record)
+    added = [parameter for parameter in now if parameter not in record]
+    required = repr(inspect.Parameter.empty)
+    assert all(default != required or kind.startswith("VAR") for _, kind, default in added)
+
+
+@recorded("result")
+def test_result_is_unchanged(version, name, record):
+    found, moved = current_outcome(name), fields_that_moved(version, name)
+    assert_same(found, record, moved)
+    assert "warnings" in moved or found["warnings"] == record["warnings"]
+
+
+@recorded("stored")
+def test_pickle_opens(version, name, record):
+    assert_same(describe(pickle.loads(base64.b64decode(record["pickle"]))), record, set())
+
+
+def without_grouper_options(attr):
+    """The text of a Grouper is the host library's, and changes with its version."""
+    return re.sub(r"Grouper\(.*", "Grouper", attr) if isinstance(attr, str) else attr
+
+
+def assert_same(found, record, moved):
+    assert (found["type"], found["labels"]) == (record["type"], record["labels"])
+    for key, value in record["attrs"].items():
+        np.testing.assert_equal(*map(without_grouper_options, (found["attrs"][key], value)), key)
+    for field, (kind, shape, values) in record["fields"].items():
+        assert found["fields"][field][:2] == [kind, shape], field
+        if field in moved:
+            continue
+        if kind == "label":
+            assert found["fields"][field][2] == values, field
+        else:
+            np.testing.assert_allclose(found["fields"][field][2], values, 1e-8, 1e-12, True, field)
