@@ -95,4 +95,4 @@ def test_help_shows_signatures_a_person_can_read():
 def test_editors_know_every_name():
     assert set(get_args(registry.MethodName)) == set(registry._BY_NAME)
     assert set(get_args(statistics.StatisticName)) == set(statistics._BY_NAME)
-    assert get_type_hints(snbs.ci)["method"] == methods.MethodLike
+    assert get_type_hints(snbs.ci)["method"] == registry.MethodLike

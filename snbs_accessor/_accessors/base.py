@@ -7,7 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from .._containers.source import Source
 from .._inference.question import Question
-from .._windows.layout import Windows
+from .._windows.base import Windows
 
 Result = TypeVar("Result")
 Table = TypeVar("Table")

@@ -22,7 +22,7 @@ from .._inference.options import (
 from .._inference.questions.compare import Comparison
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .base import Calls, Result, Table
 
 Other = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset | ArrayLike

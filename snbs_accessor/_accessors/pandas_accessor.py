@@ -10,7 +10,7 @@ from .._containers.pandas_source import PandasSource
 from .._containers.source import Source
 from .._time.axis import TimeAxis
 from .._windows import pandas_groups, ranges
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .accessor import Accessor
 from .base import Result
 from .pandas_windows import Grouped, WindowMakers
@@ -75,7 +75,7 @@ class PandasAccessor(Accessor[Result, pd.DataFrame], WindowMakers[Result]):
         options = {"sort": sort, "observed": observed, "dropna": dropna}
         windows, keys = pandas_groups.from_pandas_keys(self._data, by, level, **options)
         source = PandasSource(self._data, keys=keys)
-        source.add_strays(windows.axis)
+        source.add_side_times(windows.axis)
         windows.as_index = checks.flag("as_index", as_index)
         windows.attrs["as_index"] = int(as_index)
         return Grouped(source, windows)

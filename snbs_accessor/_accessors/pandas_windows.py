@@ -11,7 +11,7 @@ from .._containers.pandas_source import PandasSource
 from .._durations import DurationLike
 from .._time.axis import TimeAxis
 from .._windows import bins, groups, ranges
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .base import Calls, Result
 from .windowed import Windowed
 

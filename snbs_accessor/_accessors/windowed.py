@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from typing import Any, Self
 
 from .._containers.source import Source
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .accessor import WindowCalls
 from .base import Table
 

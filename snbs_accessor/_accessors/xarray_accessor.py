@@ -13,7 +13,7 @@ from .._containers.xarray_time import time_for_groups
 from .._durations import DurationLike
 from .._windows import bins as calendar
 from .._windows import groups, ranges
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .accessor import Accessor
 from .windowed import Windowed
 
@@ -287,7 +287,7 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         source = XarraySource(self._data, time, [n for n in names if isinstance(n, Hashable)])
         keys = [(group_key(source, key, grouper), grouper) for key, grouper in pairs]
         windows = groups.from_xarray_keys(source.index, keys, source.place, source.named)
-        source.add_strays(windows.axis)
+        source.add_side_times(windows.axis)
         return Windowed(source, windows)
 
 

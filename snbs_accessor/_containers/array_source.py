@@ -9,7 +9,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as checks
 from .._inference.question import Question
-from .._time import disorder
+from .._time import order_checks
 from .._time.axis import arrange
 from .._windows import ranges
 from .numeric import not_numeric
@@ -39,7 +39,7 @@ def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
     values = np.moveaxis(values, axis, -1)
     *shape, length = values.shape
     time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
-    disorder.warn_about_order(time)
+    order_checks.warn_about_order(time)
     (out,) = Run(question, ranges.whole(time)).results([values]).fields
     fields = zip(question.fields, np.reshape(out, (len(question.fields), *shape)), strict=True)
     return [row if unit is None else unit.restore(row, field.degree) for field, row in fields]

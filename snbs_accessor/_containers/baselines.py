@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .._windows.layout import Windows
+from .._windows.base import Windows
 
 _SHOWN = 6
 

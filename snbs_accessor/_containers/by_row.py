@@ -7,7 +7,7 @@ import numpy as np
 
 from .._inference.question import Question
 from .._types import Ints
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .source import Source
 
 

@@ -6,7 +6,7 @@ from typing import Any, Literal
 import numpy as np
 import pandas as pd
 
-from .._time.spellings import readings_of
+from .._time.parsing import interpretations_of
 from .._warnings import SkippedDataWarning, warn
 
 Host = Literal["pandas", "xarray", "numpy"]
@@ -72,4 +72,6 @@ def _is_measured(name: Hashable, data: Any) -> bool:
         return False
     text = sample.dropna().astype(str)
     are_numbers = 2 * pd.to_numeric(text, errors="coerce").notna().sum() > len(text)
-    return bool(are_numbers) and not readings_of(pd.Index(text, name=name))  # such as "20240131"
+    return bool(are_numbers) and not interpretations_of(
+        pd.Index(text, name=name)
+    )  # such as "20240131"

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._time import disorder, regularity, strays
+from .._time import gap_checks, order_checks, side_times
 from .._time.axis import TimeAxis
 from .._time.labels import tick_length, ticks_of
 from .._types import Ints
@@ -30,15 +30,17 @@ def pair(source: Source, axis: TimeAxis, other: Source, lag: int = 0) -> Pairs:
         partners, unlagged = _beside(axis, lag), axis.positions()
     else:
         theirs = other.axis()
-        disorder.warn_about_order(theirs)
+        order_checks.warn_about_order(theirs)
         if lag:
-            regularity.warn_about_missing_rows(theirs)
+            gap_checks.warn_about_missing_rows(theirs)
         places = _places(axis.stamps(), theirs.stamps())
         shifted = np.where(places < 0, -1, places - lag)
         positions = np.append(theirs.positions(), -1)
         partners, unlagged = positions[np.clip(shifted, -1, len(theirs))], positions[places]
-    if axis.strays:
-        disorder.warn_about_mismatch(axis, strays.find_strays(other.side_columns()), unlagged)
+    if axis.side_times:
+        order_checks.warn_about_mismatch(
+            axis, side_times.find_side_times(other.side_columns()), unlagged
+        )
     if lag and not (partners >= 0).any():
         raise ValueError(f"lag={lag} leaves no pairs of values. Pass a smaller one.")
     return _found(partners)
@@ -64,7 +66,7 @@ def _found(partners: Ints) -> Pairs:
 def _beside(axis: TimeAxis, lag: int) -> Ints:
     """For columns of one table: the same row, or one `lag` earlier in the same series."""
     if lag:
-        regularity.warn_about_missing_rows(axis)
+        gap_checks.warn_about_missing_rows(axis)
     lasts, earlier = axis.lasts(), np.arange(len(axis)) - lag
     first, last = (np.repeat(ends, lasts - axis.firsts) for ends in (axis.firsts, lasts))
     inside = (first <= earlier) & (earlier < last)

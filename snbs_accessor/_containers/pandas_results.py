@@ -10,8 +10,8 @@ import pandas as pd
 
 from .._inference.question import Field, Question
 from .._types import Floats
+from .._windows.base import Windows
 from .._windows.groups import as_multi
-from .._windows.layout import Windows
 from .fields import typed
 from .units import Unit
 

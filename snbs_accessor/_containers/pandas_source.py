@@ -11,11 +11,11 @@ from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._quiet import ignoring
 from .._time.axis import TimeAxis
-from .._time.disorder import warn_about_sideways
+from .._time.order_checks import warn_about_sideways
 from .._time.places import Column, Place
-from .._time.strays import may_be_times
+from .._time.side_times import may_be_times
 from .._types import AnyArray, Bools
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .._windows.pandas_groups import named_in
 from . import pandas_results
 from .numeric import not_numeric, report_skipped

@@ -20,7 +20,7 @@ from .._inference.times import Times
 from .._time.clock import AxisClock
 from .._types import AnyArray, Ints
 from .._warnings import without_repeats
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .lazy import LazyRun
 from .unwrap import as_rows, is_dask
 

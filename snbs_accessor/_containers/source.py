@@ -12,11 +12,11 @@ from .. import _checks as checks
 from .._engine.limits import check_memory
 from .._inference.options import Attrs
 from .._inference.question import Answer, Field, Question
-from .._time import disorder, regularity, strays
+from .._time import gap_checks, order_checks, side_times
 from .._time.axis import NamedTimes, TimeAxis, arrange
 from .._time.places import INDEX, Place
 from .._types import AnyArray, Floats
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .running import Results, Run
 
 
@@ -66,7 +66,7 @@ class Source(ABC):
         """Refuse a `dim` argument that is not this axis."""
 
     def axis(self) -> TimeAxis:
-        return self.add_strays(arrange(self.index, place=self.place, named=self.named))
+        return self.add_side_times(arrange(self.index, place=self.place, named=self.named))
 
     def axis_attrs(self) -> Attrs:
         """What a windowed result records about where its times were."""
@@ -100,9 +100,9 @@ class Source(ABC):
         check_memory(question, sum(counts), windows.spans, copies=copies, sorted_bytes=moved)
 
     def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
-        disorder.warn_about_order(axis)
+        order_checks.warn_about_order(axis)
         if lags_count:
-            regularity.warn_about_missing_rows(axis)
+            gap_checks.warn_about_missing_rows(axis)
 
     def series_name(self) -> Hashable:
         return next(self.each_series()[1])[0]
@@ -119,10 +119,10 @@ class Source(ABC):
         self.require_one(call)
         return np.asarray(next(self.each_series()[1])[1], np.float64)
 
-    def add_strays(self, axis: TimeAxis) -> TimeAxis:
+    def add_side_times(self, axis: TimeAxis) -> TimeAxis:
         """On an axis without times, note what else looks like times, for warnings and advice."""
         if not axis.is_time and self.named is None:
-            axis.strays = strays.find_strays(self.side_columns())
+            axis.side_times = side_times.find_side_times(self.side_columns())
         return axis
 
 

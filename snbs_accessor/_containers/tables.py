@@ -10,7 +10,7 @@ from .._inference.options import Attrs, Options
 from .._inference.question import Question
 from .._inference.questions.distribution import BlockPivots, BlockSensitivity
 from .._types import Floats
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .source import Source
 
 _MOST_SERIES = 10  # as many as matplotlib has colours

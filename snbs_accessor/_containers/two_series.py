@@ -8,7 +8,7 @@ import numpy as np
 from .._inference.question import Question
 from .._types import Floats
 from .._windows import ranges
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .matching import Match, match
 from .pairing import Pairs, pair, pair_with_window
 from .running import Results, Run, warning_once

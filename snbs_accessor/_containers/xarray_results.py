@@ -10,7 +10,7 @@ import xarray as xr
 
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .fields import typed
 from .running import Results
 from .units import Seconds, Unit, power

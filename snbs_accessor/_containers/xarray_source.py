@@ -11,11 +11,11 @@ import xarray as xr
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._time.axis import NamedTimes
+from .._time.parsing import has_time_name
 from .._time.places import Place, Variable
-from .._time.spellings import has_time_name
-from .._time.strays import may_be_times
+from .._time.side_times import may_be_times
 from .._types import AnyArray
-from .._windows.layout import Windows
+from .._windows.base import Windows
 from .numeric import not_numeric, report_skipped
 from .running import Results
 from .source import Source, check_selection

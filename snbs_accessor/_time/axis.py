@@ -9,8 +9,8 @@ import pandas as pd
 from .._types import AnyArray, Bools, Ints
 from .labels import as_times, exact_clock, ticks_of
 from .levels import Levels
+from .parsing import Interpretation, interpretations_of, only_interpretation
 from .places import INDEX, Place
-from .spellings import Reading, only_reading, readings_of
 
 _ONE_SERIES = np.zeros(1, np.int64)
 _LONGEST_SPAN = 1 << 62  # ticks; leaves room to add and subtract without overflow
@@ -26,7 +26,7 @@ class NamedTimes:
     @cached_property
     def times(self) -> pd.Index | None:
         times = as_times(self.labels)
-        return only_reading(self.labels) if times is None else times
+        return only_interpretation(self.labels) if times is None else times
 
     def complete(self, purpose: str) -> pd.Index:
         """The times in row order, or an error if they are none or some are missing."""
@@ -57,8 +57,8 @@ class TimeAxis:
     """Where those are."""
     is_unsorted: bool = False
     """Whether they are named numbers that repeat, and so were left out of order."""
-    strays: dict[Place, list[Reading]] = field(default_factory=dict)
-    """If the axis has no times: what else along it looks like times, in each of its readings."""
+    side_times: dict[Place, list[Interpretation]] = field(default_factory=dict)
+    """If the axis has no times: the columns beside it that look like times."""
 
     def __len__(self) -> int:
         return len(self.index if self.order is None else self.order)
@@ -68,10 +68,10 @@ class TimeAxis:
         return self.arranged(self.index)
 
     @cached_property
-    def readings(self) -> list[Reading]:
+    def interpretations(self) -> list[Interpretation]:
         """The ways to read the axis' own labels, where they are not certainly times."""
         is_plain = self.written is None or type(self.written) is pd.RangeIndex
-        return [] if is_plain or self.written is None else readings_of(self.written)
+        return [] if is_plain or self.written is None else interpretations_of(self.written)
 
     def arranged(self, index: pd.Index) -> pd.Index:
         return index if self.order is None else index.take(self.order)
@@ -117,11 +117,18 @@ class TimeAxis:
         """Code that turns the labels, or a column beside them, into dates."""
         if code := self.place.decode():
             return f"`{code}`"
-        own = [self.place.parse(reading.options) for reading in self.readings if reading.options]
+        own = [
+            self.place.parse(interpretation.options)
+            for interpretation in self.interpretations
+            if interpretation.options
+        ]
         others = [
-            [place.promote(reading.options, are_dates=True) for reading in readings]
-            for place, readings in self.strays.items()
-            if readings[0].options or readings[0].times.dtype.kind not in "iuf"
+            [
+                place.promote(interpretation.options, are_dates=True)
+                for interpretation in interpretations
+            ]
+            for place, interpretations in self.side_times.items()
+            if interpretations[0].options or interpretations[0].times.dtype.kind not in "iuf"
         ]
         if own or others:
             return either(own or others[0])
@@ -131,7 +138,7 @@ class TimeAxis:
 
 
 def either(lines: list[str]) -> str:
-    """Suggest code for each reading of the same labels."""
+    """Suggest code for each interpretation of the same labels."""
     choice = " or ".join(f"`{line}`" for line in lines)
     return choice + " (the order of day and month is ambiguous)" * (len(lines) > 1)
 

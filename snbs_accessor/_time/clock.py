@@ -11,8 +11,8 @@ from .._inference.times import CalendarCycle, Reading, TimeKind
 from .._types import AnyArray, Floats, Ints
 from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis
+from .gap_checks import look_like_dates
 from .labels import tick_length, ticks_of
-from .regularity import look_like_dates
 
 _DAY = 86_400  # seconds
 _FIXED_YEARS = {"360_day": 360, "noleap": 365, "all_leap": 366}  # days

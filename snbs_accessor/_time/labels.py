@@ -2,6 +2,8 @@
 
 import datetime
 import re
+import zoneinfo
+from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
@@ -9,13 +11,23 @@ import xarray as xr
 
 from .._durations import NANOSECONDS
 from .._types import AnyArray
-from .zones import on_local_clock
 
 _TIME_INDEXES = (pd.DatetimeIndex, pd.PeriodIndex, pd.TimedeltaIndex, xr.CFTimeIndex)
 _ISO_START = re.compile(r"\s*([-+]?\d{4,9}-\d\d-\d|\d{4}-\d\d\s*$|\d{8}(T|$))")
 _HAS_OFFSET = re.compile(r".*(:\d\d|T\d{4,6})([.,]\d+)?\s*(Z|[+-]\d\d(:?\d\d)?)$")
 _ANY_YEAR = r"[-+]?\d{4,9}-\d\d(-\d\d([ T][\d:.]+)?)?"
 _YEARS_IN_MICROSECONDS = 100_000
+# Tried first, so that results carry a familiar name among the zones that fit equally well.
+_FAMILIAR_ZONES = (
+    "Europe/Berlin",
+    "Europe/London",
+    "Europe/Athens",
+    "America/New_York",
+    "America/Chicago",
+    "America/Denver",
+    "America/Los_Angeles",
+    "Australia/Sydney",
+)
 
 
 def as_times(labels: pd.Index) -> pd.Index | None:
@@ -148,3 +160,26 @@ def _spread(times: pd.Index, codes: AnyArray) -> pd.Index:
     if isinstance(times, xr.CFTimeIndex):
         return _from_cftime(times.take(codes).where(codes >= 0))
     return times.take(codes, allow_fill=True, fill_value=np.nan)
+
+
+def on_local_clock(instants: pd.DatetimeIndex, offsets: pd.Index) -> pd.DatetimeIndex:
+    """The instants in a zone that has these offsets; in UTC if none has, as for several places."""
+    known = np.logical_and(instants.notna(), offsets.notna())
+    order = np.argsort(instants[known], kind="stable")
+    times, shifts = instants[known][order], offsets[known][order]
+    changes = np.flatnonzero(shifts[1:] != shifts[:-1])
+    if not len(changes):
+        return instants.tz_convert(datetime.timezone(shifts[0])) if len(shifts) else instants
+    telling = [(times[row].to_pydatetime(False), shifts[row]) for row in changes[:10]]
+    telling += [(times[row + 1].to_pydatetime(False), shifts[row + 1]) for row in changes[:10]]
+    for zone in map(zoneinfo.ZoneInfo, _zone_names()):
+        if all(time.astimezone(zone).utcoffset() == shift for time, shift in telling):
+            local = times.tz_convert(zone.key).tz_localize(None)
+            if (local - times.tz_localize(None) == shifts).all():
+                return instants.tz_convert(zone.key)
+    return instants
+
+
+def _zone_names() -> Iterator[str]:
+    yield from _FAMILIAR_ZONES
+    yield from sorted(name for name in zoneinfo.available_timezones() if "/" in name)

@@ -5,8 +5,8 @@ import pandas as pd
 
 from .._types import AnyArray, Bools, Ints
 from .labels import as_times
+from .parsing import has_time_name, interpretations_of
 from .places import Place
-from .spellings import has_time_name, readings_of
 
 
 class Levels:
@@ -51,7 +51,7 @@ class Levels:
 
     def _looks_like_time(self, level: int) -> bool:
         labels = self.index.levels[level]
-        return has_time_name(labels.name) or bool(readings_of(labels))
+        return has_time_name(labels.name) or bool(interpretations_of(labels))
 
     def _likeness(self, level: int) -> tuple[bool, bool, int, int]:
         labels = self.index.levels[level]

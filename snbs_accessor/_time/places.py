@@ -7,7 +7,7 @@ from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from typing import Any
 
-Options = dict[str, Any] | None
+ParseArguments = dict[str, Any] | None
 """The arguments with which `pd.to_datetime` reads some labels."""
 DURATIONS: dict[str, Any] = {"as": "timedeltas"}
 
@@ -30,14 +30,14 @@ class Place:
         labels = "data.index" + f".get_level_values({self.level})" * (self.level is not None)
         return f"data = data[{f'~{labels}.isin({blanks})' if blanks else f'{labels}.notna()'}]"
 
-    def parse(self, options: Options) -> str:
+    def parse(self, options: ParseArguments) -> str:
         """Convert the labels to dates where they are."""
         if self.level is None:
             return f"data = data.set_axis({_to_datetime('data.index', options)})"
         dates = _to_datetime(f"data.index.levels[{self.level}]", options)
         return f"data = data.set_axis(data.index.set_levels({dates}, level={self.level}))"
 
-    def promote(self, options: Options, *, are_dates: bool) -> str:
+    def promote(self, options: ParseArguments, *, are_dates: bool) -> str:
         """Make the labels order the rows."""
         return self.sort() if options is None else self.parse(options)
 
@@ -82,10 +82,10 @@ class Column(Place):
             return f"df = df[~df[{self.name!r}].isin({blanks})]"
         return f"df = df.dropna(subset=[{self.name!r}])"
 
-    def parse(self, options: Options) -> str:
+    def parse(self, options: ParseArguments) -> str:
         return f"df[{self.name!r}] = {_to_datetime(f'df[{self.name!r}]', options)}"
 
-    def promote(self, options: Options, *, are_dates: bool) -> str:
+    def promote(self, options: ParseArguments, *, are_dates: bool) -> str:
         if options is None and not are_dates:
             return f"df = df.set_index({self.name!r})"
         return f"df = df.set_index({_to_datetime(f'df[{self.name!r}]', options)})"
@@ -111,7 +111,7 @@ class DateAndClock(Column):
     def __str__(self) -> str:
         return f"{self.name!r} and {self.clock!r}"
 
-    def promote(self, options: Options, *, are_dates: bool) -> str:
+    def promote(self, options: ParseArguments, *, are_dates: bool) -> str:
         text = f"df[{self.name!r}].astype(str) + ' ' + df[{self.clock!r}].astype(str)"
         return f"df = df.set_index({_to_datetime(text, options)})"
 
@@ -136,13 +136,13 @@ class Variable(Place):
         kept = f"~{labels}.isin({blanks})" if blanks else f"{labels}.notnull()"
         return f"data = data.isel({{{self.dim!r}: {kept}.values}})"
 
-    def parse(self, options: Options) -> str:
+    def parse(self, options: ParseArguments) -> str:
         dates = _to_datetime(f"data[{self.name!r}].values", options)
         dates += ".tz_localize(None)" * ("utc" in (options or ()))
         start = "data" if self.level is None else f"data.reset_index({self.dim!r})"
         return f"data = {start}.assign_coords({{{self.name!r}: ({self.dim!r}, {dates})}})"
 
-    def promote(self, options: Options, *, are_dates: bool) -> str:
+    def promote(self, options: ParseArguments, *, are_dates: bool) -> str:
         if self.name == self.dim or self.level is not None:
             return self.sort() if options is None else self.parse(options)
         start = "data = data" if options is None else self.parse(options)
@@ -175,7 +175,7 @@ class Variable(Place):
         return f"data = data.sortby({levels}).reset_index({self.dim!r}, drop=True)"
 
 
-def _to_datetime(labels: str, options: Options) -> str:
+def _to_datetime(labels: str, options: ParseArguments) -> str:
     if options is DURATIONS:
         return f"pd.to_timedelta({labels})"
     given = "".join(f", {name}={value!r}" for name, value in (options or {}).items())

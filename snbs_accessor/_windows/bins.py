@@ -16,8 +16,8 @@ from .._quiet import ignoring
 from .._time.axis import TimeAxis
 from .._time.labels import ticks_of
 from .._types import Ints
+from .base import Windows, recorded
 from .groups import from_xarray_keys
-from .layout import Windows, recorded
 
 _PLAIN_RULES = (
     *(offsets.Tick, offsets.Day, offsets.Week, offsets.MonthBegin, offsets.MonthEnd),

@@ -16,7 +16,7 @@ from .._inference.spans import Spans
 from .._time.axis import NamedTimes, TimeAxis, arrange
 from .._time.places import INDEX, Place
 from .._types import AnyArray
-from .layout import Windows, recorded
+from .base import Windows, recorded
 
 
 def from_xarray_keys(

@@ -12,8 +12,8 @@ from .._quiet import ignoring
 from .._time.axis import NamedTimes
 from .._time.places import INDEX, Column, Place
 from .._types import AnyArray
+from .base import Windows, recorded
 from .groups import from_codes
-from .layout import Windows, recorded
 
 _ROW, _TIMES = "snbs row", "snbs times"  # columns added to a shallow copy of the data
 _MOST_KEYS = 30  # a longer list holds a label for each row

@@ -12,7 +12,7 @@ from .._inference.spans import MovingSpans, Spans
 from .._time.axis import TimeAxis
 from .._time.labels import exact_clock
 from .._types import Ints
-from .layout import Windows, recorded
+from .base import Windows, recorded
 
 _Bounds = Callable[[int, int, Ints], tuple[Ints, Ints]]
 """(first row of a series, its end, some of its rows) -> the starts and stops of their windows."""

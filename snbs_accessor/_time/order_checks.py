@@ -10,8 +10,8 @@ from .._types import Ints
 from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis, either, ever_falls, find_repeats, sortable
 from .labels import as_times
+from .parsing import Interpretation
 from .places import Place
-from .spellings import Reading
 
 _PLAIN_NAME = re.compile(r"(?i)time|date|time_?stamp|date_?time")
 
@@ -23,19 +23,21 @@ def warn_about_order(axis: TimeAxis) -> None:
     if axis.is_unsorted:
         _warn_about_numbers(axis)
     elif not axis.is_time:
-        own = {axis.place: axis.readings} if axis.key is None and axis.readings else {}
-        if own or axis.strays:
-            _warn_about_unused(axis, own | axis.strays)
+        own = (
+            {axis.place: axis.interpretations} if axis.key is None and axis.interpretations else {}
+        )
+        if own or axis.side_times:
+            _warn_about_unused(axis, own | axis.side_times)
 
 
-def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Reading]]) -> None:
+def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Interpretation]]) -> None:
     """Warn unless one of the columns rises along the axis, and none with a better claim falls."""
     series = np.r_[0, np.cumsum(~axis.continues())][: len(axis)]
     unsorted, rising, repeated = [], [], None
-    for place, readings in columns.items():
+    for place, interpretations in columns.items():
         falls = True
-        for reading in readings:
-            times = axis.arranged(reading.times)
+        for interpretation in interpretations:
+            times = axis.arranged(interpretation.times)
             rows = np.flatnonzero(times.notna())
             ticks, compared = sortable(times)[rows], np.diff(series[rows]) == 0
             if ever_falls(ticks, compared):
@@ -56,8 +58,10 @@ def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Reading]]) -> N
         place = (plain or unsorted)[0]
         order = "their order" if axis.key is None else f"the order of {axis.key.name!r}"
         lines = [
-            place.sort() if reading.is_rank else place.promote(reading.options, are_dates=False)
-            for reading in columns[place]
+            place.sort()
+            if interpretation.is_rank
+            else place.promote(interpretation.options, are_dates=False)
+            for interpretation in columns[place]
         ]
         warn(
             f"The rows are used in {order}, but the times in {place} are not sorted. To put the "
@@ -68,7 +72,7 @@ def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Reading]]) -> N
 
 def _warn_about_numbers(axis: TimeAxis) -> None:
     assert axis.written is not None
-    options = next((reading.options for reading in axis.readings), None)
+    options = next((interpretation.options for interpretation in axis.interpretations), None)
     warn(
         f"The labels in {axis.written.name!r} repeat, so they do not count as times, and the rows "
         "are used in their order. But the labels are not sorted. If they are times, use "
@@ -90,18 +94,27 @@ def _warn_about_repeats(
     )
 
 
-def warn_about_mismatch(axis: TimeAxis, theirs: dict[Place, list[Reading]], partners: Ints) -> None:
+def warn_about_mismatch(
+    axis: TimeAxis, theirs: dict[Place, list[Interpretation]], partners: Ints
+) -> None:
     """For two series that were matched without their times. -1 marks a row without a partner."""
     rows = np.flatnonzero(partners >= 0)
-    for place, readings in axis.strays.items():
-        for their_place, their_readings in theirs.items():
-            is_counterpart = place.name == their_place.name or len(axis.strays) == len(theirs) == 1
-            if not is_counterpart or readings[0].is_rank:
+    for place, interpretations in axis.side_times.items():
+        for their_place, their_interpretations in theirs.items():
+            is_counterpart = (
+                place.name == their_place.name or len(axis.side_times) == len(theirs) == 1
+            )
+            if not is_counterpart or interpretations[0].is_rank:
                 continue
-            ours = [axis.arranged(reading.times)[rows] for reading in readings]
-            others = [reading.times[partners[rows]] for reading in their_readings]
+            ours = [axis.arranged(interpretation.times)[rows] for interpretation in interpretations]
+            others = [
+                interpretation.times[partners[rows]] for interpretation in their_interpretations
+            ]
             if not any(own.equals(other) for own in ours for other in others):
-                lines = [place.promote(reading.options, are_dates=False) for reading in readings]
+                lines = [
+                    place.promote(interpretation.options, are_dates=False)
+                    for interpretation in interpretations
+                ]
                 warn(
                     f"The two series are matched row by row, but their times in {place} differ. "
                     f"To match them by those, use {either(lines)}, and the same for the other.",

@@ -4,8 +4,8 @@ from collections.abc import Iterable
 
 import pandas as pd
 
+from .parsing import Interpretation, has_time_name, interpretations_of, is_clock, is_even
 from .places import Column, DateAndClock, Place, Variable
-from .spellings import Reading, has_time_name, is_clock, is_even, readings_of
 
 
 def may_be_times(name: object, dtype: object) -> bool:
@@ -14,29 +14,31 @@ def may_be_times(name: object, dtype: object) -> bool:
     return kind in "MmOUST" or (kind in "iuf" and isinstance(name, str) and has_time_name(name))
 
 
-def find_strays(columns: Iterable[tuple[Place, pd.Index]]) -> dict[Place, list[Reading]]:
-    """Those of the columns beside the axis that look like times, with their readings."""
+def find_side_times(columns: Iterable[tuple[Place, pd.Index]]) -> dict[Place, list[Interpretation]]:
+    """Those of the columns beside the axis that look like times, with their interpretations."""
     given = dict(columns)
-    found = _with_clock(given, {place: readings_of(labels) for place, labels in given.items()})
+    found = _with_clock(
+        given, {place: interpretations_of(labels) for place, labels in given.items()}
+    )
     return {
-        place: readings
-        for place, readings in found.items()
-        if readings and not _are_waits(place, readings[0].times)
+        place: interpretations
+        for place, interpretations in found.items()
+        if interpretations and not _are_waits(place, interpretations[0].times)
     }
 
 
 def _with_clock(
-    columns: dict[Place, pd.Index], found: dict[Place, list[Reading]]
-) -> dict[Place, list[Reading]]:
+    columns: dict[Place, pd.Index], found: dict[Place, list[Interpretation]]
+) -> dict[Place, list[Interpretation]]:
     """A column of dates and one of clock times count as one."""
     clocks = [place for place in columns if isinstance(place, Column) and is_clock(columns[place])]
     if len(clocks) != 1:
         return found
     (clock,) = clocks
-    for place, readings in found.items():
-        if readings and readings[0].times.dtype.kind == "M":
+    for place, interpretations in found.items():
+        if interpretations and interpretations[0].times.dtype.kind == "M":
             text = columns[place].astype(str) + " " + columns[clock].astype(str)
-            if joined := readings_of(text):
+            if joined := interpretations_of(text):
                 rest = {key: found[key] for key in found if key not in (place, clock)}
                 return {DateAndClock(place.name, clock=clock.name): joined, **rest}
     return found
