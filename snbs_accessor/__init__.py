@@ -11,8 +11,8 @@ from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
 from ._accessors import tree_accessor as _tree_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
-from ._accessors.discoveries import fdr
-from ._accessors.region import Region
+from ._accessors.fdr import fdr
+from ._accessors.one_series import Region
 from ._diagnostics import Diagnosis
 from ._inference.methods.bootstrap import Bootstrap
 from ._inference.methods.jmp import JMP

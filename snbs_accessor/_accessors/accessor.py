@@ -1,37 +1,74 @@
-"""Which groups of calls `.snbs` and its windows offer."""
+"""Which calls `.snbs` and its windows offer. Each is a function in the file of its family."""
 
-from .base import Result, Table
-from .comparisons import BaselineCall, CompareCall
-from .intervals import IntervalCalls
-from .lags import LagCalls
-from .one_series import OneSeriesCalls
-from .plots import PlotCalls
-from .relations import CorrCall
-from .seasons import AnomaliesCall
-from .trend_plots import TrendPlots
-from .trends import TrendCalls
-from .window_plot import WindowPlot
+from collections.abc import Hashable
+from typing import Any, Self
+
+from .._containers.source import Source
+from .._windows.base import Windows
+from . import intervals, lags, one_series, plots, seasons, trends, two_series
+from .base import Calls, Result, Table
 
 
-class SharedCalls(
-    IntervalCalls[Result, Table],
-    TrendCalls[Result, Table],
-    CorrCall[Result, Table],
-    LagCalls[Result, Table],
-    AnomaliesCall[Result, Table],
-):
+class SharedCalls(Calls[Result, Table]):
     """The calls of whole series and of windows alike."""
 
+    ci = intervals.ci
+    test = intervals.test
+    trend = trends.trend
+    change = trends.change
+    corr = two_series.corr
+    acf = lags.acf
+    acv = lags.acv
+    test_uncorrelated = lags.test_uncorrelated
+    ar = lags.ar
+    anomalies = seasons.anomalies
 
-class Accessor(
-    SharedCalls[Result, Table],
-    CompareCall[Result, Table],
-    OneSeriesCalls[Result, Table],
-    PlotCalls[Result, Table],
-    TrendPlots[Result, Table],
-):
+
+class Accessor(SharedCalls[Result, Table]):
     """The calls of `.snbs`. Each host library adds its own ways to make windows."""
 
+    compare = two_series.compare
+    region = one_series.region
+    distribution = one_series.distribution
+    block_sensitivity = one_series.block_sensitivity
+    diagnose = one_series.diagnose
+    plot_trend = plots.plot_trend
+    plot_change = plots.plot_change
+    plot_acf = plots.plot_acf
+    plot_distribution = plots.plot_distribution
+    plot_block_sensitivity = plots.plot_block_sensitivity
 
-class WindowCalls(SharedCalls[Table, Table], BaselineCall[Table], WindowPlot[Table]):
-    """The calls of a window object."""
+
+class Windowed(SharedCalls[Table, Table]):
+    """Windows over the data. Each window's result equals the same call on its slice alone."""
+
+    compare = two_series.compare_windows
+    plot = plots.plot
+
+    def __init__(self, _source: Source, _windows: Windows) -> None:
+        self._source, self._windows = _source, _windows
+        _windows.attrs = {**_windows.attrs, **_source.axis_attrs()}
+
+    def __repr__(self) -> str:
+        return f"<snbs {self._windows.kind}: {len(self._windows.spans):,} windows>"
+
+    def __getitem__(self, key: Hashable | list[Any]) -> Self:
+        """The same windows over one column or variable, or a list of them."""
+        return type(self)(self._source.select(key), self._windows)
+
+    def __getattr__(self, name: str) -> Self:
+        """The same windows over the column or variable of that name."""
+        if name.startswith("_"):
+            raise AttributeError(name)
+        try:
+            return self[name]
+        except ValueError:
+            raise AttributeError(
+                f"{self!r} has no call, column or variable {name!r}.", name=name, obj=self
+            ) from None
+
+    __iter__ = None  # or Python would iterate through __getitem__
+
+    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
+        self._source.check_dim(dim)
+        return self._source, self._windows

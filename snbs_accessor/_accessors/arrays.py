@@ -66,8 +66,6 @@ def ci(
         The axis of time.
     statistic, confidence_level, alternative, interval, method, block_size, block_step, nan_policy
         As in ``.snbs.ci``.
-    season
-        As in ``.snbs.ci``.
     season : number of rows, list or "auto", optional
         As in ``.snbs.ci``.
 

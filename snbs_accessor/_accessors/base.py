@@ -1,4 +1,4 @@
-"""What every group of calls builds on."""
+"""What every call builds on."""
 
 import inspect
 from abc import ABC, abstractmethod
@@ -30,9 +30,12 @@ class Calls(ABC, Generic[Result, Table]):
         for name, member in vars(cls).items():
             if inspect.isfunction(member) and not name.startswith("_"):
                 plain_signature(member)
+                # Python's own errors show these, as in "snbs.ci() got an unexpected keyword".
+                member.__name__, member.__qualname__ = name, f"snbs.{name}"
 
     @abstractmethod
-    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]: ...
+    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
+        """The series along `dim`, and the windows to answer in."""
 
     def _ask(self, question: Question) -> Any:
         source, windows = self._open(question.options.dim)

@@ -17,172 +17,172 @@ from .._inference.statistics import StatisticLike
 from .base import Calls, Result, Table
 
 
-class IntervalCalls(Calls[Result, Table]):
-    def ci(
-        self,
-        statistic: StatisticLike = "mean",
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Result:
-        """Confidence interval that allows for long memory and heavy tails.
+def ci(
+    self: Calls[Result, Table],
+    statistic: StatisticLike = "mean",
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Result:
+    """Confidence interval that allows for long memory and heavy tails.
 
-        Rows are put in time order first. The series should have a steady level, and no season
-        other than `season`: `diagnose` checks for both.
+    Rows are put in time order first. The series should have a steady level, and no season
+    other than `season`: `diagnose` checks for both.
 
-        Parameters
-        ----------
-        statistic : {"mean", "median", "var", "std"}, Quantile, SpectralCDF or callable
-            A callable takes a 1-D array and returns a number. It is called on every prefix of
-            the series and of its blocks, so it takes at most 50,000 values.
-        confidence_level : float, default 0.95
-            Above 0 and below 1; from 0.8 to 0.99 for "calibrated".
-        alternative : {"two-sided", "less", "greater"}
-            "less" gives (-inf, high] and "greater" gives [low, inf).
-        interval : {"symmetric", "equal-tailed"}
-            The kind of two-sided interval. Symmetric covers better under heavy tails.
-        method : str, Bootstrap, JMP, ZHWW or McElroyJach, default "snbs"
-            Use "calibrated" for the mean, quantiles, "var", "std", `acf` and `acv`: it keeps
-            closest to its level. "snbs" is the published method and serves every statistic, as do
-            "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve the mean,
-            and "mcelroy-jach" serves `acv` and `acf`.
-        block_size : int, duration, "adaptive" or list, optional
-            The length of the stretches that are compared with the whole.
-            By default the square root of the number of values, doubled while over 1% of the
-            blocks are flat. A duration such as "7D" becomes the number of rows it typically
-            holds. "adaptive" and a list choose the size at which the pivots change least.
-        block_step : int, optional
-            The distance between block starts. By default 1 where blocks are cheap, as for the
-            mean, and otherwise a 64th of the block size, rounded up.
-        season : {"day", "week", "year", "auto"}, duration, number of rows or list, optional
-            A cycle to allow for. The statistic is then that of the values over a whole cycle, so
-            18 months do not count one summer twice. "auto" takes the cycles that are clearly
-            there. With under one cycle the bounds are NaN: see `anomalies`.
-        nan_policy : {"omit", "propagate", "raise"}
-            Leave NaN out, give NaN for any series or window that holds one, or raise an error.
-        dim : hashable, optional
-            xarray only. By default the only dimension, else the only datetime-like one, else
-            "time".
+    Parameters
+    ----------
+    statistic : {"mean", "median", "var", "std"}, Quantile, SpectralCDF or callable
+        A callable takes a 1-D array and returns a number. It is called on every prefix of
+        the series and of its blocks, so it takes at most 50,000 values.
+    confidence_level : float, default 0.95
+        Above 0 and below 1; from 0.8 to 0.99 for "calibrated".
+    alternative : {"two-sided", "less", "greater"}
+        "less" gives (-inf, high] and "greater" gives [low, inf).
+    interval : {"symmetric", "equal-tailed"}
+        The kind of two-sided interval. Symmetric covers better under heavy tails.
+    method : str, Bootstrap, JMP, ZHWW or McElroyJach, default "snbs"
+        Use "calibrated" for the mean, quantiles, "var", "std", `acf` and `acv`: it keeps
+        closest to its level. "snbs" is the published method and serves every statistic, as do
+        "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve the mean,
+        and "mcelroy-jach" serves `acv` and `acf`.
+    block_size : int, duration, "adaptive" or list, optional
+        The length of the stretches that are compared with the whole.
+        By default the square root of the number of values, doubled while over 1% of the
+        blocks are flat. A duration such as "7D" becomes the number of rows it typically
+        holds. "adaptive" and a list choose the size at which the pivots change least.
+    block_step : int, optional
+        The distance between block starts. By default 1 where blocks are cheap, as for the
+        mean, and otherwise a 64th of the block size, rounded up.
+    season : {"day", "week", "year", "auto"}, duration, number of rows or list, optional
+        A cycle to allow for. The statistic is then that of the values over a whole cycle, so
+        18 months do not count one summer twice. "auto" takes the cycles that are clearly
+        there. With under one cycle the bounds are NaN: see `anomalies`.
+    nan_policy : {"omit", "propagate", "raise"}
+        Leave NaN out, give NaN for any series or window that holds one, or raise an error.
+    dim : hashable, optional
+        xarray only. By default the only dimension, else the only datetime-like one, else
+        "time".
 
-        Returns
-        -------
-        Series, DataFrame or Dataset
-            The fields `estimate`, `low`, `high`, `n` (values used) and `block_size`.
+    Returns
+    -------
+    Series, DataFrame or Dataset
+        The fields `estimate`, `low`, `high`, `n` (values used) and `block_size`.
 
-        Warns
-        -----
-        ShortSeriesWarning
-            If a series has under 10 values, under one cycle, or too few for the options given.
-        ConstantSeriesWarning
-            If a series is constant or heavily tied, or a given `block_size` meets quiet stretches.
-        NonFiniteWarning
-            If the data hold infinite values, or a bound is not finite.
-        TimeAxisWarning
-            If times repeat, or seem out of order.
-        SkippedDataWarning
-            If a column needs a conversion first.
-        SeasonWarning
-            If one series has a season that makes its interval very wide, and `season` is not given.
-        MethodWarning
-            If the default interval for one series' quantile is far too wide, or caught in ties.
+    Warns
+    -----
+    ShortSeriesWarning
+        If a series has under 10 values, under one cycle, or too few for the options given.
+    ConstantSeriesWarning
+        If a series is constant or heavily tied, or a given `block_size` meets quiet stretches.
+    NonFiniteWarning
+        If the data hold infinite values, or a bound is not finite.
+    TimeAxisWarning
+        If times repeat, or seem out of order.
+    SkippedDataWarning
+        If a column needs a conversion first.
+    SeasonWarning
+        If one series has a season that makes its interval very wide, and `season` is not given.
+    MethodWarning
+        If the default interval for one series' quantile is far too wide, or caught in ties.
 
-        See Also
-        --------
-        test : The same as a p-value.
-        compare : The difference between two series.
-        diagnose : Whether an interval can be trusted.
+    See Also
+    --------
+    test : The same as a p-value.
+    compare : The difference between two series.
+    diagnose : Whether an interval can be trusted.
 
-        References
-        ----------
-        Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
-        Stochastic Processes and their Applications 126, 2465-2493.
+    References
+    ----------
+    Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
+    Stochastic Processes and their Applications 126, 2465-2493.
 
-        Examples
-        --------
-        >>> sea.snbs.ci(season="year", method="calibrated")[:3].round(1).to_dict()
-        {'estimate': 23.1, 'low': 22.6, 'high': 23.6}
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return cast("Result", self._ask(interval_question(statistic, options)))
+    Examples
+    --------
+    >>> sea.snbs.ci(season="year", method="calibrated")[:3].round(1).to_dict()
+    {'estimate': 23.1, 'low': 22.6, 'high': 23.6}
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return cast("Result", self._ask(interval_question(statistic, options)))
 
-    def test(
-        self,
-        value: float = 0.0,
-        statistic: StatisticLike = "mean",
-        *,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Result:
-        """Test whether the statistic's true value is `value`.
 
-        The p-value is below ``1 - confidence_level`` exactly when `ci`, with the same options,
-        excludes `value`. By a method that samples K blocks it is a multiple of 1 / K, so 0 means
-        "below 1 / K". That of "calibrated" is continuous.
+def test(
+    self: Calls[Result, Table],
+    value: float = 0.0,
+    statistic: StatisticLike = "mean",
+    *,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Result:
+    """Test whether the statistic's true value is `value`.
 
-        Parameters
-        ----------
-        value : float, default 0
-            The value to test.
-        statistic, alternative, interval, method, block_size, block_step, season, nan_policy, dim
-            As in `ci`. "less" tests against a true value below `value`.
+    The p-value is below ``1 - confidence_level`` exactly when `ci`, with the same options,
+    excludes `value`. By a method that samples K blocks it is a multiple of 1 / K, so 0 means
+    "below 1 / K". That of "calibrated" is continuous.
 
-        Returns
-        -------
-        Series, DataFrame or Dataset
-            The fields `estimate`, `statistic` (the estimate's distance from `value`, over the
-            method's scale), `pvalue`, `n` and `block_size`.
+    Parameters
+    ----------
+    value : float, default 0
+        The value to test.
+    statistic, alternative, interval, method, block_size, block_step, season, nan_policy, dim
+        As in `ci`. "less" tests against a true value below `value`.
 
-        Warns
-        -----
-        SNBSWarning
-            As in `ci`.
+    Returns
+    -------
+    Series, DataFrame or Dataset
+        The fields `estimate`, `statistic` (the estimate's distance from `value`, over the
+        method's scale), `pvalue`, `n` and `block_size`.
 
-        See Also
-        --------
-        ci : The values that are not rejected.
-        compare : A test against another series.
+    Warns
+    -----
+    SNBSWarning
+        As in `ci`.
 
-        References
-        ----------
-        Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
-        Stochastic Processes and their Applications 126, 2465-2493.
+    See Also
+    --------
+    ci : The values that are not rejected.
+    compare : A test against another series.
 
-        Examples
-        --------
-        >>> print(sea.snbs.test(25, season="year", method="calibrated")["pvalue"] < 0.05)
-        True
-        """
-        options = Options(
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return cast("Result", self._ask(hypothesis_question(value, statistic, options)))
+    References
+    ----------
+    Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
+    Stochastic Processes and their Applications 126, 2465-2493.
+
+    Examples
+    --------
+    >>> print(sea.snbs.test(25, season="year", method="calibrated")["pvalue"] < 0.05)
+    True
+    """
+    options = Options(
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return cast("Result", self._ask(hypothesis_question(value, statistic, options)))

@@ -18,269 +18,270 @@ from .._inference.registry import MethodLike
 from .base import Calls, Result, Table
 
 
-class LagCalls(Calls[Result, Table]):
-    def acf(
-        self,
-        lags: Lags = None,
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Table:
-        """Autocorrelations, each with an interval around its estimate.
+def acf(
+    self: Calls[Result, Table],
+    lags: Lags = None,
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """Autocorrelations, each with an interval around its estimate.
 
-        The estimates equal statsmodels' ``acf``, except by "mcelroy-jach". Missing values keep
-        their place, and incomplete pairs are left out.
+    The estimates equal statsmodels' ``acf``, except by "mcelroy-jach". Missing values keep
+    their place, and incomplete pairs are left out.
 
-        Parameters
-        ----------
-        lags : int or list of int, optional
-            A count K means lags 1 to K. By default K is the smaller of ``10 log10(n)`` and
-            ``n / 4``, where n is the number of rows (of the longest window).
-        confidence_level, alternative, interval, method, block_size, block_step, nan_policy, dim
-            As in `ci`. Use ``method="calibrated"``: the default is much wider. The default block
-            size grows by the lag.
-        season : optional
-            As in `ci`. The correlations are then those of the anomalies.
-        season
-            As in `ci`. The result is that of the anomalies.
+    Parameters
+    ----------
+    lags : int or list of int, optional
+        A count K means lags 1 to K. By default K is the smaller of ``10 log10(n)`` and
+        ``n / 4``, where n is the number of rows (of the longest window).
+    confidence_level, alternative, interval, method, block_size, block_step, nan_policy, dim
+        As in `ci`. Use ``method="calibrated"``: the default is much wider. The default block
+        size grows by the lag.
+    season : optional
+        As in `ci`. The correlations are then those of the anomalies.
 
-        Returns
-        -------
-        DataFrame or Dataset
-            The fields of `ci` for each `lag`.
+    Returns
+    -------
+    DataFrame or Dataset
+        The fields of `ci` for each `lag`.
 
-        Warns
-        -----
-        TimeAxisWarning
-            If a regular axis lacks rows, since lags count rows.
-        SNBSWarning
-            Otherwise as in `ci`.
+    Warns
+    -----
+    TimeAxisWarning
+        If a regular axis lacks rows, since lags count rows.
+    SNBSWarning
+        Otherwise as in `ci`.
 
-        See Also
-        --------
-        acv : The same in the data's units, squared.
-        plot_acf : Draws the intervals.
-        test_uncorrelated : One test for several lags.
+    See Also
+    --------
+    acv : The same in the data's units, squared.
+    plot_acf : Draws the intervals.
+    test_uncorrelated : One test for several lags.
 
-        References
-        ----------
-        Shao (2010). A self-normalized approach to confidence interval construction in time series.
-        Journal of the Royal Statistical Society B 72, 343-366.
+    References
+    ----------
+    Shao (2010). A self-normalized approach to confidence interval construction in time series.
+    Journal of the Royal Statistical Society B 72, 343-366.
 
-        McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
-        of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
-        935-953.
+    McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
+    of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
+    935-953.
 
-        Examples
-        --------
-        >>> sea.snbs.acf(2, season="year", method="calibrated")["estimate"].round(1).to_dict()
-        {1: 0.9, 2: 0.8}
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return self._by_lag(lags, options, normalize=True)
+    Examples
+    --------
+    >>> sea.snbs.acf(2, season="year", method="calibrated")["estimate"].round(1).to_dict()
+    {1: 0.9, 2: 0.8}
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return _by_lag(self, lags, options, normalize=True)
 
-    def acv(
-        self,
-        lags: Lags = None,
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Table:
-        """Autocovariances, each with an interval around its estimate.
 
-        The estimates equal statsmodels' ``acovf``, except by "mcelroy-jach".
+def acv(
+    self: Calls[Result, Table],
+    lags: Lags = None,
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """Autocovariances, each with an interval around its estimate.
 
-        Parameters
-        ----------
-        lags : int or list of int, optional
-            As in `acf`, but a count K means lags 0 to K.
-        confidence_level, alternative, interval, method, block_size, block_step
-            As in `acf`.
-        season, nan_policy, dim
-            As in `acf`.
+    The estimates equal statsmodels' ``acovf``, except by "mcelroy-jach".
 
-        Returns
-        -------
-        DataFrame or Dataset
-            The fields of `ci` for each `lag`.
+    Parameters
+    ----------
+    lags : int or list of int, optional
+        As in `acf`, but a count K means lags 0 to K.
+    confidence_level, alternative, interval, method, block_size, block_step
+        As in `acf`.
+    season, nan_policy, dim
+        As in `acf`.
 
-        Warns
-        -----
-        TimeAxisWarning
-            If a regular axis lacks rows, since lags count rows.
-        SNBSWarning
-            Otherwise as in `ci`.
+    Returns
+    -------
+    DataFrame or Dataset
+        The fields of `ci` for each `lag`.
 
-        See Also
-        --------
-        acf : The same, free of units.
+    Warns
+    -----
+    TimeAxisWarning
+        If a regular axis lacks rows, since lags count rows.
+    SNBSWarning
+        Otherwise as in `ci`.
 
-        References
-        ----------
-        Shao (2010). A self-normalized approach to confidence interval construction in time series.
-        Journal of the Royal Statistical Society B 72, 343-366.
+    See Also
+    --------
+    acf : The same, free of units.
 
-        McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
-        of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
-        935-953.
+    References
+    ----------
+    Shao (2010). A self-normalized approach to confidence interval construction in time series.
+    Journal of the Royal Statistical Society B 72, 343-366.
 
-        Examples
-        --------
-        >>> nile.snbs.acv([0, 5])["estimate"].round().to_dict()
-        {0: 28352.0, 5: 6476.0}
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return self._by_lag(lags, options, normalize=False)
+    McElroy and Jach (2012). Subsampling inference for the autocovariances and autocorrelations
+    of long-memory heavy-tailed linear time series. Journal of Time Series Analysis 33,
+    935-953.
 
-    def test_uncorrelated(
-        self,
-        lags: int = 1,
-        variant: Literal["shao", "lobato"] = "shao",
-        *,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Result:
-        """Test whether the first `lags` autocovariances are all zero.
+    Examples
+    --------
+    >>> nile.snbs.acv([0, 5])["estimate"].round().to_dict()
+    {0: 28352.0, 5: 6476.0}
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return _by_lag(self, lags, options, normalize=False)
 
-        Unlike the Ljung-Box test, it stays valid if the series is uncorrelated but dependent,
-        as returns with changing volatility are.
 
-        Parameters
-        ----------
-        lags : int, default 1
-            At most 20.
-        variant : {"shao", "lobato"}
-            Centre each prefix by its own mean (Shao 2010) or by the whole series' (Lobato 2001).
-        nan_policy, dim
-            As in `ci`, but only leading and trailing NaN can be left out.
+def test_uncorrelated(
+    self: Calls[Result, Table],
+    lags: int = 1,
+    variant: Literal["shao", "lobato"] = "shao",
+    *,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Result:
+    """Test whether the first `lags` autocovariances are all zero.
 
-        Returns
-        -------
-        Series, DataFrame or Dataset
-            The fields `statistic` and `pvalue`.
+    Unlike the Ljung-Box test, it stays valid if the series is uncorrelated but dependent,
+    as returns with changing volatility are.
 
-        Warns
-        -----
-        TimeAxisWarning
-            If a regular axis lacks rows, since lags count rows.
-        SNBSWarning
-            Otherwise as in `ci`.
+    Parameters
+    ----------
+    lags : int, default 1
+        At most 20.
+    variant : {"shao", "lobato"}
+        Centre each prefix by its own mean (Shao 2010) or by the whole series' (Lobato 2001).
+    nan_policy, dim
+        As in `ci`, but only leading and trailing NaN can be left out.
 
-        See Also
-        --------
-        acf : An interval for each lag.
-        region : A joint region for several lags.
+    Returns
+    -------
+    Series, DataFrame or Dataset
+        The fields `statistic` and `pvalue`.
 
-        References
-        ----------
-        Shao (2010). A self-normalized approach to confidence interval construction in time series.
-        Journal of the Royal Statistical Society B 72, 343-366.
+    Warns
+    -----
+    TimeAxisWarning
+        If a regular axis lacks rows, since lags count rows.
+    SNBSWarning
+        Otherwise as in `ci`.
 
-        Examples
-        --------
-        >>> print(nile.snbs.test_uncorrelated()["pvalue"].round(3))
-        0.038
-        """
-        options = Options(
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return cast("Result", self._ask(Uncorrelated(lags, variant, options)))
+    See Also
+    --------
+    acf : An interval for each lag.
+    region : A joint region for several lags.
 
-    def ar(
-        self,
-        order: int = 1,
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        intercept: bool = True,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Table:
-        """Autoregressive coefficients by least absolute deviations, with Shao's intervals.
+    References
+    ----------
+    Shao (2010). A self-normalized approach to confidence interval construction in time series.
+    Journal of the Royal Statistical Society B 72, 343-366.
 
-        The model is fitted to every prefix, so the cost is quadratic: a series may have at most
-        50,000 values. The intervals assume short memory.
+    Examples
+    --------
+    >>> print(nile.snbs.test_uncorrelated()["pvalue"].round(3))
+    0.038
+    """
+    options = Options(
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return cast("Result", self._ask(Uncorrelated(lags, variant, options)))
 
-        Parameters
-        ----------
-        order : int, default 1
-            At most 20.
-        intercept : bool, default True
-            Fit a constant too. False is the form in Shao (2010), for a series centred at zero.
-        confidence_level, alternative, nan_policy, dim
-            As in `ci`, but only leading and trailing NaN can be left out.
 
-        Returns
-        -------
-        DataFrame or Dataset
-            The fields of `ci` for each `lag`.
+def ar(
+    self: Calls[Result, Table],
+    order: int = 1,
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    intercept: bool = True,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """Autoregressive coefficients by least absolute deviations, with Shao's intervals.
 
-        Warns
-        -----
-        TimeAxisWarning
-            If a regular axis lacks rows, since lags count rows.
-        SNBSWarning
-            Otherwise as in `ci`.
+    The model is fitted to every prefix, so the cost is quadratic: a series may have at most
+    50,000 values. The intervals assume short memory.
 
-        See Also
-        --------
-        region : A joint region for the coefficients.
-        acf : Correlations, with long memory allowed for.
+    Parameters
+    ----------
+    order : int, default 1
+        At most 20.
+    intercept : bool, default True
+        Fit a constant too. False is the form in Shao (2010), for a series centred at zero.
+    confidence_level, alternative, nan_policy, dim
+        As in `ci`, but only leading and trailing NaN can be left out.
 
-        References
-        ----------
-        Shao (2010). A self-normalized approach to confidence interval construction in time series.
-        Journal of the Royal Statistical Society B 72, 343-366.
+    Returns
+    -------
+    DataFrame or Dataset
+        The fields of `ci` for each `lag`.
 
-        Examples
-        --------
-        >>> nile.snbs.ar(2)["estimate"].round(2).to_dict()
-        {1: 0.33, 2: 0.28}
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        return cast("Table", self._ask(Autoregression(order, intercept, options)))
+    Warns
+    -----
+    TimeAxisWarning
+        If a regular axis lacks rows, since lags count rows.
+    SNBSWarning
+        Otherwise as in `ci`.
 
-    def _by_lag(self, lags: Lags, options: Options, *, normalize: bool) -> Table:
-        source, windows = self._open(options.dim)
-        question = by_lag(lags, windows.spans, options, normalize=normalize)
-        return cast("Table", source.ask(question, windows))
+    See Also
+    --------
+    region : A joint region for the coefficients.
+    acf : Correlations, with long memory allowed for.
+
+    References
+    ----------
+    Shao (2010). A self-normalized approach to confidence interval construction in time series.
+    Journal of the Royal Statistical Society B 72, 343-366.
+
+    Examples
+    --------
+    >>> nile.snbs.ar(2)["estimate"].round(2).to_dict()
+    {1: 0.33, 2: 0.28}
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    return cast("Table", self._ask(Autoregression(order, intercept, options)))
+
+
+def _by_lag(self: Calls[Result, Table], lags: Lags, options: Options, *, normalize: bool) -> Table:
+    source, windows = self._open(options.dim)
+    question = by_lag(lags, windows.spans, options, normalize=normalize)
+    return cast("Table", source.ask(question, windows))

@@ -1,12 +1,19 @@
 """The calls that take one whole series."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable, Iterable, Sequence
 from typing import Any, Literal, cast
 
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from .. import _diagnostics as diagnostics
 from .._containers import tables
-from .._diagnostics import Diagnosis, diagnose
+from .._diagnostics import Diagnosis
 from .._durations import DurationLike
 from .._inference import notes
+from .._inference.joint import JointFit
+from .._inference.methods import limit_law
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -22,233 +29,275 @@ from .._inference.statistics import StatisticLike
 from .._inference.times import Times
 from .._time.clock import AxisClock
 from .base import Calls, Result, Table
-from .region import Region
 
 
-class OneSeriesCalls(Calls[Result, Table]):
-    def region(
-        self,
-        statistic: Literal["acf", "acv", "ar"],
-        lags: int | Iterable[int],
-        *,
-        confidence_level: float = 0.95,
-        intercept: bool = True,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Region:
-        """Shao's joint confidence ellipsoid for up to 20 lags of one series.
+class Region:
+    """A joint confidence ellipsoid for several lags, as `region` returns it.
 
-        It assumes short memory.
+    Attributes
+    ----------
+    estimate : Series
+        The centre, indexed by lag.
+    confidence_level : float
+    """
 
-        Parameters
-        ----------
-        statistic : {"acf", "acv", "ar"}
-            Autocorrelations, autocovariances or autoregressive coefficients.
-        lags : int or list of int
-            As in `acf` and `acv`; for "ar", the order.
-        confidence_level, intercept, nan_policy, dim
-            As in `ar`.
-
-        Returns
-        -------
-        Region
-            With `estimate`, `contains(point)` and `pvalue(point)`.
-
-        Warns
-        -----
-        TimeAxisWarning
-            If times repeat, or a regular axis lacks rows.
-
-        See Also
-        --------
-        acf : An interval for each lag.
-        test_uncorrelated : Whether all are zero.
-
-        References
-        ----------
-        Shao (2010). A self-normalized approach to confidence interval construction in time series.
-        Journal of the Royal Statistical Society B 72, 343-366.
-
-        Examples
-        --------
-        >>> region = nile.snbs.region("acf", 2)
-        >>> region.contains([0.5, 0.3]), region.contains([0.0, 0.9])
-        (True, False)
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            nan_policy=nan_policy,
-            dim=dim,
+    def __init__(self, _fit: JointFit, _lags: Sequence[int], _name: str, _level: float) -> None:
+        self._fit = _fit
+        self.estimate = pd.Series(
+            _fit.estimate[0], pd.Index(_lags, name="lag"), name=_name, copy=True
         )
-        question = Ellipsoid(statistic, lags, intercept, options)
-        source, windows = self._open(dim)
-        answer = source.ask_one(question, windows, "region")
-        if note := notes.of_one(answer.values[0, 0, 0], answer.notes[0, 0]):
-            raise ValueError(f"There is no region for this series: {notes.describe(note)}")
-        return Region(joint_fit(answer), question.lags, question.name, options.confidence_level)
+        self.confidence_level = _level
 
-    def distribution(
-        self,
-        statistic: StatisticLike = "mean",
-        *,
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Any:
-        """The block pivots of one series, whose quantiles are `ci`'s critical values.
+    def pvalue(self, point: ArrayLike) -> float:
+        """The p-value of the hypothesis that `point`, one value for each lag, is the truth."""
+        lags = self.estimate.index
+        if isinstance(point, pd.Series) and set(point.index) == set(lags):
+            point = point.reindex(lags)
+        values = np.asarray(point, np.float64)
+        if values.shape not in ((), (len(lags),)) or not np.isfinite(values).all():
+            raise ValueError(
+                f"point must hold one finite number for each of the lags {lags.tolist()}, not "
+                f"{point!r}."
+            )
+        return float(limit_law.survival(self._fit.distance(values), len(lags))[0])
 
-        A pivot is how far a block's estimate lies from the whole's, over the block's own scale.
+    def contains(self, point: ArrayLike) -> bool:
+        """Whether `point`, one value for each lag, lies in the region."""
+        return self.pvalue(point) >= 1 - self.confidence_level
 
-        Parameters
-        ----------
-        statistic, method, block_size, block_step, season, nan_policy, dim
-            As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww".
+    def __repr__(self) -> str:
+        centre = ", ".join(f"{lag}: {value:.4g}" for lag, value in self.estimate.items())
+        return f"<{100 * self.confidence_level:g}% region for {self.estimate.name} at {{{centre}}}>"
 
-        Returns
-        -------
-        Series or DataArray
-            Labelled by each block's first time. ``attrs["block_size"]`` is the size used.
 
-        Warns
-        -----
-        SNBSWarning
-            As in `ci`.
+def region(
+    self: Calls[Result, Table],
+    statistic: Literal["acf", "acv", "ar"],
+    lags: int | Iterable[int],
+    *,
+    confidence_level: float = 0.95,
+    intercept: bool = True,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Region:
+    """Shao's joint confidence ellipsoid for up to 20 lags of one series.
 
-        See Also
-        --------
-        plot_distribution : Draws the pivots.
-        block_sensitivity : The interval at several block sizes.
+    It assumes short memory.
 
-        References
-        ----------
-        Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
-        Stochastic Processes and their Applications 126, 2465-2493.
+    Parameters
+    ----------
+    statistic : {"acf", "acv", "ar"}
+        Autocorrelations, autocovariances or autoregressive coefficients.
+    lags : int or list of int
+        As in `acf` and `acv`; for "ar", the order.
+    confidence_level, intercept, nan_policy, dim
+        As in `ar`.
 
-        Examples
-        --------
-        >>> pivots = nile.snbs.distribution()
-        >>> len(pivots), pivots.attrs["block_size"]
-        (91, 10)
-        """
-        options = Options(
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        source, windows = self._open(dim)
-        pivots, attrs = tables.pivots(source, windows, statistic, options)
-        return source.from_pandas(pivots, (), attrs)
+    Returns
+    -------
+    Region
+        With `estimate`, `contains(point)` and `pvalue(point)`.
 
-    def block_sensitivity(
-        self,
-        block_sizes: Iterable[int | DurationLike] | None = None,
-        *,
-        statistic: StatisticLike = "mean",
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-    ) -> Table:
-        """How one series' interval depends on the block size.
+    Warns
+    -----
+    TimeAxisWarning
+        If times repeat, or a regular axis lacks rows.
 
-        Parameters
-        ----------
-        block_sizes : list of int or duration, optional
-            By default the candidates of ``block_size="adaptive"``, from 42% to 3% of the length.
-        statistic, confidence_level, alternative, interval, method, block_step, nan_policy, dim
-            As in `ci`.
-        season
-            As in `ci`.
+    See Also
+    --------
+    acf : An interval for each lag.
+    test_uncorrelated : Whether all are zero.
 
-        Returns
-        -------
-        DataFrame or Dataset
-            The fields of `ci` for each size, and `ks_distance`: the Kolmogorov-Smirnov distance
-            from its pivots to the next size's. The adaptive rule picks the smallest distance.
+    References
+    ----------
+    Shao (2010). A self-normalized approach to confidence interval construction in time series.
+    Journal of the Royal Statistical Society B 72, 343-366.
 
-        Warns
-        -----
-        SNBSWarning
-            As in `ci`.
+    Examples
+    --------
+    >>> region = nile.snbs.region("acf", 2)
+    >>> region.contains([0.5, 0.3]), region.contains([0.0, 0.9])
+    (True, False)
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    question = Ellipsoid(statistic, lags, intercept, options)
+    source, windows = self._open(dim)
+    answer = source.ask_one(question, windows, "region")
+    if note := notes.of_one(answer.values[0, 0, 0], answer.notes[0, 0]):
+        raise ValueError(f"There is no region for this series: {notes.describe(note)}")
+    return Region(joint_fit(answer), question.lags, question.name, options.confidence_level)
 
-        See Also
-        --------
-        plot_block_sensitivity : Draws the table.
-        distribution : The pivots at one size.
 
-        References
-        ----------
-        Jach, McElroy and Politis (2012). Subsampling inference for the mean of heavy-tailed
-        long-memory time series. Journal of Time Series Analysis 33, 96-111.
+def distribution(
+    self: Calls[Result, Table],
+    statistic: StatisticLike = "mean",
+    *,
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Any:
+    """The block pivots of one series, whose quantiles are `ci`'s critical values.
 
-        Examples
-        --------
-        >>> table = nile.snbs.block_sensitivity()
-        >>> bool(table["ks_distance"].idxmin() == nile.snbs.ci(block_size="adaptive")["block_size"])
-        True
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size="adaptive" if block_sizes is None else block_sizes,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        question = BlockSensitivity(statistic, options)
-        source, windows = self._open(dim)
-        table = tables.sensitivity(source, windows, question)
-        return cast("Table", source.from_pandas(table, question.fields[1:], question.attrs))
+    A pivot is how far a block's estimate lies from the whole's, over the block's own scale.
 
-    def diagnose(self, *, dim: Hashable | None = None) -> Diagnosis:
-        """Check whether an interval for the mean of one series can be trusted.
+    Parameters
+    ----------
+    statistic, method, block_size, block_step, season, nan_policy, dim
+        As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww".
 
-        It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
-        quiet stretches and too few values. The result prints as advice, and has the findings as
-        fields.
+    Returns
+    -------
+    Series or DataArray
+        Labelled by each block's first time. ``attrs["block_size"]`` is the size used.
 
-        Parameters
-        ----------
-        dim : hashable, optional
-            As in `ci`.
+    Warns
+    -----
+    SNBSWarning
+        As in `ci`.
 
-        Returns
-        -------
-        Diagnosis
+    See Also
+    --------
+    plot_distribution : Draws the pivots.
+    block_sensitivity : The interval at several block sizes.
 
-        Warns
-        -----
-        TimeAxisWarning
-            If times repeat, or seem out of order.
+    References
+    ----------
+    Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.
+    Stochastic Processes and their Applications 126, 2465-2493.
 
-        See Also
-        --------
-        trend : The slope of a series that drifts.
-        change : The time and size of a shift.
-        anomalies : The series less its cycle.
+    Examples
+    --------
+    >>> pivots = nile.snbs.distribution()
+    >>> len(pivots), pivots.attrs["block_size"]
+    (91, 10)
+    """
+    options = Options(
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    pivots, attrs = tables.pivots(source, windows, statistic, options)
+    return source.from_pandas(pivots, (), attrs)
 
-        Examples
-        --------
-        >>> found = daily.snbs.diagnose()
-        >>> found.trustworthy, found.flags
-        (True, ())
-        >>> daily.cumsum().snbs.diagnose().trend
-        True
-        """
-        source, windows = self._open(dim)
-        series = windows.axis.arranged_values(source.only_series("diagnose"))
-        source.check_axis(windows.axis, lags_count=False)
-        return diagnose(series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__)
+
+def block_sensitivity(
+    self: Calls[Result, Table],
+    block_sizes: Iterable[int | DurationLike] | None = None,
+    *,
+    statistic: StatisticLike = "mean",
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """How one series' interval depends on the block size.
+
+    Parameters
+    ----------
+    block_sizes : list of int or duration, optional
+        By default the candidates of ``block_size="adaptive"``, from 42% to 3% of the length.
+    statistic, confidence_level, alternative, interval, method, block_step
+        As in `ci`.
+    season, nan_policy, dim
+        As in `ci`.
+
+    Returns
+    -------
+    DataFrame or Dataset
+        The fields of `ci` for each size, and `ks_distance`: the Kolmogorov-Smirnov distance
+        from its pivots to the next size's. The adaptive rule picks the smallest distance.
+
+    Warns
+    -----
+    SNBSWarning
+        As in `ci`.
+
+    See Also
+    --------
+    plot_block_sensitivity : Draws the table.
+    distribution : The pivots at one size.
+
+    References
+    ----------
+    Jach, McElroy and Politis (2012). Subsampling inference for the mean of heavy-tailed
+    long-memory time series. Journal of Time Series Analysis 33, 96-111.
+
+    Examples
+    --------
+    >>> table = nile.snbs.block_sensitivity()
+    >>> bool(table["ks_distance"].idxmin() == nile.snbs.ci(block_size="adaptive")["block_size"])
+    True
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size="adaptive" if block_sizes is None else block_sizes,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    question = BlockSensitivity(statistic, options)
+    source, windows = self._open(dim)
+    table = tables.sensitivity(source, windows, question)
+    return cast("Table", source.from_pandas(table, question.fields[1:], question.attrs))
+
+
+def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diagnosis:
+    """Check whether an interval for the mean of one series can be trusted.
+
+    It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
+    quiet stretches and too few values. The result prints as advice, and has the findings as
+    fields.
+
+    Parameters
+    ----------
+    dim : hashable, optional
+        As in `ci`.
+
+    Returns
+    -------
+    Diagnosis
+
+    Warns
+    -----
+    TimeAxisWarning
+        If times repeat, or seem out of order.
+
+    See Also
+    --------
+    trend : The slope of a series that drifts.
+    change : The time and size of a shift.
+    anomalies : The series less its cycle.
+
+    Examples
+    --------
+    >>> found = daily.snbs.diagnose()
+    >>> found.trustworthy, found.flags
+    (True, ())
+    >>> daily.cumsum().snbs.diagnose().trend
+    True
+    """
+    source, windows = self._open(dim)
+    series = windows.axis.arranged_values(source.only_series("diagnose"))
+    source.check_axis(windows.axis, lags_count=False)
+    return diagnostics.diagnose(
+        series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__
+    )

@@ -1,7 +1,7 @@
-"""The plots of a whole series."""
+"""The plots. They need matplotlib, take `ax`, and return the Axes."""
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Literal
 
 import pandas as pd
 
@@ -16,169 +16,329 @@ from .._inference.options import (
     SeasonLike,
 )
 from .._inference.questions.acf import Lags, by_lag
+from .._inference.questions.change import Change
+from .._inference.questions.ci import interval_question
 from .._inference.questions.distribution import BlockSensitivity
+from .._inference.questions.trend import Per, Trend, resolve_per
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
+from .._plots import fits as draw_fits
 from .._plots import one_series as draw
+from .._plots import windows as draw_windows
 from .._plots.canvas import open_axes
+from .._time.clock import AxisClock
 from .base import Calls, Result, Table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class PlotCalls(Calls[Result, Table]):
-    """Plots of one series. They need matplotlib, take `ax`, and return the Axes."""
+def plot_acf(
+    self: Calls[Result, Table],
+    lags: Lags = None,
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw `acf`, with the same options.
 
-    def plot_acf(
-        self,
-        lags: Lags = None,
-        *,
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Draw `acf`, with the same options.
+    Each bar is an interval around its estimate, not a band around zero: a correlation
+    differs from zero where its bar misses the zero line.
 
-        Each bar is an interval around its estimate, not a band around zero: a correlation
-        differs from zero where its bar misses the zero line.
+    Parameters
+    ----------
+    lags, confidence_level, alternative, interval, method, block_size, block_step
+        As in `acf`.
+    season, nan_policy, dim
+        As in `acf`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
 
-        Parameters
-        ----------
-        lags, confidence_level, alternative, interval, method, block_size, block_step
-            As in `acf`.
-        season, nan_policy, dim
-            As in `acf`.
-        ax : matplotlib.axes.Axes, optional
-            By default a new figure's.
+    See Also
+    --------
+    acf : The numbers, and the warnings that this shares.
 
-        See Also
-        --------
-        acf : The numbers, and the warnings that this shares.
+    Examples
+    --------
+    >>> nile.snbs.plot_acf(10).get_ylabel()
+    'autocorrelation of volume'
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    question = by_lag(lags, windows.spans, options, normalize=True)
+    name, _, table = tables.of_one(source, windows, question, "plot_acf")
+    assert question.axis is not None
+    table.index = pd.Index(question.axis.labels)
+    return draw.acf(open_axes(ax), table, name)
 
-        Examples
-        --------
-        >>> nile.snbs.plot_acf(10).get_ylabel()
-        'autocorrelation of volume'
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        source, windows = self._open(dim)
-        question = by_lag(lags, windows.spans, options, normalize=True)
-        name, _, table = tables.of_one(source, windows, question, "plot_acf")
-        assert question.axis is not None
-        table.index = pd.Index(question.axis.labels)
-        return draw.acf(open_axes(ax), table, name)
 
-    def plot_distribution(
-        self,
-        statistic: StatisticLike = "mean",
-        *,
-        confidence_level: float = 0.95,
-        block_size: BlockSize = None,
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Draw the default method's block pivots against their law under short memory.
+def plot_distribution(
+    self: Calls[Result, Table],
+    statistic: StatisticLike = "mean",
+    *,
+    confidence_level: float = 0.95,
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the default method's block pivots against their law under short memory.
 
-        Pivots that spread wider than the curve are a sign of long memory. Dashed lines mark
-        both critical values.
+    Pivots that spread wider than the curve are a sign of long memory. Dashed lines mark
+    both critical values.
 
-        Parameters
-        ----------
-        statistic, confidence_level, block_size, block_step, season, nan_policy, dim
-            As in `ci`. There is no `method`: the curve holds for the default's scale only.
-        ax : matplotlib.axes.Axes, optional
-            By default a new figure's.
+    Parameters
+    ----------
+    statistic, confidence_level, block_size, block_step, season, nan_policy, dim
+        As in `ci`. There is no `method`: the curve holds for the default's scale only.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
 
-        See Also
-        --------
-        distribution : The numbers, and the warnings that this shares.
+    See Also
+    --------
+    distribution : The numbers, and the warnings that this shares.
 
-        Examples
-        --------
-        >>> nile.snbs.plot_distribution().get_xlabel()
-        'pivot for the mean of volume'
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            block_size=block_size,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        source, windows = self._open(dim)
-        pivots, attrs = tables.pivots(source, windows, statistic, options)
-        pivots.attrs.update(attrs)
-        return draw.distribution(open_axes(ax), pivots, source.series_name(), confidence_level)
+    Examples
+    --------
+    >>> nile.snbs.plot_distribution().get_xlabel()
+    'pivot for the mean of volume'
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    pivots, attrs = tables.pivots(source, windows, statistic, options)
+    pivots.attrs.update(attrs)
+    return draw.distribution(open_axes(ax), pivots, source.series_name(), confidence_level)
 
-    def plot_block_sensitivity(
-        self,
-        block_sizes: Iterable[int | DurationLike] | None = None,
-        *,
-        statistic: StatisticLike = "mean",
-        confidence_level: float = 0.95,
-        alternative: Alternative = "two-sided",
-        interval: IntervalKind = "symmetric",
-        method: MethodLike = "snbs",
-        block_step: int | None = None,
-        season: SeasonLike = None,
-        nan_policy: NanPolicy = "omit",
-        dim: Hashable | None = None,
-        ax: "Axes | None" = None,
-    ) -> "Axes":
-        """Draw `block_sensitivity`, with the same options, and mark the adaptive choice.
 
-        Parameters
-        ----------
-        block_sizes, statistic, confidence_level, alternative, interval, method, block_step
-            As in `block_sensitivity`.
-        season, nan_policy, dim
-            As in `ci`.
-        ax : matplotlib.axes.Axes, optional
-            By default a new figure's.
+def plot_block_sensitivity(
+    self: Calls[Result, Table],
+    block_sizes: Iterable[int | DurationLike] | None = None,
+    *,
+    statistic: StatisticLike = "mean",
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw `block_sensitivity`, with the same options, and mark the adaptive choice.
 
-        See Also
-        --------
-        block_sensitivity : The numbers, and the warnings that this shares.
+    Parameters
+    ----------
+    block_sizes, statistic, confidence_level, alternative, interval, method, block_step
+        As in `block_sensitivity`.
+    season, nan_policy, dim
+        As in `ci`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
 
-        Examples
-        --------
-        >>> nile.snbs.plot_block_sensitivity().get_xlabel()
-        'block size'
-        """
-        options = Options(
-            confidence_level=confidence_level,
-            alternative=alternative,
-            interval=interval,
-            method=method,
-            block_size="adaptive" if block_sizes is None else block_sizes,
-            block_step=block_step,
-            season=season,
-            nan_policy=nan_policy,
-            dim=dim,
-        )
-        question = BlockSensitivity(statistic, options)
-        source, windows = self._open(dim)
-        table = tables.sensitivity(source, windows, question)
-        return draw.block_sensitivity(open_axes(ax), table, source.series_name())
+    See Also
+    --------
+    block_sensitivity : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> nile.snbs.plot_block_sensitivity().get_xlabel()
+    'block size'
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size="adaptive" if block_sizes is None else block_sizes,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    question = BlockSensitivity(statistic, options)
+    source, windows = self._open(dim)
+    table = tables.sensitivity(source, windows, question)
+    return draw.block_sensitivity(open_axes(ax), table, source.series_name())
+
+
+def plot_trend(
+    self: Calls[Result, Table],
+    *,
+    per: Per = None,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    method: Literal["snbs", "calibrated"] = "snbs",
+    block_size: BlockSize = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw one series with its `trend`, and the fan of slopes that the interval allows.
+
+    Parameters
+    ----------
+    per, confidence_level, alternative, method, block_size, season, nan_policy, dim
+        As in `trend`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    See Also
+    --------
+    trend : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> nile.snbs.plot_trend(per="decade").get_xlabel()
+    'year'
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        method=method,
+        block_size=block_size,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    name, values, table = tables.of_one(source, windows, Trend(per, options), "plot_trend")
+    clock = AxisClock(windows.axis)
+    periods = clock.read("elapsed") / resolve_per(per, clock)[0]
+    return draw_fits.trend(open_axes(ax), name, values, windows.axis.stamps(), periods, table)
+
+
+def plot_change(
+    self: Calls[Result, Table],
+    *,
+    alternative: Alternative = "two-sided",
+    method: Literal["snbs"] = "snbs",
+    block_size: BlockSize = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw one series with the two levels that `change` finds.
+
+    Parameters
+    ----------
+    alternative, method, block_size, season, nan_policy, dim
+        As in `change`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    See Also
+    --------
+    change : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> nile.snbs.plot_change().get_ylabel()
+    'volume'
+    """
+    options = Options(
+        alternative=alternative,
+        method=method,
+        block_size=block_size,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    name, values, table = tables.of_one(source, windows, Change(options), "plot_change")
+    return draw_fits.change(open_axes(ax), name, values, windows.axis.stamps(), table)
+
+
+def plot(
+    self: Calls[Table, Table],
+    statistic: StatisticLike = "mean",
+    *,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the intervals of up to 10 series.
+
+    Chunks and calendar bins stand as boxes over the series, rolling and expanding windows
+    as a band, and groups as bars side by side. An infinite bound runs to the edge.
+
+    Parameters
+    ----------
+    statistic, confidence_level, alternative, interval, method
+        As in `ci`.
+    block_size, block_step, season, nan_policy
+        As in `ci`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    See Also
+    --------
+    ci : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> nile.snbs.chunks(25).plot().get_xlabel()
+    'year'
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+    )
+    question = interval_question(statistic, options)
+    source, windows = self._open(None)
+    shows_data = question.fields[0].degree == 1
+    traces = [
+        draw_windows.Trace(name, values if shows_data else None, table)
+        for name, values, table in tables.by_series(source, windows, question)
+    ]
+    labels = windows.labels
+    assert labels is not None
+    if windows.kind == "groupby":
+        return draw_windows.by_group(open_axes(ax), traces, labels)
+    times = windows.axis.stamps()
+    extents = windows.spans.starts, windows.spans.stops
+    is_band = windows.kind in ("rolling", "expanding")
+    return draw_windows.over_time(
+        open_axes(ax), traces, times, (is_band and windows.rows) or extents
+    )

@@ -10,49 +10,50 @@ from .._inference.questions.anomalies import Anomalies
 from .base import Calls, Result, Table
 
 
-class AnomaliesCall(Calls[Result, Table]):
-    def anomalies(
-        self, season: SeasonLike = "auto", *, keep_mean: bool = False, dim: Hashable | None = None
-    ) -> Any:
-        """The series less its average cycle.
+def anomalies(
+    self: Calls[Result, Table],
+    season: SeasonLike = "auto",
+    *,
+    keep_mean: bool = False,
+    dim: Hashable | None = None,
+) -> Any:
+    """The series less its average cycle.
 
-        Use it before windows that are shorter than a cycle. Elsewhere pass `season` to the call
-        itself, which then allows for the fit.
+    Use it before windows that are shorter than a cycle. Elsewhere pass `season` to the call
+    itself, which then allows for the fit.
 
-        After `groupby`, `resample` or `chunks`, each window fits its own cycle. After `rolling`
-        or `expanding`, each row takes the cycle of the window that it labels.
+    After `groupby`, `resample` or `chunks`, each window fits its own cycle. After `rolling`
+    or `expanding`, each row takes the cycle of the window that it labels.
 
-        Parameters
-        ----------
-        season : default "auto"
-            As in `ci`.
-        keep_mean : bool, default False
-            Remove only the swing of the cycle, and leave the level where it is.
-        dim : hashable, optional
-            As in `ci`.
+    Parameters
+    ----------
+    season : default "auto"
+        As in `ci`.
+    keep_mean : bool, default False
+        Remove only the swing of the cycle, and leave the level where it is.
+    dim : hashable, optional
+        As in `ci`.
 
-        Returns
-        -------
-        Series, DataFrame, DataArray or Dataset
-            The input's type, labels and row order. What is not a measurement is kept as it is.
+    Returns
+    -------
+    Series, DataFrame, DataArray or Dataset
+        The input's type, labels and row order. What is not a measurement is kept as it is.
 
-        Warns
-        -----
-        ShortSeriesWarning
-            If a series or window spans under one cycle. Its anomalies are then NaN.
+    Warns
+    -----
+    ShortSeriesWarning
+        If a series or window spans under one cycle. Its anomalies are then NaN.
 
-        See Also
-        --------
-        ci : Takes `season` too.
-        diagnose : Names the season of a series.
+    See Also
+    --------
+    ci : Takes `season` too.
+    diagnose : Names the season of a series.
 
-        Examples
-        --------
-        >>> seasonal = daily + 10 * np.cos(2 * np.pi * daily.index.day_of_year / 365.25)
-        >>> round(seasonal.std()), round(seasonal.snbs.anomalies("year").std())
-        (7, 1)
-        """
-        options = Options(season=season, dim=dim)
-        return ask_by_row(
-            *self._open(dim), partial(Anomalies, keep_mean=keep_mean, options=options)
-        )
+    Examples
+    --------
+    >>> seasonal = daily + 10 * np.cos(2 * np.pi * daily.index.day_of_year / 365.25)
+    >>> round(seasonal.std()), round(seasonal.snbs.anomalies("year").std())
+    (7, 1)
+    """
+    options = Options(season=season, dim=dim)
+    return ask_by_row(*self._open(dim), partial(Anomalies, keep_mean=keep_mean, options=options))

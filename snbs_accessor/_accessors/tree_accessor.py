@@ -9,7 +9,7 @@ import xarray as xr
 
 from .._containers.running import warning_once
 from .._containers.xarray_time import evident_time
-from .windowed import Windowed
+from .accessor import Windowed
 from .xarray_accessor import XarrayAccessor
 
 _FOR_ONE_SERIES = "plot", "region", "diagnose", "distribution", "block_sensitivity"

@@ -7,15 +7,13 @@ import xarray as xr
 from xarray.groupers import BinGrouper, Grouper, Resampler, UniqueGrouper
 
 from .._containers.source import Source
-from .._containers.xarray_keys import group_key
+from .._containers.xarray_groups import open_groups
 from .._containers.xarray_source import XarraySource
-from .._containers.xarray_time import time_for_groups
 from .._durations import DurationLike
 from .._windows import bins as calendar
-from .._windows import groups, ranges
+from .._windows import ranges
 from .._windows.base import Windows
-from .accessor import Accessor
-from .windowed import Windowed
+from .accessor import Accessor, Windowed
 
 
 class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
@@ -141,7 +139,7 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
             (key, UniqueGrouper())
             for key in (group if isinstance(group, list | tuple) else [group])
         ]
-        return self._grouped(pairs, dim)
+        return Windowed(*open_groups(self._data, pairs, dim))
 
     def groupby_bins(
         self,
@@ -179,7 +177,7 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         {'first': 363, 'second': 368}
         """
         grouper = BinGrouper(bins, right, labels, precision, include_lowest, duplicates)
-        return self._grouped([(group, grouper)], dim)
+        return Windowed(*open_groups(self._data, [(group, grouper)], dim))
 
     def rolling(
         self,
@@ -277,18 +275,6 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
         source = XarraySource(self._data, dim if on is None else on)
         source.check_dim(dim)
         return source, value
-
-    def _grouped(
-        self, pairs: list[tuple[Any, Grouper]], dim: Hashable | None
-    ) -> Windowed[xr.Dataset]:
-        resampled = [(key, isinstance(grouper, Resampler)) for key, grouper in pairs]
-        time = time_for_groups(self._data, dim, resampled)
-        names = [getattr(key, "name", key) for key, _ in pairs]
-        source = XarraySource(self._data, time, [n for n in names if isinstance(n, Hashable)])
-        keys = [(group_key(source, key, grouper), grouper) for key, grouper in pairs]
-        windows = groups.from_xarray_keys(source.index, keys, source.place, source.named)
-        source.add_side_times(windows.axis)
-        return Windowed(source, windows)
 
 
 xr.register_dataarray_accessor("snbs")(XarrayAccessor)  # type: ignore[no-untyped-call]

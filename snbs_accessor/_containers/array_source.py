@@ -12,9 +12,8 @@ from .._inference.question import Question
 from .._time import order_checks
 from .._time.axis import arrange
 from .._windows import ranges
-from .numeric import not_numeric
 from .running import Run
-from .unwrap import unwrap
+from .values import not_numeric, unwrap
 
 
 def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:

@@ -14,13 +14,13 @@ from .._inference.spans import Spans
 from .._inference.times import Times
 from .._machine import free_memory
 from .._types import Ints
-from .lazy_chunks import ChunkCall, StoredClock, Warner
 from .lazy_passes import in_passes
+from .lazy_tasks import ChunkCall, StoredClock, Warner
 
-CHUNK_BYTES = 32 << 20
+CHUNK_BYTES = 32 << 20  # the most that one task reads, or returns
 _COPIES = 4  # of a window, in float64, that a task holds at its peak
-_SERIES_A_PIECE = 4
-_FINEST_BATCHES = 256  # more would take long to build, and are made only to bound memory
+_SERIES_PER_PIECE = 4  # the most series in one task of a pass
+_MOST_BATCHES = 256  # runs of windows, unless memory needs more: large graphs are slow to build
 
 
 class LazyRun:
@@ -53,7 +53,7 @@ class LazyRun:
         if first is None:
             return None
         data = data if order is None else data[..., _as_slice(order) or order]
-        cells = _shrink(data.chunks[:-1], _SERIES_A_PIECE)
+        cells = _shrink(data.chunks[:-1], _SERIES_PER_PIECE)
         rows = max(CHUNK_BYTES // 16 // math.prod(map(max, cells)), 1)
         data = data.rechunk((*cells, rows), method="tasks")
         return in_passes(data, self.question, first, self.times, self.warn)
@@ -100,7 +100,7 @@ class LazyRun:
         spans = self.spans
         reach = CHUNK_BYTES // (max(math.prod(data.chunksize[:-1]), 1) * data.dtype.itemsize)
         if order is None or _as_slice(order):  # then a run need not read beyond a chunk or so
-            reach = min(reach, max(data.chunksize[-1], data.shape[-1] // _FINEST_BATCHES))
+            reach = min(reach, max(data.chunksize[-1], data.shape[-1] // _MOST_BATCHES))
         most = max(CHUNK_BYTES // (8 * math.prod(self.window_shape)), 1)
 
         def stop_of(window: int) -> int:

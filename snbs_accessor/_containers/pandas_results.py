@@ -12,7 +12,7 @@ from .._inference.question import Field, Question
 from .._types import Floats
 from .._windows.base import Windows
 from .._windows.groups import as_multi
-from .fields import typed
+from .results import typed
 from .units import Unit
 
 

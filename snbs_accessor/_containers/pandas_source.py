@@ -18,11 +18,10 @@ from .._types import AnyArray, Bools
 from .._windows.base import Windows
 from .._windows.pandas_groups import named_in
 from . import pandas_results
-from .numeric import not_numeric, report_skipped
-from .running import Results
+from .results import Results
 from .source import Source, check_selection
 from .units import Seconds, Unit
-from .unwrap import unwrap
+from .values import not_numeric, report_skipped, unwrap
 
 
 class _Read(NamedTuple):

@@ -4,7 +4,6 @@ import math
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
-from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -12,7 +11,6 @@ import numpy as np
 from .. import _threads as threads
 from .._engine import batch, limits
 from .._inference import notes
-from .._inference.options import Attrs
 from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
@@ -22,7 +20,8 @@ from .._types import AnyArray, Ints
 from .._warnings import without_repeats
 from .._windows.base import Windows
 from .lazy import LazyRun
-from .unwrap import as_rows, is_dask
+from .results import Results
+from .values import as_rows, is_dask
 
 _gathered: ContextVar[list[AnyArray] | None] = ContextVar("gathered", default=None)
 
@@ -39,13 +38,6 @@ def warning_once() -> Iterator[None]:
         _gathered.reset(token)
     if found:
         notes.warn_about(np.concatenate(found))
-
-
-@dataclass(slots=True)
-class Results:
-    fields: list[Any]
-    """For each array, its fields in turn. Each reshapes to (*cells, windows, entries)."""
-    attrs: Attrs
 
 
 class Run:

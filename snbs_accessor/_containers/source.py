@@ -17,7 +17,8 @@ from .._time.axis import NamedTimes, TimeAxis, arrange
 from .._time.places import INDEX, Place
 from .._types import AnyArray, Floats
 from .._windows.base import Windows
-from .running import Results, Run
+from .results import Results
+from .running import Run
 
 
 class Source(ABC):

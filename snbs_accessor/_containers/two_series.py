@@ -4,16 +4,19 @@ from collections.abc import Callable
 from typing import Any
 
 import numpy as np
+import pandas as pd
 
 from .._inference.question import Question
 from .._types import Floats
 from .._windows import ranges
 from .._windows.base import Windows
-from .matching import Match, match
-from .pairing import Pairs, pair, pair_with_window
-from .running import Results, Run, warning_once
+from .alignment import Match, Pairs, match, pair, pair_with_window
+from .results import Results
+from .running import Run, warning_once
 from .source import Source
-from .unwrap import is_dask
+from .values import is_dask
+
+_SHOWN = 6  # labels that an error lists
 
 Combine = Callable[[Floats, Floats], Floats]
 """Two results that broadcast, each with its fields on the last axis, to a third."""
@@ -101,3 +104,30 @@ def _check_units(found: Match) -> None:
             f"The two series are in different units: {found.clash}. Convert one of them; if the "
             "units are only spelled differently, give both the same attrs['units']."
         )
+
+
+def find_baseline(windows: Windows, label: Any) -> int:
+    labels = windows.labels
+    assert labels is not None
+    try:
+        places = np.atleast_1d(np.arange(len(labels))[labels.get_loc(label)])
+    except (KeyError, TypeError, ValueError, pd.errors.InvalidIndexError):
+        places = np.empty(0, np.int64)
+    if len(places) == 1 and windows.spans.part(places).lengths[0]:
+        return int(places[0])
+    if len(places) == 1:
+        raise ValueError(f"The baseline {label!r} has no rows. Pass a window that has some.")
+    choices = labels[places] if len(places) else labels
+    shown = [repr(_plain(choice)) for choice in choices[:_SHOWN]] + ["..."] * (
+        len(choices) > _SHOWN
+    )
+    fault = f"names {len(places):,} windows" if len(places) else "is not the label of a window"
+    raise ValueError(f"The baseline {label!r} {fault}. Pass one of {', '.join(shown)}.")
+
+
+def _plain(label: object) -> object:
+    if isinstance(label, tuple):
+        return tuple(map(_plain, label))
+    if isinstance(label, np.generic):
+        return label.item()
+    return label if isinstance(label, str | int | float | pd.Interval) else str(label)

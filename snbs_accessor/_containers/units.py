@@ -8,7 +8,7 @@ import numpy as np
 
 from .._types import Floats
 
-_LARGEST = np.iinfo(np.int64).max
+_LARGEST = np.iinfo(np.int64).max  # ticks in the longest timedelta; one below its negative is NaT
 _CENTURY = 3.2e9  # seconds
 
 

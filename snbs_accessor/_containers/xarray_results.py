@@ -11,11 +11,10 @@ import xarray as xr
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._windows.base import Windows
-from .fields import typed
-from .running import Results
+from .results import Results, typed
 from .units import Seconds, Unit, power
 
-_STALE = "bounds", "climatology", "actual_range"
+_STALE = "bounds", "climatology", "actual_range"  # attrs that describe a key's old values
 
 
 @dataclass

@@ -1,6 +1,6 @@
 """Which dimension or coordinate of an xarray object is time."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Hashable
 from typing import Any
 
 import pandas as pd
@@ -42,33 +42,6 @@ def evident_time(data: Data) -> Hashable | None:
     if len(dated or timed) == 1 and (dated or "time" not in dims):
         return (dated or timed)[0]
     return "time" if "time" in dims else None
-
-
-def time_for_groups(
-    data: Data, dim: Hashable | None, keys: Iterable[tuple[object, bool]]
-) -> Hashable:
-    """Keys such as "XTIME.month" name the times. Each comes with whether it is resampled."""
-    variables = along_one_dim(data)
-    for key, is_resampled in keys:
-        name = key.name if isinstance(key, xr.DataArray) else key
-        if isinstance(name, str) and name not in variables:
-            name = name.rpartition(".")[0]
-        if isinstance(key, xr.DataArray) and key.ndim == 1 and name not in variables:
-            # Perhaps data.XTIME.dt.month, which gives the dimension at least.
-            dated = (
-                are_times(other, variables[other]) for other in variables if other in key.coords
-            )
-            if dim is None and evident_time(data) is None and any(dated):
-                return key.dims[0]
-        elif isinstance(name, Hashable) and name in variables:
-            (own,) = variables[name].dims
-            if (dim or evident_time(data) or own) != own:
-                break
-            if is_resampled:
-                return name
-            if are_times(name, variables[name]):
-                return own if own in variables and are_times(own, variables[own]) else name
-    return find_time(data, dim)
 
 
 def along_one_dim(data: Data) -> dict[Hashable, xr.Variable]:

@@ -12,9 +12,10 @@ from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Floats, Ints
 
-_SHARED_WINDOWS = 1 << 15
-_POOL = 8
-_PROBES, _PROBE_LENGTH = 16, 4096
+_SHARED_WINDOWS = 1 << 15  # the most windows in a batch that shares its work
+_POOL = 8  # batches in one job, where series differ in their numbers of NaN
+_PROBES, _PROBE_LENGTH = 16, 4096  # the series, and values of each, searched for such NaN
+_SHARED_NS, _STACKED_NS = 256, 200  # nanoseconds of work that weigh as much as one value read
 
 Batches = Iterator[tuple[Ints, float]]
 """Some windows, and their load in values for one series."""
@@ -56,13 +57,13 @@ def split_by_load(items: Ints, load: AnyArray) -> Batches:
 
 
 def shared_cost(question: Question, lengths: Floats) -> Floats:
-    """Rough nanoseconds for windows that share their blocks, of which a value is in up to 64."""
+    """Rough nanoseconds for overlapping windows, where sharing blocks saves up to 64-fold."""
     own = question.cost(lengths) / np.clip(np.sqrt(lengths), 1, 64)
     return np.asarray(np.maximum(own, lengths))
 
 
 def _pool(sample: Sample) -> int:
-    """How many batches to take at once. Series can be stacked only if as many values remain."""
+    """Batches in one job. Only series with equally many NaN stack, and a large job has more."""
     if sample.values.size <= BATCH_VALUES or len(sample) < 2 * _PROBES:
         return 1
     probes = sample.values[:: len(sample) // _PROBES, :_PROBE_LENGTH]
@@ -73,7 +74,9 @@ def _pool(sample: Sample) -> int:
 def _sharing_batches(question: Question, spans: Spans, lengths: Ints) -> Batches:
     # A batch is bounded in the values it reads, the work it does and its results.
     longest = max(float(lengths.max()), 1.0)
-    per_value = shared_cost(question, np.array([longest]))[0] / longest * question.width / 256
+    per_value = (
+        shared_cost(question, np.array([longest]))[0] / longest * question.width / _SHARED_NS
+    )
     load = np.maximum(lengths * per_value, BATCH_VALUES / _SHARED_WINDOWS)
     load[0] = max(load[0], lengths[0])
     np.maximum(load[1:], np.diff(spans.stops), out=load[1:])
@@ -85,7 +88,7 @@ def _stacked_batches(question: Question, lengths: Ints) -> Batches:
         length = max(int(lengths[run[0]]), 1)
         # Costly questions get smaller batches, so that threads share them and progress shows.
         cost = float(question.cost(np.array([float(length)]))[0]) * question.width
-        load = max(length, question.width, cost / 200)
+        load = max(length, question.width, cost / _STACKED_NS)
         count = max(int(BATCH_VALUES / load), 1)
         for first in range(0, len(run), count):
             windows = run[first : first + count]

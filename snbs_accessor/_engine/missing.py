@@ -63,7 +63,7 @@ def ask_windows(question: Question, sample: Sample, spans: Spans) -> tuple[Answe
         counts = stops - starts
         if question.gaps == "close":
             sample, spans = sample.only(present, 1), Spans(starts, stops, spans.fewest)
-        elif question.gaps == "keep":  # empty windows get nonsense, but are not offered
+        elif question.gaps == "keep":  # the spans of empty windows are wrong, and go unused
             rows = np.r_[np.flatnonzero(present), 0]
             spans = Spans(rows[starts], rows[stops - 1] + 1, spans.fewest)
     left = _usable(question, counts, lengths, spans.fewest)

@@ -81,6 +81,13 @@ def visible_bounds(ax: Axes, tables: Sequence[pd.DataFrame]) -> list[tuple[AnyAr
 
 def positions(ax: Axes, labels: pd.Index) -> tuple[AnyArray, str]:
     """Where to draw each label on a time axis, and the axis' name."""
+    x, name = _as_drawn(ax, labels)
+    if ax.xaxis.have_units():  # keep the scale of an earlier plot: pandas counts in periods
+        x = np.asarray(ax.convert_xunits(x))  # type: ignore[no-untyped-call]
+    return x, name
+
+
+def _as_drawn(ax: Axes, labels: pd.Index) -> tuple[AnyArray, str]:
     name = "time" if labels.name is None else str(labels.name)
     if isinstance(labels, pd.PeriodIndex):
         return labels.asfreq("s", how="S").asi8.astype("datetime64[s]"), name

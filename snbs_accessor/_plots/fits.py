@@ -51,8 +51,6 @@ def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.
 
 def _series(ax: Axes, values: Floats, times: pd.Index) -> tuple[AnyArray, str, Any]:
     x, xlabel = canvas.positions(ax, times)
-    if ax.xaxis.have_units():  # keep the scale of an earlier plot: pandas counts in periods
-        x = np.asarray(ax.convert_xunits(x))  # type: ignore[no-untyped-call]
     return x, xlabel, ax.plot(x, values, color="0.55", linewidth=0.7, zorder=1)[0]
 
 

@@ -15,7 +15,7 @@ from . import canvas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_TICKS = 30
+_MOST_TICKS = 30  # group labels that fit under a plot
 
 
 @dataclass
@@ -31,8 +31,6 @@ def over_time(
 ) -> Axes:
     """`extents` holds each window's (starts, stops) for boxes, or the rows that label a band."""
     x, xlabel = canvas.positions(ax, times)
-    if ax.xaxis.have_units():  # keep the scale of an earlier plot: pandas counts in periods
-        x = np.asarray(ax.convert_xunits(x))  # type: ignore[no-untyped-call]
     colours = canvas.next_colours(ax, len(traces))
     for trace, colour in zip(traces, colours, strict=True):
         if trace.values is not None:

@@ -19,6 +19,7 @@ from .._types import Ints
 from .base import Windows, recorded
 from .groups import from_xarray_keys
 
+# Frequencies whose bin edges follow from the first day alone.
 _PLAIN_RULES = (
     *(offsets.Tick, offsets.Day, offsets.Week, offsets.MonthBegin, offsets.MonthEnd),
     *(offsets.QuarterBegin, offsets.QuarterEnd, offsets.YearBegin, offsets.YearEnd),

@@ -12,7 +12,7 @@ import xarray as xr
 from samples import assert_close, heavy, normal, quiet, refuse, sparse, spiked
 
 import snbs_accessor as snbs
-from snbs_accessor._containers import lazy
+from snbs_accessor._containers import lazy, lazy_passes
 
 N = 3000
 STEPS = np.arange(N)
@@ -136,3 +136,17 @@ def test_equal_lazy_calls_share_their_work():
     assert name() == name() != name(confidence_level=0.9)
     assert name(method="bootstrap") != name(method="bootstrap")
     assert name(statistic=np.min) != name(statistic=np.max)
+
+
+def test_this_dask_still_names_its_cluster_transfers_as_we_expect():
+    pytest.importorskip("distributed")
+    values = da.ones((40, 40), chunks=(40, 2))
+    for method in "p2p", "tasks":
+        graph = lazy_passes.graph_of(values.rechunk((2, 40), method=method))
+        assert lazy_passes.has_cluster_transfers(graph) == (method == "p2p")
+
+
+def test_data_that_this_dask_stores_in_the_graph_are_not_copied():
+    graph = lazy_passes.graph_of(da.from_array(normal(100), 10))
+    assert len(graph) == 10
+    assert lazy_passes.copy_after(graph, "gate", "token")[0] == {}

@@ -16,8 +16,9 @@ from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Reading, TimeKind, Times
 from .._types import AnyArray, Floats, Ints
-from .unwrap import as_dense, as_rows
+from .values import as_dense, as_rows
 
+# The calls and kinds of note that this process has lately warned about.
 _warned: deque[tuple[str, int]] = deque(maxlen=1000)
 _warning = threading.Lock()
 
@@ -54,7 +55,7 @@ class StoredClock:
 
 
 class Warner:
-    """No chunk knows the whole count, so the first with each kind of note gives its own."""
+    """Warns once a call for each kind of note, with the count of the first chunk that has it."""
 
     def __init__(self) -> None:
         self.call = uuid.uuid4().hex

@@ -1,16 +1,18 @@
-"""A field of an answer, which is all floats, as the type that the user gets."""
+"""The engine's results, which are all floats, and the types that the user gets them in."""
 
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._inference.options import Attrs
 from .._inference.question import Field
 from .._time.axis import TimeAxis
 from .._types import AnyArray, Floats
 from .units import Seconds, Unit
-from .unwrap import is_dask
+from .values import is_dask
 
 
 def typed(field: Field, values: Any, axis: TimeAxis, unit: Unit | None) -> Any:
@@ -50,3 +52,10 @@ def _with_missing(labels: pd.Index) -> AnyArray:
 def _look_up(rows: Floats, labels: AnyArray) -> AnyArray:
     found = labels[np.where(np.isnan(rows), -1, rows).astype(np.int64).ravel()]
     return found.reshape(np.shape(rows))
+
+
+@dataclass(slots=True)
+class Results:
+    fields: list[Any]
+    """For each array, its fields in turn. Each reshapes to (*cells, windows, entries)."""
+    attrs: Attrs

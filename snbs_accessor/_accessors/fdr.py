@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._containers.unwrap import as_dense, is_dask
+from .._containers.values import as_dense, is_dask
 from .._types import Floats
 from .base import plain_signature
 

@@ -1,0 +1,281 @@
+"""The calls that set a series against others."""
+
+from collections.abc import Hashable
+from typing import Any, Literal, cast
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+from numpy.typing import ArrayLike
+
+from .. import _checks as checks
+from .._containers.source import Source
+from .._containers.two_series import (
+    ask_against_baseline,
+    ask_apart,
+    ask_together,
+    ask_with_baseline,
+    find_baseline,
+)
+from .._inference.options import (
+    Alternative,
+    BlockSize,
+    IntervalKind,
+    NanPolicy,
+    Options,
+    SeasonLike,
+)
+from .._inference.questions.compare import Comparison
+from .._inference.questions.corr import Correlation
+from .._inference.registry import MethodLike
+from .._inference.statistics import StatisticLike
+from .._windows.base import Windows
+from .base import Calls, Result, Table
+
+Other = pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset | ArrayLike
+
+
+def compare(
+    self: Calls[Result, Table],
+    other: Other,
+    statistic: StatisticLike = "mean",
+    *,
+    ratio: bool = False,
+    paired: bool = False,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Result:
+    """Does this series differ from another, and by how much?
+
+    The result is this series' statistic less the other's, or over it. Lengths and time axes
+    may differ. The two are taken to be independent unless `paired`.
+
+    Parameters
+    ----------
+    other : Series, DataFrame, DataArray, Dataset or 1-D array
+        Columns, variables and cells are matched by name. One series is set against each.
+    statistic : optional
+        As in `ci`.
+    ratio : bool, default False
+        Divide instead of subtracting. If the other's statistic may be zero, a bound is
+        infinite.
+    paired : bool, default False
+        Use the times that both have, value against value, so that what moves both cancels.
+        For the mean only.
+    confidence_level, interval, block_size, block_step, season, nan_policy, dim
+        As in `ci`, for each series.
+    alternative : {"two-sided", "less", "greater"}
+        "greater" asks whether this series' statistic is the larger.
+    method : optional
+        As in `ci`. "calibrated" raises the fewest false alarms.
+
+    Returns
+    -------
+    Series, DataFrame or Dataset
+        The fields `estimate`, `low`, `high`, `pvalue` (for no difference), `n` and `n_other`.
+
+    Warns
+    -----
+    SNBSWarning
+        As `ci` would for either series.
+
+    See Also
+    --------
+    change : When the time of a shift is not known in advance.
+    corr : Whether two series move together.
+
+    References
+    ----------
+    This is our extension of the block sampling of Bai, Taqqu and Zhang (2016).
+
+    Examples
+    --------
+    >>> print(nile.loc[1899:].snbs.compare(nile.loc[:1898])["estimate"].round())
+    -248.0
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    question = Comparison(statistic, ratio, paired, options)
+    return cast("Result", _with_other(*self._open(dim), other, question))
+
+
+def compare_windows(
+    self: Calls[Table, Table],
+    baseline: Any,
+    statistic: StatisticLike = "mean",
+    *,
+    ratio: bool = False,
+    paired: bool = False,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """Does each window differ from a baseline, and by how much?
+
+    Parameters
+    ----------
+    baseline : label, Series, DataFrame, DataArray or Dataset
+        The label of one window, such as a group's key or a bin's date; a tuple for several
+        keys. Or a separate series, which is taken whole.
+    paired : bool, default False
+        Match each window's values with the baseline's at the same times, as for two hosts
+        that are measured together. For the mean only.
+    statistic, ratio, confidence_level, alternative, interval, method
+        As in ``.snbs.compare``.
+    block_size, block_step, season, nan_policy, dim
+        As in `ci`, for each window.
+
+    Returns
+    -------
+    DataFrame or Dataset
+        For each window the fields `estimate`, `low`, `high`, `pvalue`, `n` and `n_other`.
+        The baseline's own row compares it with itself.
+
+    Warns
+    -----
+    SNBSWarning
+        As `ci` would for these windows.
+
+    See Also
+    --------
+    snbs_accessor.fdr : Which of many p-values to believe.
+
+    Examples
+    --------
+    >>> nile.snbs.chunks(25).compare(1871)["estimate"].round().tolist()
+    [0.0, -222.0, -269.0, -213.0]
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        interval=interval,
+        method=method,
+        block_size=block_size,
+        block_step=block_step,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    question = Comparison(statistic, ratio, paired, options)
+    source, windows = self._open(dim)
+    if isinstance(baseline, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray | np.ndarray):
+        if getattr(baseline, "ndim", 1):
+            return cast("Table", _with_other(source, windows, baseline, question))
+        baseline = np.asarray(baseline)[()]
+    place = find_baseline(windows, baseline)
+    question.attrs["baseline"] = str(baseline)
+    if paired:
+        return cast("Table", ask_with_baseline(source, windows, place, question))
+    sides = question.side, question.combine, question
+    return cast("Table", ask_against_baseline(source, windows, place, *sides))
+
+
+def _with_other(source: Source, windows: Windows, other: object, question: Comparison) -> Any:
+    if question.paired:
+        return ask_together(source, windows, other, question)
+    return ask_apart(source, windows, other, question.side, question.combine, question)
+
+
+def corr(
+    self: Calls[Result, Table],
+    other: Other,
+    *,
+    lag: int = 0,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    method: Literal["snbs"] = "snbs",
+    block_size: BlockSize = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Result:
+    """Is this series related to another?
+
+    The estimate is Pearson's correlation on the times that both have. Its interval allows
+    for long memory, which makes unrelated series seem related. A trend or a season that both
+    share does so too: remove the one first, and name the other with `season`.
+
+    Parameters
+    ----------
+    other : Series, DataFrame, DataArray, Dataset or 1-D array
+        Columns, variables and cells are matched by name. One series is set against each.
+        A plain array is matched by position.
+    lag : int, default 0
+        In the other's rows. If positive, the other leads, as in ``other.shift(lag)``.
+    confidence_level : float, default 0.95
+    alternative : {"two-sided", "less", "greater"}
+        "greater" asks whether the correlation is positive.
+    method : {"snbs"}
+    block_size, nan_policy, dim
+        As in `ci`. A pair is missing if either value is.
+    season : optional
+        As in `ci`. The anomalies of both are correlated.
+
+    Returns
+    -------
+    Series, DataFrame or Dataset
+        The fields `estimate`, `low`, `high`, `pvalue` (for no correlation), `n` (pairs used)
+        and `block_size`.
+
+    Warns
+    -----
+    ConstantSeriesWarning
+        If a series is constant, or follows exactly from the other.
+    SeasonWarning
+        If two single series share a season that `season` does not name.
+    ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning
+        As in `ci`.
+
+    See Also
+    --------
+    acf : A series' correlation with its own past.
+    snbs_accessor.fdr : Which of many p-values to believe.
+
+    References
+    ----------
+    This is our extension of the block sampling of Bai, Taqqu and Zhang (2016).
+
+    Examples
+    --------
+    >>> grid.snbs.corr(grid.sum("x"))["estimate"].values.round(1)
+    array([0.6, 0.6, 0.6])
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        method=method,
+        block_size=block_size,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    if not checks.is_count(lag):
+        raise TypeError(
+            f"lag must be a whole number of rows, not {lag!r}. To lag by a duration, pass "
+            "other.shift(freq=...)."
+        )
+    question = Correlation(options)
+    question.attrs["lag"] = int(lag)
+    return cast("Result", ask_together(*self._open(dim), other, question, int(lag)))
