@@ -79,12 +79,37 @@ def largest_ratio(x, floor):
     )
 
 
+def deciles(x):
+    return np.sort(x)[[len(x) // 10, -1 - len(x) // 10]]
+
+
+def standardized(x, fenced, split):
+    count = min(10, (len(x) - 1) // 8)
+    steps = np.abs(np.diff(fenced))
+    steps[split - 1] = steps[split - 2]
+    edges = [i * len(steps) // count for i in range(1, count)]
+    spreads = np.array([part.mean() for part in np.split(steps, edges)])
+    logs = np.log(spreads / spreads.mean() + 0.02)
+    if count < 2 or (excess := 1 - 2 * count / len(steps) / logs.var(ddof=1)) <= 0:
+        return x
+    spread = np.exp(logs * math.sqrt(excess))[np.searchsorted(edges, np.arange(len(x)), "right")]
+    weights = np.split(1 / spread**2, [split])
+    levels = [
+        np.average(y, weights=w) for y, w in zip(np.split(fenced, [split]), weights, strict=True)
+    ]
+    score = (levels[1] - levels[0]) / np.sqrt(1 / weights[0].sum() + 1 / weights[1].sum())
+    is_after = np.arange(len(x)) >= split
+    step = score * math.sqrt(1 / split + 1 / (len(x) - split))
+    return (x - np.where(is_after, levels[1], levels[0])) / spread + step * is_after
+
+
 def change(x, size):
     """The number of values before the shift, and the p-value."""
-    low, high = np.sort(x)[[len(x) // 10, -1 - len(x) // 10]]
-    fenced, pulled = x, x
-    if low < high:
-        fenced, pulled = x.clip(2 * low - high, 2 * high - low), x.clip(low, high)
+    low, high = deciles(x)
+    fenced = x.clip(2 * low - high, 2 * high - low) if low < high else x
+    x = standardized(x, fenced, best_split(fenced))
+    low, high = deciles(x)
+    pulled = x.clip(low, high) if low < high else x
     residuals = two_levels(pulled, best_split(pulled))
     floor = scale_of(residuals) / 4
     pivots = [largest_ratio(block, floor) for block in blocks(residuals, size, max(size // 8, 1))]

@@ -1,4 +1,4 @@
-"""What can go wrong with a single result. Each kind becomes one warning a call."""
+"""What can go wrong with a single result. Each kind of note becomes one warning a call."""
 
 import numpy as np
 
@@ -38,12 +38,12 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
         ShortSeriesWarning,
         f"fewer than {MIN_VALUES} values (or lag pairs), so the bounds and p-values are NaN. "
-        "Use longer windows or smaller lags; in rolling windows, min_periods skips the short ones.",
+        "Use {longer} or smaller lags.",
     ),
     BLOCK_MISFIT: (
         ShortSeriesWarning,
         "too short or too sparse for the block_size, so the bounds and p-values are NaN. "
-        "Choose another block_size, longer windows or smaller lags.",
+        "Choose another block_size, {longer} or smaller lags.",
     ),
     FEW_BLOCKS: (
         ShortSeriesWarning,
@@ -92,9 +92,8 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ),
     UNDER_ONE_CYCLE: (
         ShortSeriesWarning,
-        "under one cycle of the season, so the bounds and p-values are NaN. Each window fits its "
-        "own cycle: for short windows, first call anomalies(season, keep_mean=True) on a longer "
-        "record.",
+        "under one cycle of the season, so the bounds and p-values are NaN. Use {longer}, or first "
+        "call anomalies(season, keep_mean=True) on a longer record.",
     ),
     NO_AVERAGE_CYCLE: (
         ShortSeriesWarning,
@@ -139,14 +138,14 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
 
 
 def warn_about(notes: AnyArray, *, where: str = "") -> None:
-    """Issue one warning for each kind of note, with its count."""
+    """Issue one warning for each kind of note, with its count if there are several results."""
     if not np.count_nonzero(notes):
         return
-    counts = np.bincount(notes.ravel())
-    for note, (category, message) in _MESSAGES.items():
-        if note < len(counts) and counts[note]:
-            results = "result" if notes.size == 1 else "results"
-            warn(f"{counts[note]:,} of {notes.size:,} {results}{where}: {message}", category)
+    counts, is_alone = np.bincount(notes.ravel()), notes.size == 1 and not where
+    for note in np.flatnonzero(counts[1:]) + 1:
+        text = describe(note, is_alone)
+        counted = f"{counts[note]:,} of {notes.size:,} results{where}: {text}"
+        warn(text[0].upper() + text[1:] if is_alone else counted, _MESSAGES[note][0])
 
 
 def of_one(result: float, note: int) -> int:
@@ -154,5 +153,6 @@ def of_one(result: float, note: int) -> int:
     return int(note) or UNDEFINED * bool(np.isnan(result))
 
 
-def describe(note: int) -> str:
-    return _MESSAGES[note][1]
+def describe(note: int, is_alone: bool = True) -> str:
+    longer = "a longer series" if is_alone else "longer series or windows (or min_periods)"
+    return _MESSAGES[note][1].format(longer=longer)

@@ -54,7 +54,7 @@ def find_method(given: object, statistic: Statistic) -> Method:
     others = dict.fromkeys(other.name for other in _REGISTER if _serves(other, statistic))
     raise ValueError(
         f"method {kinds[0].name!r} exists only for {checks.listing(served)}. "
-        f"For {statistic.label!r}, use one of {checks.listing(others)}."
+        f"For {statistic.description}, use one of {checks.listing(others)}."
     )
 
 

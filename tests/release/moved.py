@@ -20,7 +20,10 @@ IN_0_2: dict[str, set[str]] = {
     # The default's median of the bursts is far too wide, which `ci` now points out.
     r"^bursts\.snbs\.ci\('median'\)$": {"warnings"},
 }
-IN_0_3: dict[str, set[str]] = {}
+IN_0_3: dict[str, set[str]] = {
+    # Where the spread changes along a series, `change` standardizes it first.
+    r"^(counts|office|(grid|lazy)\.snbs\.(resample|groupby)).*\.change\(": {"pvalue"},
+}
 SINCE = {"0.1.0": [IN_0_2, IN_0_3], "0.2.0": [IN_0_3]}
 
 

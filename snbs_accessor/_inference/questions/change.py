@@ -16,17 +16,23 @@ from .effect import Effect, adjust
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
 _FEWEST = 2  # values on each side of the location: one alone is an outlier
-_SPIKE = 3  # inner ranges beyond the inner range
+_SPIKE = 3  # a spike lies this many interdecile ranges beyond the outer deciles
 # A largest ratio is hardly ever below a fifth of its 95% point. Beyond that, its law under short
 # memory has the shape of the other pivots'.
 _LEAST = 0.2
+_STRETCHES, _SHORTEST_STRETCH = 10, 8  # in which the local spread is measured; steps in one
+_QUIETEST = 0.02  # added to each local spread, as a share of their mean
+# For a steady spread, the log of the mean size of m steps has a variance near 0.8 / m. The spread
+# counts as steady until that variance exceeds this over m, as it does for 1% of normal series.
+_STEADY = 2.0
 
 
 class Change(Effect):
-    """Shao's (2011) self-normalized ratio, on values whose outer tenths are pulled in.
+    """Shao's (2011) self-normalized ratio, on values winsorized at their outer deciles.
 
     That gives the power of ranks under heavy tails, yet stays continuous, needs no sort, and lets
-    a large shift give a small p-value. Blocks see the values less the shift, which would
+    a large shift give a small p-value. The ratio's law assumes a steady spread, so the values are
+    standardized where it is not. Blocks see the values less the shift, which would
     otherwise raise its own critical value.
     """
 
@@ -59,6 +65,7 @@ class Change(Effect):
         low, high = _inner_range(tamed, work)
         kernels.change.pull_in(tamed, low - (high - low), high + (high - low), work)
         split = _best_splits(work)
+        steady = _standardized(tamed, work, split)
         before, after, noise, _ = _two_levels(values, split, work)
         exact = noise <= slack
         is_level = exact & (np.abs(after - before) <= slack)
@@ -66,7 +73,9 @@ class Change(Effect):
         out[0] = np.where(is_level, np.nan, rows)
         out[1:3] = before * unit + adjusted.level, after * unit + adjusted.level
 
-        kernels.change.pull_in(tamed, low, high, work)
+        if steady is not tamed:
+            low, high = _inner_range(steady, work)
+        kernels.change.pull_in(steady, low, high, work)
         size, out[5] = self._size(sample, work, adjusted.widening)
         size = np.where(exact & np.isfinite(out[5]), np.where(is_level, 0.0, np.inf), size)
         out[3] = margins.pvalue(np.copysign(size, after - before), self.options.alternative, exact)
@@ -89,11 +98,43 @@ class Change(Effect):
         self, sample: Sample, centred: Floats, widening: Floats | float
     ) -> tuple[Floats, Floats]:
         """The evidence for a shift, 1 at the 5% level, and the block size. Overwrites `centred`."""
-        least = rounding(centred) / sample.length  # pulling in can leave two flat levels
+        least = rounding(centred) / sample.length  # winsorizing can leave two flat levels
         whole = _pivots(centred, least, sample.length)[:, 0]
         scale = _two_levels(centred, _best_splits(centred), centred)[3]
         critical, sizes = self.critical_values(sample, centred, np.maximum(scale, least), _pivots)
         return np.maximum(whole / (critical * widening) - _LEAST, 0.0) / (1 - _LEAST), sizes
+
+
+def _standardized(values: Floats, fenced: Floats, splits: Ints) -> Floats:
+    """Rows whose spread changes, as their residuals over the local spread plus their step.
+
+    `fenced` are the values without their outliers, up to a shift. The spread is the size of their
+    steps, which a slow swing leaves alone. Where no row's changes, this is `values` itself.
+    """
+    n = values.shape[1]
+    if (count := min(_STRETCHES, (n - 1) // _SHORTEST_STRETCH)) < 2:
+        return values
+    steps, edges = np.abs(np.diff(fenced)), np.arange(count + 1) * (n - 1) // count
+    steps[np.arange(len(steps)), splits - 1] = steps[np.arange(len(steps)), splits - 2]
+    spreads = np.add.reduceat(steps, edges[:-1], axis=1) / np.diff(edges)
+    logs = np.log(spreads / spreads.mean(axis=1, keepdims=True) + _QUIETEST)
+    # Positive-part shrinkage toward equal weights, so that the p-value stays continuous.
+    excess = 1 - _STEADY * count / (n - 1) / logs.var(axis=1, ddof=1)
+    if not len(rows := np.flatnonzero(excess > 0)):
+        return values
+    weights = np.exp(-logs[rows] * np.sqrt(excess[rows, None]))
+    weights = weights.repeat(np.diff(np.r_[edges[:-1], n]), axis=1)
+    is_after = np.arange(n) >= splits[rows, None]
+    sides = np.array([~is_after, is_after])
+    precisions = (sides * weights**2).sum(axis=2, keepdims=True)
+    before, after = (sides * weights**2 * fenced[rows]).sum(axis=2, keepdims=True) / precisions
+    offset = np.median(values[rows] - fenced[rows], axis=1, keepdims=True)
+    residuals = values[rows] - offset - np.where(is_after, after, before)
+    # The step keeps the size, in standard errors, that weighted least squares gives it.
+    gain = (1 / sides.sum(axis=2, keepdims=True)).sum(axis=0) / (1 / precisions).sum(axis=0)
+    standardized = values.copy()
+    standardized[rows] = residuals * weights + is_after * (after - before) * np.sqrt(gain)
+    return standardized
 
 
 def _inner_range(values: Floats, work: Floats) -> tuple[Floats, Floats]:

@@ -27,8 +27,8 @@ class Comparison(Question):
         found, self.options = find_statistic(statistic), options
         if self.paired and found.name != "mean":
             raise ValueError(
-                f"paired=True compares means only, not {found.label!r}. Leave paired out, or ask "
-                "about the differences themselves, as in (a - b).snbs.ci('median')."
+                f"paired=True compares means only, not {found.description}. Leave paired out, or "
+                "ask about the differences themselves, as in (a - b).snbs.ci('median')."
             )
         self._adopt(interval_question(statistic, difference.side_options(options)))
         self._nonnegative, self._is_tie_free = found.bounds[0] == 0, found.name in _TIE_FREE

@@ -67,7 +67,7 @@ class OverACycle(Seasonal):
         if plain.statistic.name not in OF_A_CYCLE:
             raise ValueError(
                 "season= serves 'mean', 'median', 'var', 'std' and snbs.Quantile(q), which can be "
-                f"weighted over a whole cycle; not {plain.statistic.label!r}. To ask about the "
+                f"weighted over a whole cycle; not {plain.statistic.description}. To ask about the "
                 "series less its cycle, call anomalies(season) first."
             )
         super().__init__(plain, season)

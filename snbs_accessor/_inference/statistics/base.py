@@ -42,6 +42,11 @@ class Statistic(ABC):
     def label(self) -> str:
         return self.name
 
+    @property
+    def description(self) -> str:
+        """How messages name it."""
+        return repr(self.label)
+
     @abstractmethod
     def fit(self, values: Floats) -> Fit:
         """The estimate and recursive scale of each row."""

@@ -34,6 +34,11 @@ class Function(Statistic):
     def label(self) -> str:
         return str(getattr(self.function, "__name__", "function"))
 
+    @property
+    def description(self) -> str:
+        is_built_in = self.label in ("mean", "median", "var", "std")
+        return f"the function {self.label}" + f" (unlike the name {self.label!r})" * is_built_in
+
     def fit(self, values: Floats) -> Fit:
         moments = in_batches(self._moments, piece_values=_CALLS_A_PIECE, threaded=False)
         return fit_by_blocks(values, values, moments)

@@ -275,3 +275,15 @@ def test_false_alarms_under_long_memory():
     assert 0.02 < share_flagged(x.snbs.trend(method="calibrated")) < 0.07
     assert 0.02 < share_flagged(x.snbs.change()) < 0.13
     assert 0.01 < share_flagged(x.snbs.corr(y)) < 0.07
+
+
+@pytest.mark.parametrize(
+    "spread",
+    [np.repeat([1, 5], 150), np.repeat([10, 1, 1, 1], 75), np.geomspace(1, 20, 300)],
+    ids=["fivefold", "a loud start", "growing"],
+)
+def test_a_change_of_spread_alone_is_no_shift(spread):
+    noise = pd.DataFrame(normal((300, 1000)) * spread[:, None])
+    assert (noise.snbs.change()["pvalue"] < 0.05).mean() < 0.09
+    stepped = noise.add(0.8 * spread.max() * (np.arange(300) >= 150), axis=0)
+    assert (stepped.snbs.change()["pvalue"] < 0.05).mean() > 0.9
