@@ -120,9 +120,9 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ),
     FAR_BEYOND_SAMPLE: (
         ShortSeriesWarning,
-        "a bound lies over ten times the range of the data beyond them, and is of no use. Pass "
-        "method='calibrated' if you did not; else use a longer series, a less extreme quantile or "
-        "a lower confidence_level.",
+        "the sample cannot bound this quantile: a bound would lie over ten times the range of the "
+        "data beyond them, and is given as infinite. Use a longer series, a less extreme quantile "
+        "or a lower confidence_level, with method='calibrated'.",
     ),
     INFINITE_BOUND: (
         NonFiniteWarning,
@@ -142,7 +142,7 @@ def warn_about(notes: AnyArray, *, where: str = "") -> None:
     if not np.count_nonzero(notes):
         return
     counts, is_alone = np.bincount(notes.ravel()), notes.size == 1 and not where
-    for note in np.flatnonzero(counts[1:]) + 1:
+    for note in (np.flatnonzero(counts[1:]) + 1).tolist():
         text = describe(note, is_alone)
         counted = f"{counts[note]:,} of {notes.size:,} results{where}: {text}"
         warn(text[0].upper() + text[1:] if is_alone else counted, _MESSAGES[note][0])

@@ -20,6 +20,7 @@ from ..methods.block_size import BlockRule
 from ..seasons import Cycles, SeasonFit
 from ..statistics import Mean, Statistic
 from .mean_features import MAX_LENGTH, mirror, summarize
+from .student import Student
 
 ABSOLUTE_LEVELS = np.array([0.8, 0.9, 0.95, 0.99])
 SIGNED_LEVELS = np.array([0.8, 0.9, 0.975, 0.995])
@@ -31,6 +32,7 @@ MIN_SLOPE = 0.3
 # Even one harmonic removes low-frequency noise, so on few cycles the rule reads too little memory.
 # Widening by this over the number of cycles restores its coverage on simulated long memory.
 _HIDDEN_MEMORY = 0.5
+_FEWEST_SUMMARIZED = 4  # values
 
 
 class CalibratedMethod(Method):
@@ -69,6 +71,31 @@ def mean_margin(series: Floats, level: float = 0.95) -> Floats:
         law = CalibratedMean().law(take(series, rows), fit.estimate[rows], fit.scale[rows])
         margin[rows] = fit.scale[rows] * law.quantile(level, True)
     return margin
+
+
+def mean_error(series: Floats) -> Student:
+    """The law of each row's mean, as a Student law that adds to other errors.
+
+    It has the rule's 95% margin, and as nearly as can be its 99% one.
+    """
+    scale, freedom = np.zeros(len(series)), np.ones(len(series))
+    if series.shape[1] < _FEWEST_SUMMARIZED:
+        return Student(scale + np.nan, freedom)
+    fit = Mean().fit(series)
+    if len(rows := np.flatnonzero(fit.scale > 0)):
+        law = CalibratedMean().law(take(series, rows), fit.estimate[rows], fit.scale[rows])
+        inner, outer = law.quantile(0.95, True), law.quantile(0.99, True)
+        freedom[rows] = 1 / np.interp(outer / inner, *_student_ratios())
+        scale[rows] = fit.scale[rows] * inner / Student(np.ones(1), freedom[rows]).margin(0.95)
+    return Student(scale, freedom)
+
+
+@cache
+def _student_ratios() -> tuple[Floats, Floats]:
+    """The 99% margin over the 95% one, and the inverse of the degrees of freedom that give it."""
+    inverses = np.linspace(0.01, 1, 100)
+    law = Student(np.ones(1), 1 / inverses)
+    return law.margin(0.99) / law.margin(0.95), inverses
 
 
 @dataclass(frozen=True, slots=True)

@@ -1,6 +1,7 @@
-"""The calibrated quantile: margins for its normal score, from a rule fitted by simulation.
+"""The calibrated quantile: margins for its normal score.
 
-The weights are fitted to exactly the summaries here: after any change to them, to ranks.py or to
+On short series they come from a small network, and on long ones from the noise model. The weights
+are fitted to exactly the summaries here: after any change to them, to ranks.py or to
 quantile_function.py, run ``python -m scripts.fit_quantile_rule``.
 """
 
@@ -25,12 +26,75 @@ from ..statistics import Statistic
 from ..statistics.fit import Fit
 from ..statistics.quantile import SampleQuantile
 from .mean import CalibratedMethod
+from .noise import fit_noise
 
 _BANDS = 6
 _FLOOR = 0.03  # sizes far below this share of the error's count as zero
 # What short memory needs. Among ties the fit goes lower, as a bound there seldom has to move.
 _LEAST_MARGIN = 2.1
 _SIGNED = 4  # the last summaries change sign when the series does
+_FITTED_UP_TO = 4000  # values in the longest series that the network was fitted on
+_MODELLED_FROM = 16_000  # values from which the noise model alone serves
+_BINS = 2048  # sums of a long series, which keep all the cosines that the noise model weighs
+
+
+@dataclass(slots=True)
+class _RankFit(Fit):
+    link: Link
+
+
+class CalibratedQuantile(CalibratedMethod, CentredMethod):
+    statistics = ("quantile",)
+
+    @property
+    def attrs(self) -> dict[str, str | float]:
+        return {**super().attrs, "quantile_rule": fitted_rule().version}
+
+    def fit(self, statistic: Statistic, values: Floats) -> Fit:
+        assert isinstance(statistic, SampleQuantile)
+        if values.shape[1] < 3:  # too few to rank, and far too few for bounds
+            return statistic.fit(values)
+        ranks = rank(values, statistic.q, self.centring)
+        link = Stretched(ranks.link, *_margins(ranks, self.centring))
+        varies = ranks.link.ordered[:, 0] < ranks.link.ordered[:, -1]
+        return _RankFit(values, ranks.link.estimate, varies.astype(np.float64), _no_blocks, link)
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        assert isinstance(fit, _RankFit)
+        shift = FromPivot(np.zeros(len(rows)), np.ones(len(rows)), FromLaw(StudentLaw()))
+        yield rows, math.nan, Linked(shift, fit.link.take(rows))
+
+    def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
+        return 120 * lengths + 5000
+
+
+def _margins(ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:
+    """How far the 95% bounds lie below and above the quantile's normal score.
+
+    The network gives way to the noise model gradually, so that a growing series sees no jump.
+    """
+    count = ranks.scores.shape[1]
+    if count <= _FITTED_UP_TO:
+        return fitted_rule().margins(ranks, centring)
+    scores = _binned(ranks.scores) * ranks.slope[:, None]
+    indicator = scores + _binned(ranks.rest)
+    modelled = np.maximum(_margin_of_total(scores), _margin_of_total(indicator)) / count
+    if count >= _MODELLED_FROM:
+        return modelled, modelled
+    share = math.log(count / _FITTED_UP_TO) / math.log(_MODELLED_FROM / _FITTED_UP_TO)
+    below, above = fitted_rule().margins(ranks, centring)
+    return below ** (1 - share) * modelled**share, above ** (1 - share) * modelled**share
+
+
+def _binned(series: Floats) -> Floats:
+    sums = np.add.reduceat(series, np.arange(_BINS) * series.shape[1] // _BINS, axis=1)
+    return np.asarray(sums - sums.mean(axis=1, keepdims=True))
+
+
+def _margin_of_total(sums: Floats) -> Floats:
+    weight_cosines = np.zeros((1, 1, _BINS))
+    weight_cosines[..., 0] = math.sqrt(_BINS)  # equal weights are the constant cosine
+    return fit_noise(sums).steady_error(weight_cosines)[:, 0].margin(0.95)
 
 
 def summarize(ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:
@@ -113,36 +177,6 @@ def _bands(length: int) -> Floats:
     position = np.log(np.arange(1, length + 1)) * (_BANDS - 1) / math.log(max(length, 2))
     weights = np.exp(-2 * (position - np.arange(_BANDS)[:, None]) ** 2)
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
-
-
-@dataclass(slots=True)
-class _RankFit(Fit):
-    link: Link
-
-
-class CalibratedQuantile(CalibratedMethod, CentredMethod):
-    statistics = ("quantile",)
-
-    @property
-    def attrs(self) -> dict[str, str | float]:
-        return {**super().attrs, "quantile_rule": fitted_rule().version}
-
-    def fit(self, statistic: Statistic, values: Floats) -> Fit:
-        assert isinstance(statistic, SampleQuantile)
-        if values.shape[1] < 3:  # too few to rank, and far too few for bounds
-            return statistic.fit(values)
-        ranks = rank(values, statistic.q, self.centring)
-        link = Stretched(ranks.link, *fitted_rule().margins(ranks, self.centring))
-        varies = ranks.link.ordered[:, 0] < ranks.link.ordered[:, -1]
-        return _RankFit(values, ranks.link.estimate, varies.astype(np.float64), _no_blocks, link)
-
-    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
-        assert isinstance(fit, _RankFit)
-        shift = FromPivot(np.zeros(len(rows)), np.ones(len(rows)), FromLaw(StudentLaw()))
-        yield rows, math.nan, Linked(shift, fit.link.take(rows))
-
-    def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
-        return 120 * lengths + 5000
 
 
 def _no_blocks(rows: Ints, size: int, step: int) -> NoReturn:

@@ -11,7 +11,7 @@ from ..batches import take
 from .uncertainty import Link
 
 _HEAVIEST = 0.8  # the shape of a tail with index 1.25
-_FAR = 10  # ranges of the data
+_FAR = 10  # a tail is trusted up to this many ranges of the data beyond them
 
 
 class QuantileFunction(Link):
@@ -44,9 +44,7 @@ class QuantileFunction(Link):
         is_asked = self.open_side and side != ("greater" if self.open_side > 0 else "less")
         if is_asked:
             return notes.BEYOND_SAMPLE
-        least, most = self.ordered[:, 0], self.ordered[:, -1]
-        is_far = np.maximum(least - low, high - most) / _FAR > most - least
-        return notes.FAR_BEYOND_SAMPLE * is_far
+        return notes.FAR_BEYOND_SAMPLE * (np.isinf(low) | np.isinf(high))
 
     def value(self, shift: Floats) -> Floats:
         from scipy import special
@@ -106,7 +104,7 @@ class _Tail:
     """A generalized Pareto tail beyond the extreme, never lighter than an exponential one.
 
     It is fitted to the mean excess of the outermost values, and to their distance from the median.
-    Scores count outward.
+    Scores count outward. Beyond its reach it is infinite.
     """
 
     def __init__(self, function: QuantileFunction, sign: int) -> None:
@@ -121,6 +119,7 @@ class _Tail:
         self.shape = ((ratio - exponential) / (1 - exponential)).clip(1e-6, _HEAVIEST)
         self.scale = (1 - self.shape) * excess + self.shape * (outer[:, -1] - outer[:, 0])
         self.sign, self.extreme = sign, outward[:, -1]
+        self.reach = _FAR * sign * (outward[:, -1] - outward[:, 0])
         end = np.full(len(outward), (count - 1.0) * (sign > 0))
         self.score = sign * special.ndtri(function.share_at(end))
         self._log_share = special.log_ndtr(-self.score)
@@ -129,14 +128,14 @@ class _Tail:
         from scipy import special
 
         growth = np.expm1(self.shape * (self._log_share - special.log_ndtr(-score))) / self.shape
-        return np.asarray(
-            self.extreme + self.sign * np.where(self.scale > 0, self.scale * growth, 0)
-        )
+        excess = np.where(self.scale > 0, self.scale * growth, 0)
+        return np.asarray(self.extreme + self.sign * np.where(excess > self.reach, np.inf, excess))
 
     def score_of(self, value: float) -> Floats:
         from scipy import special
 
-        depth = np.log1p(self.shape * np.abs(value - self.extreme) / self.scale) / self.shape
+        excess = np.minimum(np.abs(value - self.extreme), self.reach)
+        depth = np.log1p(self.shape * excess / self.scale) / self.shape
         return np.where(self.scale > 0, -special.ndtri_exp(self._log_share - depth), np.inf)
 
 

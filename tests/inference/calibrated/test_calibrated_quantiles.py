@@ -53,7 +53,7 @@ def test_within_the_sample_a_shift_gives_a_sample_quantile(weights):
     for shift in (-2.0, -0.3, 0.4, 1.5):
         share = stats.norm.cdf(stats.norm.ppf(0.7) + shift)
         assert_close(function.value(np.array([shift])), [np.quantile(x, share, method="weibull")])
-    for shift in (-5.0, -2.0, 0.4, 4.0):
+    for shift in (-3.5, -2.0, 0.4, 2.5):
         value = function.value(np.array([shift])).item()
         assert_close(np.ravel(function.shifts(value)), [shift, shift], rtol=1e-6)
 
@@ -121,9 +121,28 @@ def test_a_quantile_beyond_the_sample_is_left_open():
 def test_a_bound_beyond_the_maximum_extends_the_tail(law):
     x = law.rvs(size=(500, 100), random_state=0)
     _, low, high = ci(x, snbs.Quantile(0.99))
-    assert np.isfinite(high).all()
+    is_within_reach = high <= x.max(axis=1) + 10 * np.ptp(x, axis=1)
+    assert (is_within_reach | (high == np.inf)).all()
+    assert is_within_reach.all() or law is not stats.norm
     assert (high > x.max(axis=1)).all()
     assert np.mean((low <= law.ppf(0.99)) & (law.ppf(0.99) <= high)) > 0.9
+
+
+def test_a_bound_that_the_sample_cannot_give_is_infinite():
+    x = np.exp(3 * simulate.ARMA(ar=[0.95]).sample(200, rng=0) / 3.2)
+    with pytest.warns(snbs.ShortSeriesWarning, match="cannot bound this quantile"):
+        _, low, high = ci(x, snbs.Quantile(0.99))
+    assert 0 < low < high == np.inf
+    assert pvalue(x, 1e300, snbs.Quantile(0.99)) > 0.05
+
+
+def test_long_series_keep_narrowing():
+    x = normal((10, 64_000))
+    lengths = np.array([4000, 8000, 16_000, 64_000])
+    widths = [np.median(np.diff(ci(x[:, :n], snbs.Quantile(0.9))[1:], axis=0)) for n in lengths]
+    needed = 2 * 1.96 * 0.3 / stats.norm.pdf(stats.norm.ppf(0.9)) / np.sqrt(lengths)
+    assert (np.diff(widths) < 0).all()
+    assert 0.8 < widths[-1] / needed[-1] < 1.5
 
 
 def test_bounds_follow_a_change_of_units():

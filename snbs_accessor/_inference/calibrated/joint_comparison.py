@@ -1,0 +1,188 @@
+"""Two parts of one record, compared. Their shared level cancels, and so does its uncertainty.
+
+Each part is its own level plus its own spread times one common noise. The result is an interval
+for each part, such that their margins add, as a root sum of squares, to that of the comparison.
+"""
+
+import math
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Bools, Floats
+from ..methods.quantile_function import QuantileFunction
+from ..methods.uncertainty import Link
+from ..statistics.normal_scores import normal_scores
+from .design import ROUNDING, Design, combine, make_design, stacked, standardized
+from .mean import mean_error
+from .noise import Noise, fit_noise, inner, quick_length
+from .student import Student
+
+Interval = tuple[Floats, Floats, Floats]
+
+_LEAST_SPREAD = 0.1  # of the other part's: a part that happens to be flat is not free of error
+_SKEW_COST = 1.08  # (z**4 + 2 z**2 - 3) / 18 at z = 1.96, from the t statistic's Edgeworth series
+_MOST_SKEW = 1.5  # of a sum; the series means nothing beyond
+_LEVEL = 0.95
+_FEWEST_BEYOND = 2  # values on each side of the indicator's threshold
+
+
+@dataclass(frozen=True, slots=True)
+class Parts:
+    """Arrays are (2, series): the first part, then the second."""
+
+    estimates: Floats
+    scales: Floats
+    """Each part's share of the error: in the data's units for means, else in normal scores."""
+    freedom: Floats
+    """(series,): the degrees of freedom of the comparison's Student law."""
+    links: tuple[Link, Link] | None = None
+
+    def intervals(self, level: float = _LEVEL) -> tuple[Interval, Interval]:
+        """Each part's estimate and bounds. They hold for the comparison, not for a part alone."""
+        margins = Student(self.scales, self.freedom).margin(level)
+        if self.links is None:
+            low, high = self.estimates - margins, self.estimates + margins
+        else:
+            pairs = list(zip(self.links, margins, strict=True))
+            low = np.array([link.value(-margin) for link, margin in pairs])
+            high = np.array([link.value(margin) for link, margin in pairs])
+        return (self.estimates[0], low[0], high[0]), (self.estimates[1], low[1], high[1])
+
+
+def joint_means(
+    values: Floats,
+    is_first: Bools,
+    *,
+    ratio: bool = False,
+    nuisance: Floats | None = None,
+    positions: Floats | None = None,
+) -> Parts:
+    """The means of (series, n) values in time order, where `is_first` is true and where false.
+
+    `is_first` and `positions` are (1 or series, n). The means are adjusted for the (1 or series,
+    columns, n) `nuisance`, and are NaN if it cannot be told from the parts.
+    """
+    design = _design(is_first, nuisance)
+    centred, means, sizes = standardized(values)
+    coefficients = inner(centred, design.basis)
+    residuals = centred - combine(coefficients, design.basis)
+    residuals[np.abs(residuals).max(axis=1) <= ROUNDING * (8 + np.abs(means) / sizes)] = 0.0
+
+    second = -design.means[:, None] @ design.to_columns
+    terms = np.concatenate([second + design.to_columns[:, :1], second], axis=1)
+    estimates = (means[:, None] + sizes[:, None] * inner(coefficients, terms)).T
+    weights = terms @ design.basis + 1 / values.shape[1]
+
+    sizes_in = [np.abs(residuals).mean(axis=1, where=part) for part in (is_first, ~is_first)]
+    spreads = _floored(np.array(sizes_in))
+    spread = np.where(is_first, spreads[0, :, None], spreads[1, :, None])
+    common = residuals / spread
+    common -= common.mean(axis=1, keepdims=True)
+    factors = _factors(estimates, ratio)
+    contrast = combine(factors.T, weights) * spread
+
+    # Unequal spreads leave some of the noise's own mean in the error, and that has its own rule.
+    imbalance = contrast.sum(axis=1)
+    balanced = (contrast - imbalance[:, None] / values.shape[1])[:, None]
+    law = fit_noise(common, design.leverage).error(balanced, positions)[:, 0]
+    own = mean_error(common).times(np.abs(imbalance))
+    law = law.beside(own)
+    law = law.times(sizes * _skew_widening(common, weights[:, 0] - weights[:, 1]))
+
+    shares = spreads * np.sqrt((weights**2).sum(axis=2)).T
+    scales = law.scale * shares / np.hypot(*(factors * shares))
+    is_void = design.is_collinear[:, 0]
+    scales = np.where(is_void | design.is_short, np.nan, scales)
+    return Parts(np.where(is_void, np.nan, estimates), scales, law.freedom)
+
+
+def joint_quantiles(
+    values: Floats,
+    is_first: Bools,
+    q: float,
+    *,
+    nuisance: Floats | None = None,
+    positions: Floats | None = None,
+    links: tuple[QuantileFunction, QuantileFunction] | None = None,
+) -> Parts:
+    """As `joint_means`, for the quantile `q`, and any way of comparing.
+
+    The first part is equally long in all series.
+
+    `nuisance` is taken out of the noise only. `links` replace the parts' unweighted quantiles.
+    """
+    design, rows = _design(is_first, nuisance), len(values)
+    masks = [np.broadcast_to(part, values.shape) for part in (is_first, ~is_first)]
+    parts = [values[mask].reshape(rows, -1) for mask in masks]
+    if links is None:
+        first, second = (QuantileFunction(np.sort(part, axis=1), None, q) for part in parts)
+        links = first, second
+    estimates = np.array([link.estimate for link in links])
+    counts = np.array([[part.shape[1]] for part in parts])
+
+    series = np.empty((2, *values.shape))
+    for part, mask, link in zip(parts, masks, links, strict=True):
+        for whole, influence in zip(series, _influence_series(part, link), strict=True):
+            whole[mask] = influence.ravel()
+    weights = np.where(is_first, 1 / counts[0], -1 / counts[1])[:, None]
+    scores, indicator = (
+        _noise_left(influence, design).error(weights, positions)[:, 0] for influence in series
+    )
+    law = scores.wider(indicator)
+
+    scales = law.scale * np.sqrt(counts[::-1] / counts.sum())
+    is_void = design.is_collinear[:, 0] | design.is_short
+    return Parts(estimates, np.where(is_void, np.nan, scales), law.freedom, links)
+
+
+def _design(is_first: Bools, nuisance: Floats | None) -> Design:
+    columns = stacked(is_first[:, None].astype(np.float64), nuisance)
+    return make_design(columns, quick_length(is_first.shape[1]))
+
+
+def _noise_left(series: Floats, design: Design) -> Noise:
+    centred = series - series.mean(axis=1, keepdims=True)
+    return fit_noise(centred - combine(inner(centred, design.basis), design.basis), design.leverage)
+
+
+def _factors(estimates: Floats, ratio: bool) -> Floats:
+    """The (2, series) factors on the parts' errors. A ratio r errs as first - r * second does."""
+    factors = np.ones(estimates.shape)
+    if ratio:
+        largest = np.abs(estimates).max(axis=0)
+        np.divide(estimates[::-1], largest, out=factors, where=largest > 0)
+    return np.asarray(factors * [[1], [-1]])
+
+
+def _floored(spreads: Floats) -> Floats:
+    """The (2, series) spreads over the larger one."""
+    largest = spreads.max(axis=0)
+    relative = np.divide(spreads, largest, out=np.ones(spreads.shape), where=largest > 0)
+    return np.asarray(np.maximum(relative, _LEAST_SPREAD))
+
+
+def _skew_widening(noise: Floats, weights: Floats) -> Floats:
+    """Skewed noise cancels between parts of equal length, but not from a short part's mean."""
+    squares = noise**2
+    variance = squares.mean(axis=1)
+    skew = (squares * noise).mean(axis=1) / np.where(variance > 0, variance, 1.0) ** 1.5
+    of_sum = skew * (weights**2 * weights).sum(axis=1) / (weights**2).sum(axis=1) ** 1.5
+    return np.asarray(1 + _SKEW_COST * np.minimum(np.abs(of_sum), _MOST_SKEW) ** 2)
+
+
+def _influence_series(values: Floats, link: QuantileFunction) -> tuple[Floats, Floats]:
+    """Two series whose means err as the quantile's normal score does.
+
+    The indicator of x > quantile does so in the limit. The normal scores show memory that it hides.
+    """
+    rank = min(_FEWEST_BEYOND, (values.shape[1] - 1) // 2)
+    cut = link.estimate.clip(link.ordered[:, rank], link.ordered[:, -1 - rank])[:, None]
+    indicator = np.sign(values - cut)
+    indicator -= indicator.mean(axis=1, keepdims=True)
+    # Ties must not shrink the indicator: it gets the variance that it has without any.
+    share = (1 + math.erf(link.score / math.sqrt(2))) / 2
+    target = math.sqrt(2 * math.pi * share * (1 - share)) * math.exp(link.score**2 / 2)
+    size = indicator.std(axis=1, keepdims=True)
+    indicator *= target / np.where(size > 0, size, 1.0)
+    return normal_scores(values, link.ordered), indicator

@@ -1,0 +1,288 @@
+"""One model of the noise's spectrum, from which the error of any weighted sum follows.
+
+The residuals' cosine coefficients are nearly independent. Their power, band by band, weighs a
+fixed family of spectra, and each spectrum implies a variance for the sum.
+
+Series are (series, n). Whatever belongs to a design has a first axis of 1 if all share it.
+"""
+
+import math
+from dataclasses import dataclass
+from functools import cache, lru_cache
+
+import numpy as np
+
+from ..._types import Floats, Ints
+from . import spectra
+from .student import Student, log_variance_bias, log_variance_spread
+
+_OWN_POWER_FROM = 63  # a band's edge: from this cosine on, the bands' own power is sure enough
+_FITTED_BANDS = 15  # the shapes are weighed on cosines 1 to 473
+_MISFIT = 0.03  # no real spectrum is of the family: a band counts as at most 1 / this cosines
+_PADDED_FROM = 4096  # rows
+# A gap is long if it exceeds this share of the record's span, and this many median steps.
+_LONG_SHARE, _LONG_STEPS = 1 / 16, 4
+_MOST_STRETCH = 64  # gaps are shortened until the record is at most this many times its rows
+_GAP_BINS = 1024  # the weights are summed into this many bins before the gaps are opened
+_TINY = 1e-100  # keeps logarithms finite where the residuals are all zero
+
+
+def cosines(series: Floats, length: int | None = None) -> Floats:
+    """The orthonormal DCT-II along time, after padding with zeros to `length`."""
+    from scipy import fft
+
+    return np.asarray(fft.dct(series, n=length, norm="ortho"))
+
+
+def from_cosines(coefficients: Floats, count: int | None = None) -> Floats:
+    """The inverse of `cosines`, cut to `count` values."""
+    from scipy import fft
+
+    return np.asarray(fft.idct(coefficients, norm="ortho")[..., :count])
+
+
+def quick_length(count: int) -> int:
+    """A length that transforms quickly, at most 2% longer.
+
+    Padding suits fixed weights only: GLS would take the drop to zero for a sharp step.
+    """
+    from scipy import fft
+
+    return count if count < _PADDED_FROM else int(fft.next_fast_len(count))
+
+
+def leverage_of(basis_cosines: Floats) -> Floats:
+    """The share of each cosine that a fit removes.
+
+    It takes the `cosines` of (1 or series, columns, n) centred, orthonormal columns.
+    """
+    return np.asarray(np.einsum("ikj,ikj->ij", basis_cosines, basis_cosines))
+
+
+@dataclass(frozen=True, slots=True)
+class Noise:
+    """What residuals tell of their spectrum. Powers are in units of their mean square."""
+
+    size: Floats
+    """(series,): the residuals' root mean square."""
+    squares: Floats
+    """(series, n): the squared residuals, with a mean of 1."""
+    length: int
+    """The number of cosines, the constant included."""
+    power: Floats
+    """(series, bands): each band's own estimate of the spectrum."""
+    kept: Floats
+    """(1 or series, bands): the degrees of freedom that the fit left in each band."""
+    chances: Floats
+    """(series, shapes): the posterior."""
+    log_scales: Floats
+    """(series, shapes): the log of the factor by which each shape fits best."""
+    freedom: Floats
+    """(1 or series, 1): the degrees of freedom of that factor."""
+
+    def error(
+        self,
+        weights: Floats,
+        positions: Floats | None = None,
+        weight_cosines: Floats | None = None,
+    ) -> Student:
+        """The (series, terms) law of the error of sums with (1 or series, terms, n) weights.
+
+        Weights should add up to zero, or nearly: a plain mean has a better rule.
+        `positions` are the rows' times, (1 or series, n).
+        `weight_cosines` saves a transform, if `cosines(weights)` is at hand.
+        """
+        if weight_cosines is None:
+            weight_cosines = cosines(weights, self.length)
+        law = self.steady_error(weight_cosines, weights, positions)
+        return law.times(volatility(self.squares, weights))
+
+    def steady_error(
+        self, weight_cosines: Floats, weights: Floats | None = None, positions: Floats | None = None
+    ) -> Student:
+        """As `error`, for noise of a steady spread. Only `positions` need the `weights`."""
+        energy = weight_cosines**2
+        edges = band_edges(self.length)
+        first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
+        slow = int(edges[first_own])
+        variances = _times_table(energy[..., :slow], _variances()[:slow])
+        if weights is not None and positions is not None:
+            variances = _across_gaps(variances, weights, _places(positions), slow)
+        law = self._mixture(np.log(variances + _TINY * energy.sum(axis=2, keepdims=True)))
+        if slow < self.length:
+            by_band = np.add.reduceat(energy, edges[first_own:-1], axis=2)
+            parts = by_band * self.power[:, None, first_own:]
+            total = parts.sum(axis=2)
+            shares = (parts + _TINY * (total == 0)[..., None]) / np.where(total == 0, _TINY, total)[
+                ..., None
+            ]
+            freedom = 1 / (shares**2 / self.kept[:, None, first_own:]).sum(axis=2)
+            law = law.plus(Student(np.sqrt(total), freedom))
+        return law.times(self.size[:, None])
+
+    def log_spectrum(self) -> Floats:
+        """The (series, length) posterior mean of the log variance of each of the `cosines`.
+
+        It is in units of `size` squared.
+        """
+        edges = band_edges(self.length)
+        first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
+        slow = int(edges[first_own])
+        found = np.empty((len(self.size), self.length))
+        found[:, :slow] = self.chances @ _log_variances()[:slow].T
+        found[:, :slow] += np.einsum("is,is->i", self.chances, self.log_scales)[:, None]
+        if slow < self.length:
+            # A broken line on log-log axes, through the middles of the bands.
+            middles = np.log(edges[first_own:-1] * (edges[first_own + 1 :] - 1.0)) / 2
+            knots = np.append(math.log(slow - 1), middles)
+            heights = np.hstack([found[:, slow - 1 : slow], np.log(self.power[:, first_own:])])
+            at = np.interp(np.log(np.arange(slow, self.length)), knots, np.arange(len(knots)))
+            below = np.minimum(at.astype(np.int64), len(knots) - 2)
+            found[:, slow:] = heights[:, below] + (at - below) * np.diff(heights)[:, below]
+        return found
+
+    def _mixture(self, log_variances: Floats) -> Student:
+        """The Student law whose log variance has the posterior's mean and variance."""
+        centre = log_variances.mean(axis=2)
+        logs = log_variances - centre[..., None]
+        weighted = self.chances * self.log_scales
+        mean = weighted.sum(axis=1, keepdims=True) + inner(self.chances, logs)
+        square = np.einsum("is,is->i", weighted, self.log_scales)[:, None]
+        square = square + 2 * inner(weighted, logs) + inner(self.chances, logs**2)
+        return Student.from_log_variance(
+            centre + mean + log_variance_bias(self.freedom),
+            np.maximum(square - mean**2, 0) + log_variance_spread(self.freedom),
+        )
+
+
+def fit_noise(residuals: Floats, leverage: Floats | None = None) -> Noise:
+    """Weigh the shapes on residuals with a mean of zero, and at least one degree of freedom.
+
+    `leverage` comes from `leverage_of`, and is None if only the mean was fitted. If its cosines
+    were padded, so are the residuals'.
+    """
+    count = residuals.shape[1]
+    squares = residuals**2
+    mean_square = squares.mean(axis=1)
+    unit = 1 / np.where(mean_square > 0, mean_square, 1.0)[:, None]
+    squares *= unit
+    length = count if leverage is None else leverage.shape[1]
+    if length > count:  # by reflection: a drop to zero would add power at all frequencies
+        residuals = np.hstack([residuals, residuals[:, : 2 * count - length - 1 : -1]])
+    energy = cosines(residuals)
+    energy *= energy
+    edges = band_edges(length)
+    sums = np.add.reduceat(energy, edges[:-1], axis=1) * unit + _TINY
+    kept = np.diff(edges)[None].astype(np.float64)
+    if leverage is not None:
+        kept = np.maximum(kept - np.add.reduceat(leverage, edges[:-1], axis=1), 1e-9)
+
+    inverse, logs = _band_tables(tuple(edges[: _FITTED_BANDS + 1].tolist()))
+    trust = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
+    say = kept[:, :_FITTED_BANDS] * trust
+    freedom = say.sum(axis=1, keepdims=True)
+    log_scales = (sums[:, :_FITTED_BANDS] * (trust / freedom)) @ inverse
+    np.log(log_scales, out=log_scales)
+    chances = log_scales * (-freedom / 2)
+    chances += spectra.family().log_prior - say @ logs / 2
+    chances -= chances.max(axis=1, keepdims=True)
+    np.exp(np.maximum(chances, -200, out=chances), out=chances)  # underflow is slow
+    chances /= chances.sum(axis=1, keepdims=True)
+    size = np.sqrt(mean_square)
+    return Noise(size, squares, length, sums / kept, kept, chances, log_scales, freedom)
+
+
+def volatility(squares: Floats, weights: Floats) -> Floats:
+    """The factor, 1 or more, by which the noise is wider where the weights are large.
+
+    `squares` are the squared residuals, with a mean of 1.
+    """
+    energy = weights**2
+    return np.asarray(np.sqrt(np.maximum(inner(squares, energy) / energy.sum(axis=2), 1)))
+
+
+def inner(series: Floats, columns: Floats) -> Floats:
+    """The (series, k) products of (series, n) with (1 or series, k, n)."""
+    if len(columns) == 1:
+        return np.asarray(series @ columns[0].T)
+    return np.asarray((columns @ series[:, :, None])[:, :, 0])
+
+
+@lru_cache(maxsize=256)
+def band_edges(length: int) -> Ints:
+    """Bands of cosines that grow by half: 1, 2, 3, 4-5, 6-8, ... The last takes any short rest."""
+    edges = [1]
+    while (following := max(edges[-1] + 1, edges[-1] * 3 // 2)) * 6 // 5 < length:
+        edges.append(following)
+    return np.array([*edges, length])
+
+
+@cache
+def _variances() -> Floats:
+    return spectra.cosine_variances(570)  # the last fitted band, with a rest, ends below this
+
+
+@cache
+def _log_variances() -> Floats:
+    return np.asarray(np.log(_variances()[: 2 * _OWN_POWER_FROM]))
+
+
+@lru_cache(maxsize=64)
+def _band_tables(edges: tuple[int, ...]) -> tuple[Floats, Floats]:
+    """The inverse and the log of each shape's mean variance in each band."""
+    means = np.add.reduceat(_variances()[: edges[-1]], edges[:-1]) / np.diff(edges)[:, None]
+    return 1 / means, np.log(means)
+
+
+def _times_table(energy: Floats, table: Floats) -> Floats:
+    return np.asarray(energy.reshape(-1, len(table)) @ table).reshape(*energy.shape[:2], -1)
+
+
+def _across_gaps(closed: Floats, weights: Floats, places: Floats, slow: int) -> Floats:
+    """The slow cosines' (series, terms, shapes) variances, with zero weights in the long gaps."""
+    from scipy import fft
+
+    _, terms, count = weights.shape
+    # More zeros at the end change no sum, and let a few tables serve all lengths of gap.
+    stretches = 2 ** np.ceil(np.log2((places[:, -1] + 1) / count)).astype(np.int64)
+    if (stretches == 1).all():
+        return closed
+    rows = max(len(weights), len(places))
+    found = np.broadcast_to(closed, (rows, *closed.shape[1:])).copy()
+    weights = np.broadcast_to(weights, (rows, terms, count))
+    places, stretches = np.broadcast_to(places, (rows, count)), np.broadcast_to(stretches, rows)
+    per_record = min(count, _GAP_BINS)
+    for stretch in np.unique(stretches[stretches > 1]).tolist():
+        chosen, bins = np.flatnonzero(stretches == stretch), per_record * stretch
+        index = ((places[chosen] + 0.5) * (per_record / count)).astype(np.int64)[:, None]
+        index = index + bins * np.arange(len(chosen) * terms).reshape(-1, terms, 1)
+        sums = np.bincount(index.ravel(), weights[chosen].ravel(), len(chosen) * terms * bins)
+        # Cosine j of the closed record stands for frequencies up to j + 1/2.
+        reach = slow * stretch - stretch // 2
+        spread = fft.dct(sums.reshape(-1, terms, bins), norm="ortho")[..., :reach]
+        table = spectra.cosine_variances(80 * stretch, stretch)[:reach]
+        found[chosen] = _times_table(spread**2 * (per_record / count), table)
+    return found
+
+
+def _places(positions: Floats) -> Floats:
+    """Each row's place, counted in rows from 0, with the long gaps left open.
+
+    Scattered gaps only thin a series: the rows that remain are a stationary series of their own,
+    and are closed up. A long gap lets the level drift unseen.
+
+    `positions` is (series, n), rising along time, in any unit.
+    """
+    count = positions.shape[1]
+    steps = np.diff(positions, axis=1).astype(np.float64)
+    is_long = steps > _LONG_SHARE * steps.sum(axis=1, keepdims=True)
+    if is_long.any():
+        is_long &= steps > _LONG_STEPS * np.median(steps, axis=1, keepdims=True)
+    found = np.tile(np.arange(count, dtype=np.float64), (len(positions), 1))
+    if is_long.any():
+        usual = steps.mean(axis=1, keepdims=True, where=~is_long)
+        with np.errstate(divide="ignore", invalid="ignore"):
+            missing = np.where(is_long & (usual > 0), steps / usual - 1, 0.0).cumsum(axis=1)
+        room = (_MOST_STRETCH - 1) * count
+        found[:, 1:] += np.rint(missing * (room / np.maximum(missing[:, -1:], room)))
+    return found

@@ -1,0 +1,84 @@
+"""The law of an estimate's error: Student's, with a scale and degrees of freedom of its own."""
+
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._types import Floats
+
+_TINY = np.finfo(np.float64).tiny
+
+
+@dataclass(frozen=True, slots=True)
+class Student:
+    """The error is `scale` times a t variable. A scale of 0 stands for no error at all."""
+
+    scale: Floats
+    freedom: Floats
+
+    @classmethod
+    def from_log_variance(cls, mean: Floats, spread: Floats) -> "Student":
+        """For a normal error whose log variance is uncertain, with this mean and variance."""
+        freedom = (1 + np.sqrt(1 + 2 * spread)) / spread  # the inverse of `log_variance_spread`
+        return cls(np.exp((mean - log_variance_bias(freedom)) / 2), freedom)
+
+    def quantile(self, p: float) -> Floats:
+        from scipy import special
+
+        return np.asarray(self.scale * special.stdtrit(self.freedom, p))
+
+    def margin(self, level: float) -> Floats:
+        """Half the width of the two-sided interval. A one-sided margin is `quantile(level)`."""
+        return self.quantile((1 + level) / 2)
+
+    def cdf(self, error: Floats | float) -> Floats:
+        from scipy import special
+
+        with np.errstate(divide="ignore", invalid="ignore", over="ignore"):
+            pivot = np.where((error == 0) & (self.scale == 0), 0.0, error / self.scale)
+        return np.asarray(special.stdtr(self.freedom, pivot))
+
+    def pvalue(self, error: Floats | float) -> Floats:
+        """Two-sided, for the estimate less the null value. It is 1 - level at the margin."""
+        return 2 * self.cdf(-np.abs(error))
+
+    def __getitem__(self, index: Any) -> "Student":
+        return Student(self.scale[index], self.freedom[index])
+
+    def wider(self, other: "Student") -> "Student":
+        """Entry by entry, the law with the larger 95% margin."""
+        keep = self.margin(0.95) >= other.margin(0.95)
+        return Student(
+            np.where(keep, self.scale, other.scale), np.where(keep, self.freedom, other.freedom)
+        )
+
+    def times(self, factor: Floats | float) -> "Student":
+        return Student(self.scale * factor, self.freedom)
+
+    def beside(self, other: "Student") -> "Student":
+        """As `plus`, but the 95% margins add as a root sum of squares.
+
+        That is the safer rule where both scales come from the same residuals, and err together.
+        """
+        freedom = self.plus(other).freedom
+        margin = np.hypot(self.margin(0.95), other.margin(0.95))
+        return Student(margin / Student(np.ones(1), freedom).margin(0.95), freedom)
+
+    def plus(self, other: "Student") -> "Student":
+        """The sum of two independent errors, by Welch and Satterthwaite's rule."""
+        scale = np.hypot(self.scale, other.scale)
+        share = (self.scale / np.maximum(scale, _TINY)) ** 2
+        return Student(scale, 1 / (share**2 / self.freedom + (1 - share) ** 2 / other.freedom))
+
+
+def log_variance_bias(freedom: Floats) -> Floats:
+    """The mean of log(freedom / chi-square)."""
+    from scipy import special
+
+    return np.asarray(np.log(freedom / 2) - special.digamma(freedom / 2))
+
+
+def log_variance_spread(freedom: Floats) -> Floats:
+    """The variance of log chi-square, to second order, so that it inverts in closed form."""
+    return np.asarray(2 / freedom + 2 / freedom**2)
