@@ -15,7 +15,8 @@ from scipy import special
 from snbs_accessor._inference.calibrated import quantile as rule
 from snbs_accessor._inference.methods.linearization import Centring
 from snbs_accessor._inference.methods.ranks import rank
-from snbs_accessor._inference.seasons.fitting import fit_cycles
+from snbs_accessor._inference.seasons.fit import fit_cycles
+from snbs_accessor._inference.seasons.folding import Folding
 
 from .quantile_family import KINDS, MEMORIES, draw
 
@@ -35,7 +36,7 @@ def setting_of(model):
         return Centring.without_season()
     phases = [np.arange(model.values.shape[1]) / model.period]
     return Centring.with_season(
-        model.values, lambda x, weigh: fit_cycles(x, phases, None, weigh, fewest=1)
+        model.values, lambda x, weigh: fit_cycles(x, [*map(Folding, phases)], None, weigh, fewest=1)
     )[0]
 
 

@@ -35,7 +35,8 @@ def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Di
     if found.n < FEWEST_FOR_ESTIMATES or found.longest_flat == found.n:
         return found
     sample = Sample(np.where(np.isfinite(series), series, np.nan)[None], times)
-    season = seasons.suggest(sample)
+    cycles = seasons.find_season(sample)
+    season = None if cycles is None else cycles.literal
     if season is not None and (found.trend or found.long_memory):  # as a few cycles can seem
         fit = seasons.remove_season(sample.values, times, literal_eval(season))
         series = fit.anomalies[0] + fit.level[0]

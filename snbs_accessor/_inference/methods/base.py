@@ -9,8 +9,7 @@ from ..batches import take
 from ..options import Options
 from ..question import Answer
 from ..sample import Sample
-from ..seasons import Cycles, SeasonFit
-from ..seasons.fitting import USUAL_HARMONICS
+from ..seasons import USUAL_HARMONICS, Cycles, SeasonFit
 from ..statistics import Statistic
 from ..statistics.fit import Fit, Pivots
 from .block_sampling import sample_blocks

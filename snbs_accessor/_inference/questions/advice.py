@@ -15,7 +15,7 @@ from ..options import Options
 from ..question import Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.advice import LONG, UNASKED, find_season, may_have_season
+from ..seasons.search import LONG, UNASKED, find_season, may_have_season
 from ..statistics import Statistic
 from ..statistics.quantile import SampleQuantile
 from .effect import adjust

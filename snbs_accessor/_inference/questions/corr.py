@@ -1,7 +1,5 @@
 """`corr`: Pearson's correlation between each series and its partner."""
 
-from collections import defaultdict
-
 import numpy as np
 
 from ... import _kernels as kernels
@@ -13,7 +11,7 @@ from ..options import Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
 from ..seasons import Cycles
-from ..seasons.cycle import Cycle
+from ..seasons.folding import Folding
 from .advice import shared_season
 from .effect import Effect, adjust, floored_pivots
 
@@ -78,14 +76,10 @@ def repeating_part(values: Floats, other: Floats, cycles: Cycles) -> Floats:
     """
     x, y = np.broadcast_arrays(_unit_length(values), _unit_length(other))
     part = np.zeros(len(values))
-    for periods, series in cycles.periods.items():
-        for period in periods:
-            phases, groups = period.phases(cycles.times), defaultdict(list)
-            for row in series:
-                groups[phases[row].round(11).tobytes() if len(phases) > 1 else b""].append(row)
-            for rows in groups.values():
-                found = _across_cycles(x[rows], y[rows], Cycle(phases[rows[0] % len(phases)]))
-                part[rows] = np.where(np.abs(found) > np.abs(part[rows]), found, part[rows])
+    for rows, foldings, _ in cycles.parts():
+        for folding in foldings:
+            found = _across_cycles(x[rows], y[rows], folding.by_date)
+            part[rows] = np.where(np.abs(found) > np.abs(part[rows]), found, part[rows])
     return part
 
 
@@ -94,9 +88,9 @@ def _unit_length(values: Floats) -> Floats:
     return np.asarray(centred / np.sqrt(np.sum(centred**2, axis=1, keepdims=True)))
 
 
-def _across_cycles(x: Floats, y: Floats, cycle: Cycle) -> Floats:
-    if not cycle.is_resolved:
+def _across_cycles(x: Floats, y: Floats, folding: Folding) -> Floats:
+    if not folding.is_resolved:
         return np.zeros(len(x))
-    others = np.maximum(np.bincount(cycle.slot, minlength=cycle.slots) - 1, 1)
-    products = cycle.totals(x) * cycle.totals(y) - cycle.totals(x * y)
+    others = np.maximum(folding.totals(np.ones(folding.phases.shape)) - 1, 1)
+    products = folding.totals(x) * folding.totals(y) - folding.totals(x * y)
     return np.asarray((products / others).sum(axis=1))

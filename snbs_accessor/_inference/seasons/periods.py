@@ -51,6 +51,10 @@ class Period:
         phases: Floats = ((reading - reading[:, :1]) / self.length).round(12)
         return _by_whole_months(phases) if self.reading == "year" else phases
 
+    def dates(self, times: Times) -> Floats | None:
+        """The phases by calendar date, if these differ."""
+        return None
+
 
 @dataclass(frozen=True)
 class Season:

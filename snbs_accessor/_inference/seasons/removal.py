@@ -8,30 +8,39 @@ import numpy as np
 from ..._types import AnyArray, Floats, Ints
 from .. import notes
 from ..times import Times
-from .detection import Found, detect
-from .fitting import USUAL_HARMONICS, SeasonFit, fit_cycles
-from .periods import Season
+from .fit import USUAL_HARMONICS, SeasonFit, fit_cycles
+from .folding import ALL_ROWS, Folding, alike
+from .periods import Period, Season
+from .projection import SeasonProjection
+from .search import detect
 
 _DECIMALS = 11  # windows a whole number of rows apart then have the very same phases
+_VALUES_FOR_SHARING = 1 << 14  # series with the same times share a design if they hold this many
+_POOLED_VALUES = 1 << 16  # the others, with a design each, are fitted this many values at a time
+
+Part = tuple[Ints, list[Folding], Floats | None]
+"""Series that can be fitted in one go, with their foldings and their regressor."""
 
 
 class Cycles:
     """The cycles of each series of a batch, to fit to these series or to others made from them."""
 
-    def __init__(self, values: Floats, times: Times, season: object) -> None:
-        self.times, self.season = times, Season.parse(season)
-        self.periods: dict[Found, Ints] = {}
+    def __init__(
+        self, values: Floats, times: Times, season: object, reference: slice = ALL_ROWS
+    ) -> None:
+        """Only the `reference` rows count in finding and fitting the cycles."""
+        self.times, self.season, self.reference = times, Season.parse(season), reference
+        self._plain_parts: list[Part] | None = None
+        self.periods: dict[tuple[Period, ...], Ints] = {}
         """The series that have each set of periods."""
         if periods := self.season.periods:
             self.periods[periods] = np.arange(len(values))
             return
-        groups = defaultdict(list)
-        readings = [times.rows if times.clock.kind in ("numbers", "rows") else times.elapsed]
-        if times.clock.kind == "dates":
-            readings.append(times.cycles("year"))
-        for rows in _alike([each - each[:, :1] for each in readings], len(values)):
+        values, times = values[:, reference], times.map(lambda reading: reading[:, reference])
+        groups, readings = defaultdict(list), map(times.read, self.season.readings(times))
+        for rows in _equal_rows([each - each[:, :1] for each in readings], len(values)):
             with np.errstate(all="ignore"):
-                found = detect(values[rows], _times_of(times, rows[:1]))
+                found = detect(values[rows], _times_of(times, np.array(rows[:1])))
             for row, periods in zip(rows, found, strict=True):
                 groups[periods].append(row)
         self.periods = {periods: np.sort(rows) for periods, rows in groups.items()}
@@ -44,23 +53,42 @@ class Cycles:
         weigh: bool = False,
         fewest: int = USUAL_HARMONICS,
     ) -> SeasonFit:
-        parts = self._parts(values, regressor, weigh, fewest)
-        rows, fit = next(parts)
-        if len(rows) == len(values):
-            return fit
-        whole = SeasonFit.without_cycle(values, weigh)
-        whole.put(rows, fit)
-        for rows, fit in parts:
-            whole.put(rows, fit)
-        return whole
+        """Fit the cycles together with `regressor` (1 or series, time), which stays in."""
+        used, merged = values, None
+        if self.reference != ALL_ROWS:
+            used = np.full_like(values, np.nan)
+            used[:, self.reference] = values[:, self.reference]
+        for rows, foldings, line in self.parts(regressor):
+            whole = None if used is values else _rows_of(values, rows)
+            fit = fit_cycles(_rows_of(used, rows), foldings, line, weigh, fewest, whole)
+            if len(rows) == len(values):
+                return fit
+            merged = merged or SeasonFit.without_cycle(values, weigh)
+            merged.put(rows, fit)
+        assert merged is not None
+        return merged
+
+    def projection(
+        self, values: Floats, regressor: Floats | None = None, *, fewest: int = USUAL_HARMONICS
+    ) -> SeasonProjection:
+        """The seasonal terms that `fit` chooses for `values`, to partial out of other series."""
+        projection = SeasonProjection(values)
+        for rows, foldings, line in self.parts(regressor):
+            projection.add(rows, _rows_of(values, rows), foldings, line, fewest)
+        return projection
+
+    def parts(self, regressor: Floats | None = None) -> list[Part]:
+        if regressor is not None:
+            return list(self._split((regressor - regressor[:, :1]).astype(np.float64)))
+        self._plain_parts = self._plain_parts or list(self._split(None))
+        return self._plain_parts
 
     def spans(self) -> Floats:
         """How many of its longest cycle each series covers; infinite if it has none."""
         spans = np.full(sum(map(len, self.periods.values())), np.inf)
-        for periods, series in self.periods.items():
-            for period in periods:
-                phases = period.phases(_times_of(self.times, series))
-                spans[series] = np.minimum(spans[series], phases[:, -1] - phases[:, 0])
+        for rows, foldings, _ in self.parts():
+            for each in foldings:
+                spans[rows] = np.minimum(spans[rows], each.phases[:, -1] - each.phases[:, 0])
         return spans
 
     def annotate(self, fit: SeasonFit, note: AnyArray, attrs: dict[str, str | float]) -> None:
@@ -74,19 +102,20 @@ class Cycles:
             attrs["season"] = f"auto: {Season(found).label if found else 'none'}"
         note[fit.short] = notes.UNDER_ONE_CYCLE
 
-    def _parts(
-        self, values: Floats, regressor: Floats | None, weigh: bool, fewest: int
-    ) -> Iterator[tuple[Ints, SeasonFit]]:
+    def _split(self, regressor: Floats | None) -> Iterator[Part]:
         for periods, series in self.periods.items():
             times = _times_of(self.times, series)
-            axes = [period.phases(times) for period in periods]
-            if regressor is not None:
-                own = _rows_of(regressor, series)
-                axes.append((own - own[:, :1]).astype(np.float64))
-            for alike in _alike(axes, len(series)):
-                shared = [_rows_of(axis, alike[:1])[0] for axis in axes]
-                rows, line = series[alike], None if regressor is None else shared.pop()
-                yield rows, fit_cycles(_rows_of(values, rows), shared, line, weigh, fewest)
+            pairs = [(period.phases(times), period.dates(times)) for period in periods]
+            line = None if regressor is None else _rows_of(regressor, series)
+            axes = [axis for pair in (*pairs, [line]) for axis in pair if axis is not None]
+            for rows, is_shared in _batches(axes, len(series)):
+                own = rows[:1] if is_shared else rows
+                foldings = [
+                    Folding(_rows_of(phases, own), _optional_rows(dates, own), self.reference)
+                    for phases, dates in pairs
+                ]
+                for group, parts in alike(foldings, rows):
+                    yield series[group], parts, _optional_rows(line, own if is_shared else group)
 
 
 def remove_season(
@@ -106,12 +135,31 @@ def _times_of(times: Times, rows: Ints) -> Times:
     return times.map(lambda reading: _rows_of(reading, rows))
 
 
-def _alike(axes: Sequence[AnyArray], count: int) -> list[Ints]:
+def _optional_rows(array: Floats | None, rows: Ints) -> Floats | None:
+    return None if array is None else _rows_of(array, rows)
+
+
+def _batches(axes: Sequence[Floats], count: int) -> Iterator[tuple[Ints, bool]]:
+    """Groups of series, and whether they agree on every axis."""
+    groups, rest = _equal_rows(axes, count), []
+    for rows in groups:
+        if len(groups) == 1 or len(rows) * axes[0].shape[1] >= _VALUES_FOR_SHARING:
+            yield np.array(rows), True
+        else:
+            rest += rows
+    if rest:
+        for pool in np.array_split(
+            np.sort(rest), -(-len(rest) * axes[0].shape[1] // _POOLED_VALUES)
+        ):
+            yield pool, False
+
+
+def _equal_rows(axes: Sequence[AnyArray], count: int) -> list[list[int]]:
     """The groups of series that agree on every axis."""
     own = [axis.round(_DECIMALS) for axis in axes if len(axis) > 1]
-    if not own:
-        return [np.arange(count)]
+    if all((axis == axis[0]).all() for axis in own):
+        return [list(range(count))]
     groups = defaultdict(list)
-    for row in range(count):
-        groups[b"".join(axis[row].tobytes() for axis in own)].append(row)
-    return [np.array(rows) for rows in groups.values()]
+    for row, key in enumerate(np.hstack(own)):
+        groups[key.tobytes()].append(row)
+    return list(groups.values())

@@ -7,7 +7,8 @@ import xarray as xr
 from samples import BOUNDS, SIDES, assert_close, dated, normal, quiet
 
 import snbs_accessor as snbs
-from snbs_accessor._inference.seasons.fitting import fit_cycles
+from snbs_accessor._inference.seasons.fit import fit_cycles
+from snbs_accessor._inference.seasons.folding import Folding
 
 
 def wave(n, period, height=5.0):
@@ -26,7 +27,9 @@ def yearly(n, seed=0):
 
 def fit(values, *periods, regressor=None):
     rows = np.arange(np.shape(values)[-1])
-    return fit_cycles(np.atleast_2d(values), [rows / period for period in periods], regressor)
+    return fit_cycles(
+        np.atleast_2d(values), [Folding(rows / period) for period in periods], regressor
+    )
 
 
 @pytest.mark.parametrize("missing", [0.0, 0.3])

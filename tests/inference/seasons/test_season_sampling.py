@@ -6,8 +6,8 @@ import pytest
 from samples import assert_close, dated, normal
 
 import snbs_accessor as snbs
-from snbs_accessor._inference.seasons import sampling
-from snbs_accessor._inference.seasons.cycle import Cycle
+from snbs_accessor._inference.seasons import weights
+from snbs_accessor._inference.seasons.folding import Folding
 
 DAYS = pd.date_range("2000", "2011-12-31")
 WARMTH = pd.Series(10 - 7 * np.cos(2 * np.pi * DAYS.day_of_year / 365.25) + normal(len(DAYS)), DAYS)
@@ -32,10 +32,8 @@ def literal_shares(seen):
 def test_weights_match_their_formula(share):
     present = np.random.default_rng(0).random((40, 30)) < share
     present[np.arange(40), np.arange(40) % 30] = True
-    bridged = np.arange(40) % 4 > 0
-    found = sampling.balance(Cycle(np.arange(30) / 30), present.astype(float), bridged)
-    assert_close(found[bridged], [literal_shares(row) for row in present[bridged]], atol=1e-12)
-    assert_close(found[~bridged], present[~bridged])
+    found = weights.bridge(Folding(np.arange(30) / 30), present.astype(float))
+    assert_close(found, [literal_shares(row) for row in present], atol=1e-12)
 
 
 @pytest.mark.parametrize("winter", WINTERS.values(), ids=WINTERS)

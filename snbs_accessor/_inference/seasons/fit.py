@@ -1,0 +1,260 @@
+"""The average cycle of each series: which harmonics and detail it has, its level, its anomalies."""
+
+import math
+from collections.abc import Sequence
+from dataclasses import dataclass, fields
+
+import numpy as np
+
+from ..._types import Bools, Floats, Ints
+from . import weights as weighting
+from .folding import VARIANCE_FLOOR, Folding
+from .harmonics import CONSTANT, LINE, HarmonicRegression
+
+USUAL_HARMONICS = 3
+"""Fitted without a test: a misfit that a wet season's noise hides still dwarfs a dry one's."""
+
+_CYCLES_FOR_USUAL = 2.9  # on fewer, `USUAL_HARMONICS` would remove too much low-frequency noise
+_HARMONIC_LEVEL = 0.03  # significance level for each further harmonic
+_CLEAR_TREND = 0.25  # share of the variance around the cycle that a line must explain
+_CYCLES_FOR_TREND = 1.9
+_CYCLES_FOR_HOLE = 1.5  # on fewer, a part that is never seen means that the record is too short
+_MOST_ABSORBED = (
+    0.75  # cap on the share of the squared scale that the harmonics are taken to absorb
+)
+_ABSORBED_POWER = 1.6  # 1 restores the scale; critical values that see less slow noise fall too
+_ILL_CONDITIONED = 10.0  # variance of the fitted level, over that of the weighted mean
+
+
+@dataclass(slots=True)
+class SeasonFit:
+    anomalies: Floats
+    """(series, time): the values less their cycle and level. What is not finite stays in place."""
+    level: Floats
+    """The mean over the parts of the cycle that were seen. It lies within the values' range."""
+    widening: Floats
+    """What the mean's scale must be multiplied by, as the fit absorbs low-frequency noise."""
+    slope_widening: Floats
+    """The same for the slope on the regressor."""
+    short: Bools
+    """Whether there is under one cycle. Only the plain mean is then taken out."""
+    found: Bools
+    """Whether there is a cycle to fit. If not, only the plain mean is taken out."""
+    weights: Floats | None = None
+    """(series, time), if asked for: under these, every part of the cycle counts the same."""
+    lopsided: Bools | None = None
+    """Given with the weights: whether one of many cycles carries much of them."""
+
+    @classmethod
+    def without_cycle(cls, values: Floats, weigh: bool = False) -> "SeasonFit":
+        present = np.isfinite(values)
+        with np.errstate(invalid="ignore"):
+            level = values.sum(axis=1, where=present) / present.sum(axis=1)
+        ones, no = np.ones(len(values)), np.zeros(len(values), np.bool_)
+        fit = cls(values - level[:, None], level, ones, ones.copy(), no, no.copy())
+        if weigh:
+            fit.weights, fit.lopsided = present.astype(np.float64), no.copy()
+        return fit
+
+    def widened(self) -> Floats:
+        """Stretch the anomalies, so that their scale and blocks make up for what the fit took."""
+        self.anomalies *= self.widening[:, None]
+        return self.anomalies
+
+    def put(self, rows: Ints, part: "SeasonFit") -> None:
+        for field in fields(self):
+            if (target := getattr(self, field.name)) is not None:
+                target[rows] = getattr(part, field.name)
+
+
+def fit_cycles(
+    values: Floats,
+    foldings: Sequence[Folding],
+    regressor: Floats | None = None,
+    weigh: bool = False,
+    fewest: int = USUAL_HARMONICS,
+    whole: Floats | None = None,
+) -> SeasonFit:
+    """Fit these cycles together with `regressor` (1 or series, time), which stays in.
+
+    A series with enough cycles gets at least `fewest` harmonics. The anomalies are those of
+    `whole`, if `values` are only its reference period and NaN elsewhere.
+    """
+    with np.errstate(all="ignore"):
+        if model := CycleModel.choose(values, foldings, regressor, fewest):
+            return model.fit(weigh, whole)
+    fit = SeasonFit.without_cycle(values, weigh)
+    fit.short[:] = fit.found[:] = bool(foldings) and values.shape[1] < 2
+    if whole is not None:
+        fit.anomalies = whole - fit.level[:, None]
+    return fit
+
+
+class CycleModel:
+    """The regressors and the sharp detail that each series is found to need."""
+
+    @classmethod
+    def choose(
+        cls, values: Floats, foldings: Sequence[Folding], regressor: Floats | None, fewest: int
+    ) -> "CycleModel | None":
+        """None if the rows resolve none of the cycles."""
+        resolved = sorted((f for f in foldings if f.is_resolved), key=lambda f: -f.step[0])
+        return cls(values, resolved, regressor, fewest) if resolved else None
+
+    def __init__(
+        self, values: Floats, foldings: list[Folding], regressor: Floats | None, fewest: int
+    ) -> None:
+        """`foldings` come with the shortest period first."""
+        self.values, self.foldings = values, foldings
+        scaled = self._standardize()
+        self.spans = [folding.spans(self.present) for folding in foldings]
+        line = foldings[-1].phases if regressor is None else np.atleast_2d(regressor)
+        line = line - line.mean(axis=1, keepdims=True)
+        size = np.abs(line).max(axis=1, keepdims=True)
+        line /= np.where(size > 0, size, 1.0)
+        self.regression = regression = HarmonicRegression(foldings, line, scaled, self.present)
+
+        self.wanted = np.ones((len(values), regression.size), np.bool_)
+        """(series, regressors)"""
+        most = np.maximum(self.counts // (4 * len(foldings)), 1)  # half the values stay free
+        for folding, columns in zip(foldings, regression.columns, strict=True):
+            self.wanted[:, columns] = np.arange(2 * folding.harmonics) // 2 < most[:, None]
+        if regressor is None:
+            self.wanted[:, LINE] = self._has_trend(np.einsum("ij,ij->i", scaled, scaled))
+
+        self.details: list[tuple[Folding, Ints, Floats]] = []
+        """For each cycle with sharp detail: the series that have it, and its scaled values."""
+        full, self._work = regression.solve(self.wanted), np.empty_like(scaled)
+        regression.subtract(full.coefficients, scaled, self._work)
+        variances = self._remove_detail(self._work, scaled)
+        if self.details:
+            full = regression.solve(self.wanted)
+
+        absorbed = np.zeros(len(values))
+        for folding, columns, spans, noise in zip(
+            foldings, regression.columns, self.spans, variances, strict=True
+        ):
+            orders = _significant_orders(folding.by_date, full.gains[:, columns], noise, spans)
+            usual = min(fewest, folding.harmonics) * (spans >= _CYCLES_FOR_USUAL)
+            orders = np.maximum(orders, usual)
+            self.wanted[:, columns] &= np.arange(2 * folding.harmonics) // 2 < orders[:, None]
+            # A wave with j turns in the series carries 6 / (pi j)^2 of the squared scale.
+            shares = np.cumsum(6 / (math.pi * np.arange(1, folding.harmonics + 1)) ** 2)
+            absorbed += shares[orders - 1] / spans**2
+        self._kept = (1 - np.minimum(absorbed, _MOST_ABSORBED)) ** _ABSORBED_POWER
+
+    def fit(self, weigh: bool = False, whole: Floats | None = None) -> SeasonFit:
+        chosen, count = self.regression.solve(self.wanted), len(self.values)
+        cycle = chosen.coefficients * self.units[:, None]
+        level = self.origins + cycle[:, CONSTANT] + cycle[:, LINE] * self.regression.line_means
+        cycle[:, CONSTANT], cycle[:, LINE] = level, 0.0
+        self.regression.subtract(cycle, self.values if whole is None else whole, self._work)
+        for _, rows, detail in self.details:
+            self._work[rows] -= detail * self.units[rows, None]
+        fit = SeasonFit(
+            self._work,
+            level,
+            np.sqrt(chosen.level_inflation / self._kept),
+            np.sqrt(chosen.slope_inflation / self._kept),
+            np.zeros(count, np.bool_),
+            np.ones(count, np.bool_),
+        )
+        # One row stands for all series, if they share their times and miss no value.
+        axes = max(len(self.present), *(len(folding.phases) for folding in self.foldings))
+        present = np.broadcast_to(self.present, (axes, self.values.shape[1]))
+        holes = []
+        for folding, spans in zip(self.foldings, self.spans, strict=True):
+            holes.append(weighting.has_hole(folding, present, np.broadcast_to(spans, axes)))
+            fit.short |= (spans < 1 - folding.step / 2) | (spans == 0)
+            fit.short |= holes[-1] & (spans < _CYCLES_FOR_HOLE)
+            for row in np.flatnonzero(holes[-1]).tolist() if whole is not None else ():
+                fit.anomalies[row, weighting.in_hole(folding, present, row)] = np.nan
+        self._weigh(fit, present, holes, chosen.level_inflation, weigh)
+        if len(rows := np.flatnonzero(fit.short | (self.counts == 0))):
+            plain = SeasonFit.without_cycle(self.values[rows], weigh)
+            plain.short[:] = plain.found[:] = self.counts[rows] > 0
+            fit.put(rows, plain)
+        return fit
+
+    def _standardize(self) -> Floats:
+        """The values on a range of 1, with 0 for what is not finite. A constant becomes just 0."""
+        values, count = self.values, len(self.values)
+        self.low, self.high = values.min(axis=1), values.max(axis=1)
+        self.present = np.ones((1, values.shape[1]), np.bool_)
+        if has_gaps := not (np.isfinite(self.low) & np.isfinite(self.high)).all():
+            self.present = np.asarray(np.isfinite(values))
+            values = np.where(self.present, values, np.nan)
+            self.low, self.high = np.fmin.reduce(values, axis=1), np.fmax.reduce(values, axis=1)
+        self.counts = np.broadcast_to(self.present.sum(axis=1), count)
+        self.origins = values[np.arange(count), self.present.argmax(axis=1)]
+        extent = self.high - self.low
+        self.units = np.where((extent > 1e-300) & (extent < np.inf), extent, 1.0)
+        scaled: Floats = np.subtract(values, self.origins[:, None], order="C")
+        scaled *= 1 / self.units[:, None]
+        if has_gaps:
+            scaled[~self.present] = 0.0
+        return scaled
+
+    def _has_trend(self, squares: Floats) -> Bools:
+        """Whether to fit a line as well, or a trend would be folded into the cycle as a saw."""
+        with_line = self.regression.solve(self.wanted).gains.sum(axis=1)
+        self.wanted[:, LINE] = False
+        without = self.regression.solve(self.wanted).gains.sum(axis=1)
+        is_clear = with_line - without > _CLEAR_TREND * (squares - without)
+        return np.asarray(is_clear & (self.spans[-1] >= _CYCLES_FOR_TREND))
+
+    def _remove_detail(self, residuals: Floats, spare: Floats) -> list[Floats]:
+        """Take sharp detail out of the residuals, and return the Haar variances of what is left."""
+        if not self.present.all():
+            residuals *= self.present
+        present, variances = np.broadcast_to(self.present, residuals.shape), []
+        for each, spans in zip(self.foldings, self.spans, strict=True):
+            folding = each.by_date
+            within, summed = folding.haar_variances(residuals, self.counts)
+            variances.append(within)
+            if len(rows := np.flatnonzero(folding.has_detail(within, summed, spans))):
+                detail = folding.take(rows).detail(residuals[rows], present[rows])
+                self.details.append((folding, rows, detail))
+                spare[:] = 0.0
+                spare[rows] = detail * present[rows]
+                residuals -= spare
+                self.regression.discount(spare)  # the two overlap on part of a cycle
+        if self.details:
+            rows = np.unique(np.concatenate([rows for _, rows, _ in self.details]))
+            for each, within in zip(self.foldings, variances, strict=True):
+                folding = each.by_date.take(rows)
+                within[rows], _ = folding.haar_variances(residuals[rows], self.counts[rows])
+        return variances
+
+    def _weigh(
+        self, fit: SeasonFit, present: Bools, holes: list[Bools], inflation: Floats, keep: bool
+    ) -> None:
+        """Where the regression would extrapolate the level, take the weighted mean instead."""
+        is_unfit = np.any(holes, axis=0) | (fit.level < self.low) | (fit.level > self.high)
+        if not (keep or is_unfit.any() or (inflation > _ILL_CONDITIONED).any()):
+            return
+        weights = weighting.fair_weights(self.foldings, present, holes)
+        own_inflation = (weights**2).sum(axis=1) * self.counts
+        if keep:
+            fit.lopsided = np.zeros_like(fit.short)
+            for folding, spans in zip(self.foldings, self.spans, strict=True):
+                fit.lopsided |= weighting.rests_on_one_cycle(folding, weights, spans)
+        weights = np.broadcast_to(weights, self.values.shape)
+        fit.weights = weights.copy() if keep else None
+        rows = np.flatnonzero(is_unfit | (inflation > _ILL_CONDITIONED * own_inflation))
+        deviations = np.where(weights[rows] > 0, self.values[rows] - self.origins[rows, None], 0.0)
+        level = self.origins[rows] + (deviations * weights[rows]).sum(axis=1)
+        fit.level[rows] = level.clip(self.low[rows], self.high[rows])
+        fit.widening[rows] = np.sqrt(own_inflation / self._kept)[rows]
+
+
+def _significant_orders(folding: Folding, gains: Floats, variances: Floats, spans: Floats) -> Ints:
+    """How many harmonics pass an F test against the noise at their own frequency; at least one."""
+    octaves = folding.octave_of(np.arange(1, gains.shape[1] // 2 + 1))
+    spare = np.maximum(spans - 1, 0.1)[:, None]
+    noise = variances[:, octaves] * (1 + 1 / spare)  # the fit took one cycle's worth
+    freedom = np.maximum(folding.pairs[octaves] * spare, 3)
+    ratios = (gains[:, ::2] + gains[:, 1::2]) / (noise + VARIANCE_FLOOR)
+    evidence = freedom / 2 * np.log1p(ratios / freedom) + math.log(_HARMONIC_LEVEL)
+    evidence[:, 0] = 0.0
+    return np.asarray(np.nan_to_num(evidence).cumsum(axis=1).argmax(axis=1) + 1)

@@ -1,0 +1,158 @@
+"""Harmonic regression: least squares on a constant, a line and the first harmonics of cycles.
+
+Every product is taken series by series, so that a result never depends on the rest of its batch.
+"""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+
+from ..._types import Bools, Floats
+from ..batches import BATCH_VALUES, equal_runs
+from .folding import Folding
+
+CONSTANT, LINE = 0, 1  # the first two regressors
+_TILE = 4096  # times in one piece of the design, which then stays in cache
+_LONGEST_KEPT = 1 << 16  # times; a longer design is built anew for each use, to save memory
+_COLLINEAR = 1e-4  # a regressor is dropped if those before it leave less of its mean square
+
+
+@dataclass(slots=True)
+class Solution:
+    coefficients: Floats
+    """(series, regressors)"""
+    gains: Floats
+    """Sequential sums of squares: what each regressor explains beyond those before it."""
+    level_inflation: Floats
+    slope_inflation: Floats
+    """The variance inflation factors of the level and the slope."""
+
+
+class HarmonicRegression:
+    """The design is (1 or series, regressors, time): one for all series that share their times."""
+
+    def __init__(
+        self, foldings: Sequence[Folding], line: Floats, values: Floats, present: Bools
+    ) -> None:
+        """`values` are 0 where not `present`, which has a row for each unless all are present.
+
+        `line` should be about 1 in size.
+        """
+        is_complete = np.asarray(present.all(axis=1))
+        self._line = line
+        angles = [2 * np.pi * (each.phases - np.floor(each.phases)) for each in foldings]
+        self._waves = [(np.cos(angle), np.sin(angle)) for angle in angles]
+        stops = (2 + 2 * np.cumsum([each.harmonics for each in foldings])).tolist()
+        self.columns = [slice(*ends) for ends in zip([2, *stops], stops, strict=False)]
+        """Each cycle's cosine and sine of the first harmonic, of the second, and so on."""
+        self.size: int = stops[-1]
+        self._kept: list[tuple[slice, Floats]] = []
+        if line.shape[1] <= _LONGEST_KEPT:
+            self._kept = list(self._tiles())
+
+        self.products = np.zeros((len(values), self.size))
+        """Of each series with each regressor."""
+        self._grams = np.zeros((1, self.size, self.size))
+        for times, tile in self._tiles():
+            self.products += (tile @ values[:, times, None])[..., 0]
+            self._grams = self._grams + _grams(tile, present[:, times], is_complete)
+        self.line_means = self._grams[:, CONSTANT, LINE] / self._grams[:, CONSTANT, CONSTANT]
+        self._factored: tuple[Bools, Floats] | None = None
+
+    def discount(self, values: Floats) -> None:
+        """Take a part that is explained otherwise out of the series to be fitted."""
+        for times, tile in self._tiles():
+            self.products -= (tile @ values[:, times, None])[..., 0]
+
+    def solve(self, wanted: Bools) -> Solution:
+        """Fit each series on its `wanted` regressors."""
+        inverse = self._inverse_factors(wanted)
+        scores = (inverse @ self.products[..., None])[..., 0] * wanted
+        of_line = inverse[..., LINE] * wanted
+        of_level = inverse[..., CONSTANT] * wanted + of_line * self.line_means[:, None]
+        alone = of_line[:, LINE] ** 2
+        return Solution(
+            (scores[:, None] @ inverse)[:, 0],
+            scores**2,
+            (of_level**2).sum(axis=1) * self._grams[:, CONSTANT, CONSTANT],
+            np.where(alone > 0, (of_line**2).sum(axis=1) / alone, 1.0),
+        )
+
+    def subtract(self, coefficients: Floats, values: Floats, out: Floats) -> None:
+        """Write `values` less their fit into `out`, which is another array."""
+        for times, tile in self._tiles():
+            np.matmul(coefficients[:, None], tile, out=out[:, None, times])
+        np.subtract(values, out, out=out)
+
+    def design(self) -> Floats:
+        return np.concatenate([tile for _, tile in self._tiles()], axis=2)
+
+    def _inverse_factors(self, wanted: Bools) -> Floats:
+        # Leaving out the last regressors only truncates the factor, so one serves many fits.
+        wanted = wanted | ~np.logical_or.accumulate(wanted[:, ::-1], axis=1)[:, ::-1]
+        if self._factored is None or not np.array_equal(wanted, self._factored[0]):
+            if len(self._grams) > 1:
+                inverse = inverse_cholesky(self._grams, wanted)
+            elif (wanted == wanted[0]).all():
+                inverse = inverse_cholesky(self._grams, wanted[:1])
+            else:
+                inverse = np.empty((len(wanted), self.size, self.size))
+                for rows in equal_runs(wanted.astype(np.int64)):
+                    inverse[rows] = inverse_cholesky(self._grams, wanted[rows[:1]])
+            self._factored = wanted, inverse
+        return self._factored[1]
+
+    def _tiles(self) -> Iterator[tuple[slice, Floats]]:
+        if self._kept:
+            yield from self._kept
+            return
+        count = max(len(self._line), *(len(cosine) for cosine, _ in self._waves))
+        for start in range(0, self._line.shape[1], _TILE):
+            times = slice(start, start + _TILE)
+            line = self._line[:, times]
+            tile = np.empty((self.size, count, line.shape[1]))
+            tile[CONSTANT], tile[LINE] = 1.0, line
+            for (cosine, sine), columns in zip(self._waves, self.columns, strict=True):
+                _fill_harmonics(cosine[:, times], sine[:, times], tile[columns])
+            yield times, tile.transpose(1, 0, 2)
+
+
+def inverse_cholesky(grams: Floats, wanted: Bools, values: int | None = None) -> Floats:
+    """The inverse of each Gram matrix's lower factor, with zeros for the regressors left out.
+
+    Collinear regressors are left out too, which LAPACK's factorization cannot do. The number of
+    `values` is needed if the first regressor is not the constant.
+    """
+    count, size = wanted.shape
+    rows = np.empty((count, size, 2 * size))
+    rows[..., :size], rows[..., size:] = grams, np.eye(size)
+    floors = np.where(wanted, _COLLINEAR * (values or grams[:, :1, 0]), np.inf)
+    for j in range(size):
+        row = rows[:, j : j + 1]
+        row -= rows[:, None, :j, j] @ rows[:, :j]
+        pivot = row[..., j : j + 1]
+        row /= np.sqrt(np.where(pivot > floors[:, j, None, None], pivot, np.inf))
+    return np.ascontiguousarray(rows[..., size:])
+
+
+def _grams(tile: Floats, present: Bools, is_complete: Bools) -> Floats:
+    """Only series with missing values need a Gram matrix of their own."""
+    grams: Floats = tile @ tile.transpose(0, 2, 1)
+    if not len(gaps := np.flatnonzero(~is_complete)):
+        return grams
+    grams = np.broadcast_to(grams, (max(len(tile), len(present)), *grams.shape[1:])).copy()
+    for rows in np.array_split(gaps, len(gaps) * tile[0].size // BATCH_VALUES + 1):
+        kept = (tile if len(tile) == 1 else tile[rows]) * present[rows, None]
+        grams[rows] = kept @ kept.transpose(0, 2, 1)
+    return grams
+
+
+def _fill_harmonics(cosine: Floats, sine: Floats, out: Floats) -> None:
+    """The cosine and sine of each multiple of an angle, by Chebyshev's recurrence."""
+    out[0], out[1] = cosine, sine
+    twice, before = 2 * cosine, np.array([1.0, 0.0])[:, None, None]
+    for k in range(2, len(out), 2):
+        np.multiply(twice, out[k - 2 : k], out=out[k : k + 2])
+        out[k : k + 2] -= before
+        before = out[k - 2 : k]
