@@ -54,13 +54,6 @@ def trend(x, times, size):
     return slope, point(slope_pivots(residuals, scale / 4, size), 9.14) * scale / np.std(times)
 
 
-def trend_summaries(residuals):
-    n = len(residuals)
-    widths = 1, 2, max(round(n / 32), 1), max(round(n / 8), 1)
-    variances = [np.mean(np.sum(blocks(residuals, w), axis=1) ** 2) / w for w in widths]
-    return np.log([n, *(np.array(variances) / (n * scale_of(residuals) ** 2))])
-
-
 def two_levels(x, split):
     """The residuals."""
     return np.r_[centred(x[:split]), centred(x[split:])]

@@ -19,7 +19,7 @@ from .._inference.questions.acf import Lags, by_lag
 from .._inference.questions.change import Change
 from .._inference.questions.ci import interval_question
 from .._inference.questions.distribution import BlockSensitivity
-from .._inference.questions.trend import Per, Trend, resolve_per
+from .._inference.questions.trend import Per, resolve_per, trend_question
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._plots import fits as draw_fits
@@ -230,7 +230,7 @@ def plot_trend(
         dim=dim,
     )
     source, windows = self._open(dim)
-    name, values, table = tables.of_one(source, windows, Trend(per, options), "plot_trend")
+    name, values, table = tables.of_one(source, windows, trend_question(per, options), "plot_trend")
     clock = AxisClock(windows.axis)
     periods = clock.read("elapsed") / resolve_per(per, clock)[0]
     return draw_fits.trend(open_axes(ax), name, values, windows.axis.stamps(), periods, table)

@@ -5,7 +5,7 @@ from typing import Literal, cast
 
 from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.questions.change import Change
-from .._inference.questions.trend import Per, Trend
+from .._inference.questions.trend import Per, trend_question
 from .base import Calls, Result, Table
 
 
@@ -79,7 +79,7 @@ def trend(
         nan_policy=nan_policy,
         dim=dim,
     )
-    return cast("Result", self._ask(Trend(per, options)))
+    return cast("Result", self._ask(trend_question(per, options)))
 
 
 def change(

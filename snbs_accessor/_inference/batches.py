@@ -19,6 +19,11 @@ def take(array: _A, rows: Ints) -> _A:
     return array if len(rows) == len(array) else array[rows]  # type: ignore[return-value]
 
 
+def rows_of(array: _A, rows: Ints) -> _A:
+    """`take`, for an array that has one row if all series share it."""
+    return array if len(array) == 1 else take(array, rows)
+
+
 def as_slice(positions: Ints) -> Ints | slice:
     """A slice if the positions follow one another, since indexing by one is faster."""
     is_run = not np.count_nonzero(positions[1:] - positions[:-1] != 1)

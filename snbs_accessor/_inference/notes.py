@@ -33,6 +33,11 @@ CYCLE_UNSEEN = 17
 BEYOND_SAMPLE = 18
 FAR_BEYOND_SAMPLE = 19
 LOPSIDED_CYCLE = 20
+CONSTANT_COVARIATE = 30
+COLLINEAR = 31
+FEW_ROWS = 32
+PARTS_OVERLAP = 33
+PARTS_ARE_SEASON = 34
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -71,6 +76,31 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ONE_TIME: (
         NonFiniteWarning,
         "all values share one time, so the trend is NaN. Check the time axis.",
+    ),
+    CONSTANT_COVARIATE: (
+        ConstantSeriesWarning,
+        "a covariate is constant on the complete rows, so the result is NaN. Leave it out, or use "
+        "{longer} in which it varies.",
+    ),
+    COLLINEAR: (
+        NonFiniteWarning,
+        "a covariate follows exactly from the others, the trend or the season, so the result is "
+        "NaN. Leave one of them out.",
+    ),
+    FEW_ROWS: (
+        ShortSeriesWarning,
+        "too few complete rows for so many terms, so the bounds and p-values are NaN. Use fewer "
+        "covariates, or {longer}.",
+    ),
+    PARTS_OVERLAP: (
+        TimeAxisWarning,
+        "the window shares times with the baseline, so method='joint' gives NaN. Use "
+        "method='calibrated' for those, or windows that do not overlap it.",
+    ),
+    PARTS_ARE_SEASON: (
+        NonFiniteWarning,
+        "the two parts lie in different parts of the season, so their difference cannot be told "
+        "from it and is NaN. Leave out season.",
     ),
     TIED_BLOCKS: (
         ConstantSeriesWarning,

@@ -31,6 +31,7 @@ class Field(NamedTuple):
 N = Field("n", kind="count")
 BLOCK_SIZE = Field("block_size")
 PVALUE = Field("pvalue")
+_UNCERTAIN = "low", "high", "statistic", "pvalue", "block_size"
 
 
 class Axis(NamedTuple):
@@ -129,6 +130,12 @@ class Question(ABC):
     def first_pass(self) -> Pass | None:
         """The first pass over a whole series that does not fit in memory, if there is a way."""
         return None
+
+    def withhold(self, answer: Answer, series: Bools | slice) -> None:
+        """Leave these series their estimates and counts, but nothing on their uncertainty."""
+        for entry, values in zip(self.fields, answer.values, strict=True):
+            if entry.name in _UNCERTAIN:
+                values[series] = np.nan
 
     def blank(self, counts: AnyArray) -> Answer:
         """No results yet, for series with these numbers of values."""

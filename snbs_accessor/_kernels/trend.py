@@ -1,12 +1,10 @@
-"""Least-squares lines through whole rows, and summaries of their residuals."""
+"""Least-squares lines through whole rows, and the sizes of their residuals."""
 
 from __future__ import annotations
 
 import math
 
-import numpy as np
-
-from .jit import IntVector, Matrix, OutMatrix, Vector, helper, kernel, summing
+from .jit import Matrix, OutMatrix, Vector, helper, kernel, summing
 
 
 @helper
@@ -55,20 +53,3 @@ def lines(values: Matrix, times: Matrix, residuals: OutMatrix, out: OutMatrix) -
             squares += residual * residual
         out[0, row], out[1, row] = slope, math.sqrt(total / n) / n
         out[2, row], out[3, row] = math.sqrt(squares / n), t_squares / n
-
-
-@kernel
-def run_squares(residuals: Matrix, widths: IntVector, out: OutMatrix) -> None:
-    """Write the mean square of the sums of consecutive residuals, for runs of each width."""
-    n = residuals.shape[1]
-    for row in range(len(residuals)):
-        x = residuals[row]
-        for j in range(len(widths)):
-            width, run = widths[j], 0.0
-            for i in range(width):
-                run += x[i]
-            squares = run * run
-            for i in range(n - width):
-                run += x[np.uint64(i + width)] - x[i]
-                squares += run * run
-            out[row, j] = squares / (n + 1 - width)

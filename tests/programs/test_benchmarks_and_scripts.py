@@ -25,15 +25,12 @@ def test_imports(name):
     assert importlib.import_module(name).__doc__
 
 
-@pytest.mark.parametrize(
-    ("script", "options", "field"),
-    [("fit_calibration", ["--passes", "1"], "layers"), ("fit_trend_rule", [], "weights")],
-)
-def test_a_small_fit_writes_its_rule(script, options, field, monkeypatch, tmp_path, capsys):
+def test_a_small_fit_writes_its_rule(monkeypatch, tmp_path, capsys):
     output = tmp_path / "rule.json"
-    monkeypatch.setattr(sys, "argv", [script, "--members", "96", "--output", str(output), *options])
-    importlib.import_module(f"scripts.{script}").main()
-    assert np.isfinite(json.loads(output.read_text())[field][0]).all()
+    options = ["--members", "96", "--passes", "1", "--output", str(output)]
+    monkeypatch.setattr(sys, "argv", ["fit_calibration", *options])
+    importlib.import_module("scripts.fit_calibration").main()
+    assert np.isfinite(json.loads(output.read_text())["layers"][0]).all()
     assert "fresh members" in capsys.readouterr().out
 
 

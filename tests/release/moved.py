@@ -21,6 +21,8 @@ IN_0_2: dict[str, set[str]] = {
     r"^bursts\.snbs\.ci\('median'\)$": {"warnings"},
 }
 IN_0_3: dict[str, set[str]] = {
+    # The calibrated trend rests on the noise model.
+    r"trend\(method='calibrated'\)$": {"low", "high", "pvalue"},
     # Where the spread changes along a series, `change` standardizes it first.
     r"^(counts|office|(grid|lazy)\.snbs\.(resample|groupby)).*\.change\(": {"pvalue"},
 }

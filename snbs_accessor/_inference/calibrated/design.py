@@ -5,6 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Bools, Floats
+from ..seasons.folding import Folding
+from ..seasons.projection import SeasonTerms, less_slot_means
 from . import noise
 
 ROUNDING = 16 * float(np.finfo(np.float64).eps)
@@ -13,6 +15,7 @@ FEWEST_FREEDOM = 3
 """With fewer residual degrees of freedom than this, there are estimates but no errors."""
 _COLLINEAR = 1e-13  # an eigenvalue of the columns' correlations: a condition number of 3e6
 _ILL_CONDITIONED = 1e-4  # below this eigenvalue, one pass leaves the basis less than orthonormal
+_SWEPT_AWAY = 1e-9  # of a column's range: what slot means leave of one that repeats exactly
 _INVOLVED = 1e-6  # a column's squared part in a combination of columns that vanishes
 
 
@@ -25,6 +28,7 @@ class Design:
     cosines: Floats
     """The basis' cosine coefficients."""
     leverage: Floats
+    """(.., cosines): the share of each cosine that the fit removes."""
     to_columns: Floats
     """(.., columns, columns): takes coefficients of the basis to those of the columns."""
     means: Floats
@@ -34,19 +38,37 @@ class Design:
     """These four are (.., columns)."""
     is_used: Bools
     """(.., columns): the rows of the basis that are not zero."""
+    slots: Folding | None
+    """A sharp cycle has a mean for each slot. These are swept out, and are not columns."""
+    slot_leverage: Floats | float
+    """Their part of `leverage`."""
 
     @property
     def is_short(self) -> Bools:
-        return np.asarray(self.basis.shape[2] - 1 - self.is_used.sum(axis=1) < FEWEST_FREEDOM)
+        fitted = self.is_used.sum(axis=1) + (1 if self.slots is None else self.slots.slots)
+        return np.asarray(self.basis.shape[2] - fitted < FEWEST_FREEDOM)
+
+    def fit(self, centred: Floats) -> tuple[Floats, Floats]:
+        """The basis' coefficients, and the residuals."""
+        centred = less_slot_means(centred, self.slots)
+        coefficients = noise.inner(centred, self.basis)
+        return coefficients, centred - combine(coefficients, self.basis)
 
 
-def make_design(columns: Floats, length: int) -> Design:
-    """From (1 or series, columns, n) finite values. `length` is that of the cosine transform."""
-    centred, means, sizes = standardized(columns)
+def make_design(columns: Floats, length: int, season: SeasonTerms | None = None) -> Design:
+    """From (1 or series, columns, n) finite values, which the season's harmonics follow.
+
+    `length` is that of the cosine transform.
+    """
+    slots = None if season is None else season.slots
+    centred, means, sizes = standardized(stacked(columns, None if season is None else season.basis))
+    is_constant = np.asarray(~centred.any(axis=2))
+    if slots is not None:
+        centred = np.stack([less_slot_means(x, slots) for x in centred.swapaxes(0, 1)], axis=1)
+        centred *= np.abs(centred).max(axis=2, keepdims=True) > _SWEPT_AWAY
     gram = centred @ centred.swapaxes(1, 2)
     norms = np.sqrt(np.diagonal(gram, axis1=1, axis2=2))
-    is_constant = norms == 0
-    norms = np.where(is_constant, 1.0, norms)
+    norms = np.where(norms == 0, 1.0, norms)
     strengths, directions = np.linalg.eigh(gram / norms[:, :, None] / norms[:, None, :])
     is_used = strengths > _COLLINEAR
     is_collinear = ((directions**2 * ~is_used[:, None]).sum(axis=2) > _INVOLVED) & ~is_constant
@@ -58,10 +80,32 @@ def make_design(columns: Floats, length: int) -> Design:
         correction = np.linalg.inv(np.linalg.cholesky(gram))
         basis, to_columns = correction @ basis, to_columns @ correction.swapaxes(1, 2)
     cosines = noise.cosines(basis, length)
-    leverage, to_columns = noise.leverage_of(cosines), to_columns / sizes[:, :, None]
+    slot_leverage = 0.0 if slots is None else _slot_leverage(slots, length)
     return Design(
-        basis, cosines, leverage, to_columns, means, sizes, is_constant, is_collinear, is_used
+        basis=basis,
+        cosines=cosines,
+        leverage=noise.leverage_of(cosines) + slot_leverage,
+        to_columns=to_columns / sizes[:, :, None],
+        means=means,
+        sizes=sizes,
+        is_constant=is_constant,
+        is_collinear=is_collinear,
+        is_used=is_used,
+        slots=slots,
+        slot_leverage=slot_leverage,
     )
+
+
+def _slot_leverage(slots: Folding, length: int) -> Floats:
+    """Each harmonic takes two degrees of freedom, at and beside the cosine of its frequency."""
+    count = slots.phases.shape[1]
+    cycles = slots.phases[:, -1] - slots.phases[:, 0] + slots.step
+    nearest = np.rint(np.outer(cycles, np.arange(2, slots.slots + 1, 2)) * length / count)
+    leverage = np.zeros((len(cycles), length + 1))
+    for offset, share in (-1, 0.5), (0, 1.0), (1, 0.5):
+        places = (nearest + offset).clip(0, length).astype(np.int64)
+        np.add.at(leverage, (np.arange(len(cycles))[:, None], places), share)
+    return np.asarray(np.minimum(leverage[:, :length], 1.0))
 
 
 def standardized(series: Floats) -> tuple[Floats, Floats, Floats]:

@@ -12,8 +12,9 @@ import numpy as np
 from ..._types import Bools, Floats
 from ..methods.quantile_function import QuantileFunction
 from ..methods.uncertainty import Link
+from ..seasons.projection import SeasonTerms
 from ..statistics.normal_scores import normal_scores
-from .design import ROUNDING, Design, combine, make_design, stacked, standardized
+from .design import ROUNDING, Design, combine, make_design, standardized
 from .mean import mean_error
 from .noise import Noise, fit_noise, inner, quick_length
 from .student import Student
@@ -55,21 +56,20 @@ def joint_means(
     is_first: Bools,
     *,
     ratio: bool = False,
-    nuisance: Floats | None = None,
+    season: SeasonTerms | None = None,
     positions: Floats | None = None,
 ) -> Parts:
     """The means of (series, n) values in time order, where `is_first` is true and where false.
 
-    `is_first` and `positions` are (1 or series, n). The means are adjusted for the (1 or series,
-    columns, n) `nuisance`, and are NaN if it cannot be told from the parts.
+    `is_first` and `positions` are (1 or series, n). The means are adjusted for the season, and are
+    NaN if it cannot be told from the parts.
     """
-    design = _design(is_first, nuisance)
+    design = _design(is_first, season)
     centred, means, sizes = standardized(values)
-    coefficients = inner(centred, design.basis)
-    residuals = centred - combine(coefficients, design.basis)
+    coefficients, residuals = design.fit(centred)
     residuals[np.abs(residuals).max(axis=1) <= ROUNDING * (8 + np.abs(means) / sizes)] = 0.0
 
-    second = -design.means[:, None] @ design.to_columns
+    second = -design.means[:, None, :1] @ design.to_columns[:, :1]
     terms = np.concatenate([second + design.to_columns[:, :1], second], axis=1)
     estimates = (means[:, None] + sizes[:, None] * inner(coefficients, terms)).T
     weights = terms @ design.basis + 1 / values.shape[1]
@@ -102,7 +102,7 @@ def joint_quantiles(
     is_first: Bools,
     q: float,
     *,
-    nuisance: Floats | None = None,
+    season: SeasonTerms | None = None,
     positions: Floats | None = None,
     links: tuple[QuantileFunction, QuantileFunction] | None = None,
 ) -> Parts:
@@ -110,9 +110,9 @@ def joint_quantiles(
 
     The first part is equally long in all series.
 
-    `nuisance` is taken out of the noise only. `links` replace the parts' unweighted quantiles.
+    The season is taken out of the noise only. `links` replace the parts' unweighted quantiles.
     """
-    design, rows = _design(is_first, nuisance), len(values)
+    design, rows = _design(is_first, season), len(values)
     masks = [np.broadcast_to(part, values.shape) for part in (is_first, ~is_first)]
     parts = [values[mask].reshape(rows, -1) for mask in masks]
     if links is None:
@@ -136,14 +136,14 @@ def joint_quantiles(
     return Parts(estimates, np.where(is_void, np.nan, scales), law.freedom, links)
 
 
-def _design(is_first: Bools, nuisance: Floats | None) -> Design:
-    columns = stacked(is_first[:, None].astype(np.float64), nuisance)
-    return make_design(columns, quick_length(is_first.shape[1]))
+def _design(is_first: Bools, season: SeasonTerms | None) -> Design:
+    return make_design(
+        is_first[:, None].astype(np.float64), quick_length(is_first.shape[1]), season
+    )
 
 
 def _noise_left(series: Floats, design: Design) -> Noise:
-    centred = series - series.mean(axis=1, keepdims=True)
-    return fit_noise(centred - combine(inner(centred, design.basis), design.basis), design.leverage)
+    return fit_noise(design.fit(series - series.mean(axis=1, keepdims=True))[1], design.leverage)
 
 
 def _factors(estimates: Floats, ratio: bool) -> Floats:

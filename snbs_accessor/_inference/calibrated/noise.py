@@ -106,16 +106,14 @@ class Noise:
         first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
         slow = int(edges[first_own])
         variances = _times_table(energy[..., :slow], _variances()[:slow])
-        if weights is not None and positions is not None:
-            variances = _across_gaps(variances, weights, _places(positions), slow)
+        if weights is not None and (places := _places(positions)) is not None:
+            variances = _across_gaps(variances, weights, places, slow)
         law = self._mixture(np.log(variances + _TINY * energy.sum(axis=2, keepdims=True)))
         if slow < self.length:
             by_band = np.add.reduceat(energy, edges[first_own:-1], axis=2)
             parts = by_band * self.power[:, None, first_own:]
             total = parts.sum(axis=2)
-            shares = (parts + _TINY * (total == 0)[..., None]) / np.where(total == 0, _TINY, total)[
-                ..., None
-            ]
+            shares = (parts + _TINY) / (parts + _TINY).sum(axis=2, keepdims=True)
             freedom = 1 / (shares**2 / self.kept[:, None, first_own:]).sum(axis=2)
             law = law.plus(Student(np.sqrt(total), freedom))
         return law.times(self.size[:, None])
@@ -265,24 +263,26 @@ def _across_gaps(closed: Floats, weights: Floats, places: Floats, slow: int) -> 
     return found
 
 
-def _places(positions: Floats) -> Floats:
-    """Each row's place, counted in rows from 0, with the long gaps left open.
+def _places(positions: Floats | None) -> Floats | None:
+    """Each row's place, counted in rows from 0, with the long gaps left open; None if none is.
 
     Scattered gaps only thin a series: the rows that remain are a stationary series of their own,
     and are closed up. A long gap lets the level drift unseen.
 
     `positions` is (series, n), rising along time, in any unit.
     """
-    count = positions.shape[1]
-    steps = np.diff(positions, axis=1).astype(np.float64)
-    is_long = steps > _LONG_SHARE * steps.sum(axis=1, keepdims=True)
+    if positions is None:
+        return None
+    count, steps = positions.shape[1], np.diff(positions, axis=1)
+    is_long = steps > _LONG_SHARE * (positions[:, -1:] - positions[:, :1])
     if is_long.any():
         is_long &= steps > _LONG_STEPS * np.median(steps, axis=1, keepdims=True)
+    if not is_long.any():
+        return None
+    usual = steps.mean(axis=1, keepdims=True, where=~is_long)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        missing = np.where(is_long & (usual > 0), steps / usual - 1, 0.0).cumsum(axis=1)
+    room = (_MOST_STRETCH - 1) * count
     found = np.tile(np.arange(count, dtype=np.float64), (len(positions), 1))
-    if is_long.any():
-        usual = steps.mean(axis=1, keepdims=True, where=~is_long)
-        with np.errstate(divide="ignore", invalid="ignore"):
-            missing = np.where(is_long & (usual > 0), steps / usual - 1, 0.0).cumsum(axis=1)
-        room = (_MOST_STRETCH - 1) * count
-        found[:, 1:] += np.rint(missing * (room / np.maximum(missing[:, -1:], room)))
+    found[:, 1:] += np.rint(missing * (room / np.maximum(missing[:, -1:], room)))
     return found

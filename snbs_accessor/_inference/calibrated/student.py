@@ -6,6 +6,8 @@ from typing import Any
 import numpy as np
 
 from ..._types import Floats
+from ..methods.margins import open_ends
+from ..options import Options
 
 _TINY = np.finfo(np.float64).tiny
 
@@ -42,6 +44,18 @@ class Student:
     def pvalue(self, error: Floats | float) -> Floats:
         """Two-sided, for the estimate less the null value. It is 1 - level at the margin."""
         return 2 * self.cdf(-np.abs(error))
+
+    def conclude(self, estimate: Floats, options: Options) -> tuple[Floats, Floats, Floats]:
+        """The low and high bounds, and the p-value for an effect of zero."""
+        level, alternative = options.confidence_level, options.alternative
+        if alternative == "two-sided":
+            margin, pvalue = self.margin(level), self.pvalue(estimate)
+        else:
+            margin = self.quantile(level)
+            pvalue = self.cdf(estimate if alternative == "less" else -estimate)
+        # Only results without noise get 0, and 1 if they are exactly no effect.
+        pvalue = np.where(self.scale == 0, np.ceil(pvalue), np.maximum(pvalue, _TINY))
+        return *open_ends(estimate - margin, estimate + margin, alternative), pvalue
 
     def __getitem__(self, index: Any) -> "Student":
         return Student(self.scale[index], self.freedom[index])

@@ -27,7 +27,6 @@ from ..times import Times
 FLOOR = 0.25
 """No block's scale counts for less than this share of the whole series'."""
 
-_UNCERTAIN = ("low", "high", "pvalue", "block_size")
 _FIT_ROUNDING = 1e-11  # of a series' range: what the fit of an exact cycle can leave
 
 BlockPivots = Callable[[Floats, Floats, int], Floats]
@@ -127,9 +126,7 @@ class Adjusted:
         if self.fitted is None:
             return
         cycles, fit = self.fitted
-        for field, values in zip(question.fields, answer.values, strict=True):
-            if field.name in _UNCERTAIN:
-                values[:] = np.where(fit.short[:, None], np.nan, values)
+        question.withhold(answer, np.broadcast_to(fit.short, len(sample)))
         notes = np.zeros(len(fit.short), np.int64)  # one series may stand for all
         cycles.annotate(fit, notes, answer.attrs if sample.alone else {})
         answer.notes[:] = np.where(notes[:, None] > 0, notes[:, None], answer.notes)

@@ -46,9 +46,7 @@ class Seasonal(Question):
             if len(left):
                 part = self.plain.answer(sample.take(left))
                 answer.values[:, left], answer.notes[left] = part.values, part.notes
-        for field, values in zip(self.fields, answer.values, strict=True):
-            if field.name not in ("estimate", "n"):
-                values[fit.short] = np.nan
+        self.withhold(answer, fit.short)
         cycles.annotate(fit, answer.notes, answer.attrs if sample.alone else {})
         return answer
 

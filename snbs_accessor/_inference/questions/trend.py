@@ -13,7 +13,7 @@ from ..._durations import DurationLike, is_duration, nanoseconds
 from ..._types import Floats
 from .. import notes
 from ..batches import rescale, rounding
-from ..calibrated import trend_rule
+from ..calibrated.mean import CalibratedMethod
 from ..methods import margins
 from ..options import Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass
@@ -22,6 +22,7 @@ from ..spans import Spans
 from ..streaming.trend import StreamedTrend
 from ..times import Clock, Times
 from .effect import Effect, adjust, floored_pivots
+from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 
 Per = DurationLike | float | None
 
@@ -62,10 +63,6 @@ class Trend(Effect):
 
     def __init__(self, per: Per, options: Options) -> None:
         super().__init__(options)
-        if options.method == "calibrated" and options.block_size is not None:
-            raise ValueError(
-                "method 'calibrated' takes no block_size. Leave it out, or use method='snbs'."
-            )
         self.per, self.period, self.fields = per, math.nan, _fields("")
         self.readings += ("elapsed",)
         self.attrs["confidence_level"] = options.confidence_level
@@ -78,7 +75,7 @@ class Trend(Effect):
         return question
 
     def first_pass(self) -> Pass | None:
-        if self.options.method != "snbs" or self.options.cycles or not self.rule.needs_only_count:
+        if self.options.cycles or not self.rule.needs_only_count:
             return None
         point = self.short_memory_point
         return StreamedTrend(self.blank, self.options, self.rule, self.period, point).first_pass()
@@ -98,11 +95,8 @@ class Trend(Effect):
             note[:] = notes.SHORT
             return answer
 
-        if self.options.method == "calibrated":
-            critical = trend_rule.critical_values(lines.residuals, lines.scale)
-        else:
-            pivots = partial(floored_pivots, sloped=True)
-            critical, out[5] = self.critical_values(sample, lines.residuals, lines.scale, pivots)
+        pivots = partial(floored_pivots, sloped=True)
+        critical, out[5] = self.critical_values(sample, lines.residuals, lines.scale, pivots)
         scale = np.where(exact, 0.0, lines.scale * adjusted.widening)
         margin = critical * scale / lines.spread * self.period * unit
         out[1:4] = margins.conclude(slope, margin, margin, self.options, exact)
@@ -110,6 +104,41 @@ class Trend(Effect):
         adjusted.annotate(self, sample, answer)
         note[lines.spread == 0] = notes.ONE_TIME
         return answer
+
+
+class CalibratedTrend(Trend):
+    """The trend term of `regress`: its error comes from the noise model, and needs no blocks."""
+
+    def __init__(self, per: Per, options: Options) -> None:
+        if options.block_size is not None:
+            raise ValueError(
+                "method 'calibrated' takes no block_size. Leave it out, or use method='snbs'."
+            )
+        super().__init__(per, options)
+
+    def cost(self, lengths: Floats) -> Floats:
+        return model_cost(self.options, lengths)
+
+    def first_pass(self) -> None:
+        return None
+
+    def answer(self, sample: Sample) -> Answer:
+        answer, times = self.blank(sample.counts), centred_times(sample) / self.period
+        if sample.length < 2:
+            answer.notes[:] = notes.SHORT
+            return answer
+        season = SeasonalTerms(sample, self.options, times)
+        fit = regress_sample(sample, times[:, None], season, gls=False, intercept=False)
+        slope = fit.estimate[:, 1:]
+        answer.values[:4] = slope, *fit.error[:, 1:].conclude(slope, self.options)
+        note_regression(self, sample, fit, answer)
+        season.annotate(self, answer)
+        answer.notes[fit.is_constant] = notes.ONE_TIME
+        return answer
+
+
+def trend_question(per: Per, options: Options) -> Trend:
+    return (CalibratedTrend if options.method == CalibratedMethod.name else Trend)(per, options)
 
 
 def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:

@@ -16,7 +16,7 @@ from .harmonics import LINE, inverse_cholesky
 
 
 @dataclass(slots=True)
-class _Terms:
+class SeasonTerms:
     """The terms that some series have in common."""
 
     rows: Ints
@@ -32,14 +32,14 @@ class SeasonProjection:
     def __init__(self, values: Floats) -> None:
         self.fit = SeasonFit.without_cycle(values)
         """Of the values from which the terms were chosen."""
-        self._terms: list[_Terms] = []
+        self.terms: list[SeasonTerms] = []
 
     def remove(self, series: Floats) -> Floats:
         """`series` (1 or series, time) less their least-squares fit on each series' terms."""
         series = np.broadcast_to(series, self.fit.anomalies.shape)
         residuals = np.empty(series.shape)
-        for terms in self._terms:
-            rest = _less_slot_means(series[terms.rows] - series[terms.rows, :1], terms.slots)
+        for terms in self.terms:
+            rest = less_slot_means(series[terms.rows] - series[terms.rows, :1], terms.slots)
             scores = terms.basis @ rest[..., None]
             residuals[terms.rows] = rest - (scores.transpose(0, 2, 1) @ terms.basis)[:, 0]
         return residuals
@@ -47,7 +47,7 @@ class SeasonProjection:
     def leverage(self) -> Floats:
         """(series, time): the diagonal of the hat matrix. A row's sum is its number of terms."""
         leverage = np.empty(self.fit.anomalies.shape)
-        for terms in self._terms:
+        for terms in self.terms:
             own = np.einsum("ijk,ijk->ik", terms.basis, terms.basis)
             if (slots := terms.slots) is not None:
                 own = own + 1 / slots.unfold(slots.totals(np.ones(slots.phases.shape)))
@@ -64,7 +64,7 @@ class SeasonProjection:
         self.fit.put(rows, fit)
         if model is None:
             constant = np.full((1, 1, values.shape[1]), values.shape[1] ** -0.5)
-            self._terms.append(_Terms(rows, None, constant))
+            self.terms.append(SeasonTerms(rows, None, constant))
             return
         wanted, sharpest = model.wanted.copy(), np.full(len(rows), -1)
         for index, (_, having, _) in enumerate(model.details):
@@ -77,13 +77,13 @@ class SeasonProjection:
             slots = model.details[index][0].take(group) if index >= 0 else None
             columns = (design[group] if len(design) > 1 else design)[:, wanted[group[0]]]
             for column in columns.transpose(1, 0, 2):
-                column[:] = _less_slot_means(column, slots)
+                column[:] = less_slot_means(column, slots)
             grams = columns @ columns.transpose(0, 2, 1)
             inverse = inverse_cholesky(grams, np.ones(grams.shape[:2], np.bool_), values.shape[1])
-            self._terms.append(_Terms(rows[group], slots, inverse @ columns))
+            self.terms.append(SeasonTerms(rows[group], slots, inverse @ columns))
 
 
-def _less_slot_means(series: Floats, slots: Folding | None) -> Floats:
+def less_slot_means(series: Floats, slots: Folding | None) -> Floats:
     if slots is None:
         return series
     visits = np.maximum(slots.totals(np.ones(slots.phases.shape)), 1)

@@ -7,6 +7,7 @@ import numpy as np
 
 from ..._types import AnyArray, Floats, Ints
 from .. import notes
+from ..batches import rows_of
 from ..times import Times
 from .fit import USUAL_HARMONICS, SeasonFit, fit_cycles
 from .folding import ALL_ROWS, Folding, alike
@@ -59,8 +60,8 @@ class Cycles:
             used = np.full_like(values, np.nan)
             used[:, self.reference] = values[:, self.reference]
         for rows, foldings, line in self.parts(regressor):
-            whole = None if used is values else _rows_of(values, rows)
-            fit = fit_cycles(_rows_of(used, rows), foldings, line, weigh, fewest, whole)
+            whole = None if used is values else rows_of(values, rows)
+            fit = fit_cycles(rows_of(used, rows), foldings, line, weigh, fewest, whole)
             if len(rows) == len(values):
                 return fit
             merged = merged or SeasonFit.without_cycle(values, weigh)
@@ -74,7 +75,7 @@ class Cycles:
         """The seasonal terms that `fit` chooses for `values`, to partial out of other series."""
         projection = SeasonProjection(values)
         for rows, foldings, line in self.parts(regressor):
-            projection.add(rows, _rows_of(values, rows), foldings, line, fewest)
+            projection.add(rows, rows_of(values, rows), foldings, line, fewest)
         return projection
 
     def parts(self, regressor: Floats | None = None) -> list[Part]:
@@ -106,12 +107,12 @@ class Cycles:
         for periods, series in self.periods.items():
             times = _times_of(self.times, series)
             pairs = [(period.phases(times), period.dates(times)) for period in periods]
-            line = None if regressor is None else _rows_of(regressor, series)
+            line = None if regressor is None else rows_of(regressor, series)
             axes = [axis for pair in (*pairs, [line]) for axis in pair if axis is not None]
             for rows, is_shared in _batches(axes, len(series)):
                 own = rows[:1] if is_shared else rows
                 foldings = [
-                    Folding(_rows_of(phases, own), _optional_rows(dates, own), self.reference)
+                    Folding(rows_of(phases, own), _optional_rows(dates, own), self.reference)
                     for phases, dates in pairs
                 ]
                 for group, parts in alike(foldings, rows):
@@ -127,16 +128,12 @@ def remove_season(
     return Cycles(values, times, season).fit(values, regressor)
 
 
-def _rows_of(array: AnyArray, rows: Ints) -> AnyArray:
-    return array if len(array) in (1, len(rows)) else array[rows]
-
-
 def _times_of(times: Times, rows: Ints) -> Times:
-    return times.map(lambda reading: _rows_of(reading, rows))
+    return times.map(lambda reading: rows_of(reading, rows))
 
 
 def _optional_rows(array: Floats | None, rows: Ints) -> Floats | None:
-    return None if array is None else _rows_of(array, rows)
+    return None if array is None else rows_of(array, rows)
 
 
 def _batches(axes: Sequence[Floats], count: int) -> Iterator[tuple[Ints, bool]]:

@@ -7,9 +7,14 @@ import statsmodels.api as sm
 
 from snbs_accessor._inference.calibrated import noise
 from snbs_accessor._inference.calibrated.joint_comparison import joint_means, joint_quantiles
-from snbs_accessor._inference.calibrated.regression import regress, trend
+from snbs_accessor._inference.calibrated.regression import regress
+from snbs_accessor._inference.seasons.projection import SeasonTerms
 
 close = np.testing.assert_allclose
+
+
+def trend(y):
+    return regress(y, np.arange(y.shape[1], dtype=float)[None, None], intercept=False)
 
 
 def data(n, rows=3):
@@ -92,12 +97,14 @@ def test_too_few_rows(gls, n):
     assert np.isnan(fit.error.scale).all()
 
 
-def test_redundant_nuisance_changes_nothing():
+def test_redundant_seasonal_terms_change_nothing():
     y, x = data(100)
-    once, twice = (regress(y, x[:, :1], nuisance=x[:, columns]) for columns in ([1], [1, 1]))
+    once, twice = (
+        regress(y, x[:, :1], season=SeasonTerms(None, None, x[:, k])) for k in ([1], [1, 1])
+    )
     close(once.estimate, twice.estimate)
     close(once.error.scale, twice.error.scale)
-    close(once.estimate, regress(y, x).estimate[:, :2])
+    close(once.estimate[:, 1], regress(y, x).estimate[:, 1])
 
 
 def test_scattered_gaps_are_closed_up():

@@ -8,12 +8,11 @@ import numpy as np
 import pytest
 from samples import assert_close, heavy, normal, sparse, spiked
 
-from snbs_accessor._inference.calibrated import trend_rule
 from snbs_accessor._inference.options import Options
 from snbs_accessor._inference.questions import change
 from snbs_accessor._inference.questions.corr import Correlation
 from snbs_accessor._inference.questions.effect import floored_pivots
-from snbs_accessor._inference.questions.trend import Trend, fit_lines
+from snbs_accessor._inference.questions.trend import Trend
 from snbs_accessor._inference.sample import Sample
 from snbs_accessor._inference.spans import Spans
 from snbs_accessor._inference.times import Times
@@ -69,13 +68,6 @@ def test_largest_ratios(x, size):
     found = change._pivots(x[None], np.float64([floor]), size)[0]
     expected = [literal.largest_ratio(block, floor) for block in literal.blocks(x, size)]
     assert_close(found, expected, rtol=1e-7, atol=1e-9)
-
-
-@each_series
-def test_trend_summaries(x):
-    lines = fit_lines(x[None], np.arange(len(x))[None])
-    expected = literal.trend_summaries(literal.line(x, np.arange(len(x)))[1])
-    assert_close(trend_rule.summarize(lines.residuals, lines.scale)[0], expected, atol=1e-8)
 
 
 @each_series
