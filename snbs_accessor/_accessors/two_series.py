@@ -1,6 +1,6 @@
 """The calls that set a series against others."""
 
-from collections.abc import Hashable
+from collections.abc import Hashable, Iterable
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -9,14 +9,14 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
-from .._containers.source import Source
-from .._containers.two_series import (
+from .._containers.alignment import line_up
+from .._containers.comparing import (
     ask_against_baseline,
     ask_apart,
-    ask_together,
     ask_with_baseline,
     find_baseline,
 )
+from .._containers.source import Source
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -112,6 +112,11 @@ def compare(
         dim=dim,
     )
     question = Comparison(statistic, ratio, paired, options)
+    if isinstance(other, Calls):
+        raise TypeError(
+            "other must be a series, not windows or an accessor. Pass the data themselves; or cut "
+            "this series into the same windows, as in a.snbs.groupby(k).compare(b.snbs.groupby(k))."
+        )
     return cast("Result", _with_other(*self._open(dim), other, question))
 
 
@@ -136,9 +141,11 @@ def compare_windows(
 
     Parameters
     ----------
-    baseline : label, Series, DataFrame, DataArray or Dataset
+    baseline : label, Series, DataFrame, DataArray, Dataset or windows
         The label of one window, such as a group's key or a bin's date; a tuple for several
-        keys. Or a separate series, which is taken whole.
+        keys. Or a separate series, which is taken whole. Or the windows of another
+        series, as in ``past.snbs.groupby("time.season")``: each window is then set against
+        the one with the same label, and is NaN if there is none.
     paired : bool, default False
         Match each window's values with the baseline's at the same times, as for two hosts
         that are measured together. For the mean only.
@@ -180,6 +187,8 @@ def compare_windows(
     )
     question = Comparison(statistic, ratio, paired, options)
     source, windows = self._open(dim)
+    if isinstance(baseline, Calls):
+        return cast("Table", _with_other(source, windows, baseline, question))
     if isinstance(baseline, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray | np.ndarray):
         if getattr(baseline, "ndim", 1):
             return cast("Table", _with_other(source, windows, baseline, question))
@@ -193,16 +202,22 @@ def compare_windows(
 
 
 def _with_other(source: Source, windows: Windows, other: object, question: Comparison) -> Any:
+    theirs = None
+    if isinstance(other, Calls):
+        other, theirs = other._open(None)
     if question.paired:
-        return ask_together(source, windows, other, question)
-    return ask_apart(source, windows, other, question.side, question.combine, question)
+        aligned = line_up(source, windows, other)
+        aligned.match.require_same_units()
+        return aligned.ask(question)
+    theirs = None if theirs is None or theirs.labels is None else theirs
+    return ask_apart(source, windows, other, theirs, question.side, question.combine, question)
 
 
 def corr(
     self: Calls[Result, Table],
     other: Other,
     *,
-    lag: int = 0,
+    lag: int | Iterable[int] = 0,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     method: Literal["snbs"] = "snbs",
@@ -222,8 +237,10 @@ def corr(
     other : Series, DataFrame, DataArray, Dataset or 1-D array
         Columns, variables and cells are matched by name. One series is set against each.
         A plain array is matched by position.
-    lag : int, default 0
-        In the other's rows. If positive, the other leads, as in ``other.shift(lag)``.
+    lag : int or list of int, default 0
+        In the other's rows. If positive, the other leads, as in ``other.shift(lag)``. A list
+        adds an axis `lag` to the result. After `groupby` on a column, level or coordinate, a
+        lag stays within each group; calendar groups, such as months, are cut after lagging.
     confidence_level : float, default 0.95
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the correlation is positive.
@@ -245,7 +262,9 @@ def corr(
         If a series is constant, or follows exactly from the other.
     SeasonWarning
         If two single series share a season that `season` does not name.
-    ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning
+    TimeAxisWarning, SkippedDataWarning
+        If the two share few of their times, or of their cells or columns.
+    ShortSeriesWarning, NonFiniteWarning
         As in `ci`.
 
     See Also
@@ -271,11 +290,24 @@ def corr(
         nan_policy=nan_policy,
         dim=dim,
     )
-    if not checks.is_count(lag):
-        raise TypeError(
-            f"lag must be a whole number of rows, not {lag!r}. To lag by a duration, pass "
-            "other.shift(freq=...)."
-        )
+    is_list = pd.api.types.is_list_like(lag) and getattr(lag, "ndim", None) != 0
+    lags = _whole_rows(list(lag) if is_list else [lag])  # type: ignore[arg-type]
     question = Correlation(options)
-    question.attrs["lag"] = int(lag)
-    return cast("Result", ask_together(*self._open(dim), other, question, int(lag)))
+    aligned = line_up(*self._open(dim), other._open(None)[0] if isinstance(other, Calls) else other)
+    if is_list:
+        return cast("Result", aligned.ask_by_lag(question, lags))
+    question.attrs["lag"] = lags[0]
+    return cast("Result", aligned.ask(question, lags[0]))
+
+
+def _whole_rows(lags: list[Any]) -> list[int]:
+    lags = [lag.item() if isinstance(lag, xr.DataArray) else lag for lag in lags]
+    for lag in lags:
+        if not checks.is_count(lag):
+            raise TypeError(
+                f"lag must be a whole number of rows, or a list of them, not {lag!r}. To lag by a "
+                "duration, pass other.shift(freq=...)."
+            )
+    if not lags or len(set(lags)) < len(lags):
+        raise ValueError(f"lag must list one or more lags, each once, not {lags}.")
+    return [int(lag) for lag in lags]

@@ -3,12 +3,13 @@
 import math
 import sys
 from bisect import bisect_right
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from typing import Any
 
 import numpy as np
 
 from .._engine import limits
+from .._engine.broadcast import cells_of
 from .._inference.question import Question
 from .._inference.spans import Spans
 from .._inference.times import Times
@@ -31,20 +32,21 @@ class LazyRun:
         self.warn = Warner()
         self.window_shape = question.width, len(question.fields)
 
-    def __call__(self, arrays: Sequence[Any], orders: Sequence[Ints | None]) -> list[Any]:
-        """Each field as (*cells, windows, entries), for data (*cells, time) and a second series.
+    def __call__(
+        self, data: Any, order: Ints | None, inputs: Mapping[str, Any], partners: Ints | None
+    ) -> list[Any]:
+        """Each field as (*cells, windows, entries), for data (*cells, time) and further inputs.
 
-        Each array's order lists its rows as the windows count them.
+        `order` and `partners` list their rows as the windows count them.
         """
         import dask.array as da
 
-        arrays = [da.asarray(array) for array in arrays]
-        out = self._in_passes(arrays[0], orders[0]) if self.whole and len(arrays) == 1 else None
+        data, cells = da.asarray(data), cells_of(data, inputs)
+        inputs = {name: da.asarray(array) for name, array in inputs.items()}
+        out = self._in_passes(data, order) if self.whole and not inputs else None
         if out is None:
-            parts = list(self._in_batches(arrays, orders))
-            out = da.concatenate(
-                parts or [da.empty((*arrays[0].shape[:-1], 0, *self.window_shape))], -3
-            )
+            parts = list(self._in_batches(data, order, inputs, partners))
+            out = da.concatenate(parts or [da.empty((*cells, 0, *self.window_shape))], -3)
         return [out[..., field] for field in range(out.shape[-1])]
 
     def _in_passes(self, data: Any, order: Ints | None) -> Any:
@@ -58,7 +60,9 @@ class LazyRun:
         data = data.rechunk((*cells, rows), method="tasks")
         return in_passes(data, self.question, first, self.times, self.warn)
 
-    def _in_batches(self, arrays: Sequence[Any], orders: Sequence[Ints | None]) -> Iterator[Any]:
+    def _in_batches(
+        self, data: Any, order: Ints | None, inputs: Mapping[str, Any], partners: Ints | None
+    ) -> Iterator[Any]:
         import dask.array as da
         from dask import delayed
         from dask.base import tokenize
@@ -67,32 +71,28 @@ class LazyRun:
             self.spans, f"snbs-windows-{tokenize(self.spans.definition)}", traverse=False
         )
         token = tokenize(self.question, spans.key)
-        for windows, start, stop in self._batches(arrays[0], orders[0]):
-            stretches = [_stretch(*pair, start, stop) for pair in zip(arrays, orders, strict=True)]
-            data, *others = (stretch for stretch, _ in stretches)
+        given = [(data, order), *((array, partners) for array in inputs.values())]
+        results = "windows", "entries", "fields"
+        for windows, start, stop in self._batches(data, order):
+            arrays, moves = zip(*(_stretch(*pair, start, stop) for pair in given), strict=True)
             shape = windows.stop - windows.start, *self.window_shape
-            per_series = max(data.shape[-1] * data.dtype.itemsize, 8 * math.prod(shape))
-            chunks = *_shrink(data.chunks[:-1], max(CHUNK_BYTES // per_series, 1)), -1
-            # Without the limit, dask merges chunks on the way up to its own, larger, chunk size.
-            data, *others = (
-                array.rechunk(chunks[-array.ndim :], block_size_limit=CHUNK_BYTES)
-                for array in (data, *others)
-            )
+            chunks, arrays = _chunked_alike(arrays, 8 * math.prod(shape))
             clock = StoredClock.of(self.times, self.question, start, stop)
-            moves = [move for _, move in stretches]
-            name = tokenize(token, windows, clock, moves, data, others)
-            call = ChunkCall(self.question, windows, clock, moves, self.warn, name)
-            cells, results = tuple(map(str, range(data.ndim - 1))), ("windows", "entries", "fields")
-            inputs = [(array, (*cells[: array.ndim - 1], "time")) for array in (data, *others)]
+            name = tokenize(token, windows, clock, moves, list(inputs), arrays)
+            call = ChunkCall(self.question, windows, clock, [*inputs], [*moves], self.warn, name)
+            cells = tuple(map(str, range(len(chunks))))
             yield da.blockwise(
                 call,
                 (*cells, *results),
-                *(part for pair in [(spans, None), *inputs] for part in pair),
+                spans,
+                None,
+                *(part for array in arrays for part in (array, (*cells, "time"))),
                 name=f"snbs-{name}",
                 new_axes=dict(zip(results, shape, strict=True)),
+                adjust_chunks=dict(zip(cells, chunks, strict=True)),
                 concatenate=True,
                 align_arrays=False,
-                meta=np.empty((0,) * (data.ndim + 2)),
+                meta=np.empty((0,) * (len(cells) + 3)),
             )
 
     def _batches(self, data: Any, order: Ints | None) -> Iterator[tuple[slice, int, int]]:
@@ -146,6 +146,28 @@ def _room_for_a_task() -> float:
             return free_memory()
         return max((worker["memory_limit"] or math.inf for worker in workers), default=math.inf)
     return free_memory()
+
+
+def _chunked_alike(
+    arrays: Sequence[Any], result_bytes: int
+) -> tuple[list[tuple[int, ...]], tuple[Any, ...]]:
+    """Bounded chunks of the joint cells, and the arrays in them. Sizes of 1 broadcast."""
+    shape = np.broadcast_shapes(*(array.shape[:-1] for array in arrays))
+    finest = [
+        max((array.chunks[axis] for array in arrays if array.shape[axis] == size), key=len)
+        for axis, size in enumerate(shape)
+    ]
+    first, *rest = arrays
+    wide = [first, *(array for array in rest if math.prod(array.shape[:-1]) > 1)]
+    per_series = max(sum(array.shape[-1] * array.dtype.itemsize for array in wide), result_bytes)
+    chunks = _shrink(finest, max(CHUNK_BYTES // per_series, 1))
+
+    def rechunked(array: Any) -> Any:
+        own = [-1 if size == 1 else sizes for size, sizes in zip(array.shape, chunks, strict=False)]
+        # Without the limit, dask merges chunks on the way up to its own, larger, chunk size.
+        return array.rechunk((*own, -1), block_size_limit=CHUNK_BYTES)
+
+    return chunks, tuple(map(rechunked, arrays))
 
 
 def _stretch(data: Any, order: Ints | None, start: int, stop: int) -> tuple[Any, Ints | None]:

@@ -9,14 +9,13 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import batch
+from .._engine import broadcast
 from .._inference import notes
 from .._inference.question import Answer, Question
-from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Reading, TimeKind, Times
 from .._types import AnyArray, Floats, Ints
-from .values import as_dense, as_rows
+from .values import as_dense, in_order
 
 # The calls and kinds of note that this process has lately warned about.
 _warned: deque[tuple[str, int]] = deque(maxlen=1000)
@@ -77,8 +76,10 @@ class ChunkCall:
     question: Question
     windows: slice
     clock: StoredClock
+    names: list[str]
+    """Of the further inputs."""
     orders: list[Ints | None]
-    """For each array, what puts its chunk's rows in time order."""
+    """For the values and each input, what puts its chunk's rows in time order."""
     warn: Warner
     token: str
 
@@ -86,14 +87,13 @@ class ChunkCall:
         return self.token
 
     def __call__(self, spans: Spans, *chunks: Any) -> Floats:
-        values, *other = map(as_rows, map(as_dense, chunks), self.orders)
-        sample = Sample(values, Times(self.clock), {"other": other[0]} if other else None)
+        values, *others = map(in_order, map(as_dense, chunks), self.orders)
+        inputs = dict(zip(self.names, others, strict=True))
+        spans = spans.part(self.windows, self.clock.rows.start)
         with threads.in_worker():
-            answer = batch.run(
-                self.question, sample, spans.part(self.windows, self.clock.rows.start)
-            )
+            answer = broadcast.run(self.question, values, inputs, Times(self.clock), spans)
         self.warn(answer.notes)
-        return fields_last(answer, chunks[0].shape[:-1])
+        return fields_last(answer, broadcast.cells_of(values, inputs))
 
 
 def fields_last(answer: Answer, cells: tuple[int, ...]) -> Floats:

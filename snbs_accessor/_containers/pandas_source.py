@@ -18,7 +18,7 @@ from .._types import AnyArray, Bools
 from .._windows.base import Windows
 from .._windows.pandas_groups import named_in
 from . import pandas_results
-from .results import Results
+from .results import Results, units_by_entry
 from .source import Source, check_selection
 from .units import Seconds, Unit
 from .values import not_numeric, report_skipped, unwrap
@@ -34,6 +34,8 @@ class _Read(NamedTuple):
 
 class PandasSource(Source):
     result_copies = 2
+    given_unit: Unit | None = None
+    """Of the array that the data were made from."""
 
     def __init__(self, data: pd.Series | pd.DataFrame, keys: Collection[Hashable] = ()) -> None:
         """The columns in `keys` are not measurements."""
@@ -61,7 +63,7 @@ class PandasSource(Source):
 
     @property
     def unit(self) -> Unit | None:
-        return self._values().unit
+        return self.given_unit or self._values().unit
 
     def timed_by(self, *, on: Hashable = None, level: Any = None) -> "PandasSource":
         """The same series, with their times in a column or level, selected or not."""
@@ -91,6 +93,8 @@ class PandasSource(Source):
         _, columns, unit, _ = self._values()
         table = pandas_results.label(results.fields[0], windows, question, self.name, columns, unit)
         table.attrs = results.attrs  # type: ignore[assignment]
+        if (axis := question.axis) and (units := units_by_entry(axis, unit and unit.text)):
+            table.attrs["units"] = dict(zip(axis.labels, units, strict=True))
         return table
 
     def like(self, arrays: Sequence[Any]) -> Any:
@@ -108,12 +112,23 @@ class PandasSource(Source):
         result.attrs = dict(self.data.attrs)
         return result
 
-    def as_columns(self, columns: pd.Index) -> "PandasSource":
-        """A Series, repeated as these columns of a frame."""
-        wide, read = copy(self), self._values()
-        values = np.broadcast_to(read.values, (len(columns), len(self.index)))
-        wide._read = _Read(values, columns, read.unit, range(len(columns)))
+    def as_columns(self, columns: pd.Index | None) -> "PandasSource":
+        """A source that labels its results by these columns."""
+        wide = copy(self)
+        wide._read = self._values()._replace(columns=columns)
         return wide
+
+    def candidates(self) -> Iterator[tuple[Hashable, pd.Series]]:
+        """The columns that are neither keys nor times, whatever they hold."""
+        frame = pd.DataFrame(self.data)
+        for place in np.flatnonzero(~_are_keys(frame.columns, self._not_measured)).tolist():
+            yield frame.columns[place], frame.iloc[:, place]
+
+    def key_values(self, name: Hashable) -> pd.Index | None:
+        if name in getattr(self.table, "columns", ()):
+            column: pd.Index = pd.Index(pd.DataFrame(self.table)[name])
+            return column
+        return self.index.get_level_values(name) if name in self.index.names else None  # type: ignore[arg-type]
 
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:
         names = [self.name] if self.columns is None else list(self.columns)

@@ -8,10 +8,10 @@ import pandas as pd
 import xarray as xr
 
 from .._inference.options import Attrs
-from .._inference.question import Field
+from .._inference.question import Axis, Field
 from .._time.axis import TimeAxis
 from .._types import AnyArray, Floats
-from .units import Seconds, Unit
+from .units import Seconds, Unit, quotient
 from .values import is_dask
 
 
@@ -25,6 +25,12 @@ def typed(field: Field, values: Any, axis: TimeAxis, unit: Unit | None) -> Any:
             return _look_up(values, labels)
         return values.map_blocks(_look_up, labels, meta=np.empty((0,) * values.ndim, labels.dtype))
     return unit.restore(values, field.degree) if isinstance(unit, Seconds) else values
+
+
+def units_by_entry(axis: Axis | None, units: object) -> list[str]:
+    """The data's `units` over those of each entry, such as a term. Empty if none is known."""
+    found = [quotient(str(units or ""), per) for per in (axis.per if axis else ())]
+    return found if any(found) else []
 
 
 def row_labels(axis: TimeAxis) -> pd.Index:

@@ -1,7 +1,7 @@
 """Put a question to the arrays of any container, now or lazily."""
 
 import math
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
 from typing import Any
@@ -9,10 +9,9 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import batch, limits
+from .._engine import broadcast, limits
 from .._inference import notes
 from .._inference.question import Answer, Question
-from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
 from .._time.clock import AxisClock
@@ -21,7 +20,7 @@ from .._warnings import without_repeats
 from .._windows.base import Windows
 from .lazy import LazyRun
 from .results import Results
-from .values import as_rows, is_dask
+from .values import in_order, is_dask
 
 _gathered: ContextVar[list[AnyArray] | None] = ContextVar("gathered", default=None)
 
@@ -29,6 +28,9 @@ _gathered: ContextVar[list[AnyArray] | None] = ContextVar("gathered", default=No
 @contextmanager
 def warning_once() -> Iterator[None]:
     """Count the notes of several runs together, as those of one call."""
+    if _gathered.get() is not None:  # within a larger call, such as a tree's
+        yield
+        return
     found: list[AnyArray] = []
     token = _gathered.set(found)
     try:
@@ -56,20 +58,19 @@ class Run:
         self.question = question.for_windows(self.times, self.spans, whole=self._is_whole)
 
     def results(
-        self, arrays: Sequence[Any], others: Sequence[Any] = (), partners: Ints | None = None
+        self,
+        arrays: Sequence[Any],
+        inputs: Sequence[Mapping[str, Any]] = (),
+        partners: Ints | None = None,
     ) -> Results:
         """Each array has time as its last axis. Warns once for all that are not lazy.
 
-        `others` holds a second array for each, and `partners` its rows that go with the first's.
+        `inputs` holds the further arrays of each, whose cells broadcast with its own, and
+        `partners` their rows that go with its rows.
         """
-        if others:
-            inputs = [_broadcast(*pair) for pair in zip(arrays, others, strict=True)]
-            waits = [any(map(is_dask, group)) for group in inputs]
-        else:
-            inputs, waits = [[array] for array in arrays], list(map(is_dask, arrays))
-        loaded = inputs
-        if True in waits:
-            loaded = [group for group, wait in zip(inputs, waits, strict=True) if not wait]
+        groups = list(zip(arrays, inputs or [{}] * len(arrays), strict=True))
+        waits = [is_dask(array) or any(map(is_dask, more.values())) for array, more in groups]
+        loaded = [group for group, wait in zip(groups, waits, strict=True) if not wait]
         with threads.OneCall():
             answers = self._answers(loaded, partners, alone=len(arrays) == 1) if loaded else []
         attrs, found, fields = {**self.question.attrs, **self.attrs}, [], []
@@ -81,42 +82,38 @@ class Run:
             gathered += found
         elif found:
             notes.warn_about(found[0] if len(found) == 1 else np.concatenate(found))
-        if loaded is inputs:
+        if not any(waits):
             return Results(fields, attrs)
         lazy = LazyRun(self.question, self.spans, self.times, whole=self._is_whole)
-        done, orders = iter(fields), [self.order, partners]
+        done = iter(fields)
         mixed = [
-            lazy(group, orders[: len(group)]) if wait else next(done)
-            for group, wait in zip(inputs, waits, strict=True)
+            lazy(array, self.order, more, partners) if wait else next(done)
+            for (array, more), wait in zip(groups, waits, strict=True)
         ]
         return Results(mixed, attrs)
 
     def answer(self, values: AnyArray) -> Answer:
         """The engine's answer for an array in memory. Its notes are left to the caller."""
-        return self._answers([[values]], None, alone=True)[0]
+        return self._answers([(values, {})], None, alone=True)[0]
 
     def _answers(
-        self, inputs: Sequence[list[AnyArray]], partners: Ints | None, *, alone: bool
+        self,
+        groups: Sequence[tuple[AnyArray, Mapping[str, AnyArray]]],
+        partners: Ints | None,
+        *,
+        alone: bool,
     ) -> list[Answer]:
-        series = sum([math.prod(group[0].shape[:-1]) for group in inputs])
+        series = sum([math.prod(broadcast.cells_of(*group)) for group in groups])
         limits.check_work(self.question, self.spans)
         limits.check_memory(self.question, series, self.spans)
-        answers = []
-        for values, *other in inputs:
-            second = {"other": as_rows(other[0], partners)} if other else None
-            is_alone = alone and self._is_whole and series == 1
-            sample = Sample(as_rows(values, self.order), self.times, second, alone=is_alone)
-            answers.append(batch.run(self.question, sample, self.spans))
-            if self._is_whole and not sample.length:
-                answers[-1].notes[:] = notes.SHORT
+        alone, answers = alone and self._is_whole and series == 1, []
+        for values, inputs in groups:
+            values = in_order(values, self.order)
+            inputs = {name: in_order(array, partners) for name, array in inputs.items()}
+            answer = broadcast.run(
+                self.question, values, inputs, self.times, self.spans, alone=alone
+            )
+            if self._is_whole and not values.shape[-1]:
+                answer.notes[:] = notes.SHORT
+            answers.append(answer)
         return answers
-
-
-def _broadcast(array: Any, other: Any) -> list[Any]:
-    """Both over the same cells, except that a lone second series stays one."""
-    cells = np.broadcast_shapes(array.shape[:-1], other.shape[:-1])
-    is_lone = math.prod(other.shape[:-1]) == 1
-    return [
-        np.broadcast_to(array, (*cells, array.shape[-1])),
-        other.reshape(-1) if is_lone else np.broadcast_to(other, (*cells, other.shape[-1])),
-    ]

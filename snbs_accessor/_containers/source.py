@@ -59,6 +59,10 @@ class Source(ABC):
         """The columns or variables along the axis that may be times."""
 
     @abstractmethod
+    def key_values(self, name: Hashable) -> pd.Index | None:
+        """The column, level or variable of that name along the axis, if there is one."""
+
+    @abstractmethod
     def select(self, key: Any) -> "Source":
         """One column or variable, or a list of them, on the same axis."""
 

@@ -81,3 +81,13 @@ def power(units: str, degree: int) -> str:
     if degree == 1:
         return units
     return f"{units}^{degree}" if re.fullmatch(r"[^\W\d]+", units) else f"({units})^{degree}"
+
+
+def quotient(units: str, per: str) -> str:
+    """Units as text, divided by others. Either may be empty."""
+    if per in ("", "1"):
+        return units
+    if units == per:
+        return "1"
+    per = per if re.fullmatch(r"[^\W\d]+", per) else f"({per})"
+    return f"({units})/{per}" if "/" in units else f"{units or 1}/{per}"

@@ -2,7 +2,6 @@
 
 import datetime
 import decimal
-import math
 from collections.abc import Hashable, Mapping, Sequence
 from numbers import Number, Real
 from typing import Any, Literal, NamedTuple
@@ -62,10 +61,9 @@ def as_dense(chunk: Any) -> AnyArray:
     return np.asarray(values.numbers)
 
 
-def as_rows(array: AnyArray, order: Ints | None = None) -> AnyArray:
-    """An array (*cells, time) as (series, time), with the times that `order` lists."""
-    rows = array if array.ndim == 2 else array.reshape(math.prod(array.shape[:-1]), array.shape[-1])
-    return rows if order is None else rows.take(order, axis=1)
+def in_order(array: AnyArray, order: Ints | None) -> AnyArray:
+    """An array (*cells, time) with the times that `order` lists."""
+    return array if order is None else array.take(order, axis=-1)
 
 
 def is_dask(data: Any) -> bool:
@@ -211,7 +209,7 @@ def report_skipped(
             f"Ask for it alone, as in `data[{name!r}].snbs.ci()`."
         )
 
-    measured = [name for name, data in skipped.items() if _is_measured(name, data)]
+    measured = [name for name, data in skipped.items() if lacks_conversion(name, data)]
     if not any_left:
         reasons = " ".join(map(reason, (measured or list(skipped))[:3]))
         raise TypeError(f"There is no numeric {noun} to work on. {reasons}".strip())
@@ -220,7 +218,7 @@ def report_skipped(
         warn(message + reason(measured[0]), SkippedDataWarning)
 
 
-def _is_measured(name: Hashable, data: Any) -> bool:
+def lacks_conversion(name: Hashable, data: Any) -> bool:
     """Whether it holds durations, complex numbers, or numbers that a few words turned to text."""
     if data.dtype.kind not in "OU" or isinstance(data.dtype, pd.CategoricalDtype):
         return data.dtype.kind in "mc"

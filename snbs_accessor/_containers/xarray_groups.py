@@ -4,11 +4,11 @@ from collections.abc import Hashable, Iterable
 from typing import Any
 
 import xarray as xr
-from xarray.groupers import Grouper, Resampler
+from xarray.groupers import Grouper, Resampler, UniqueGrouper
 
 from .._time.axis import NamedTimes
 from .._windows import groups
-from .._windows.base import Windows
+from .._windows.base import KeyKind, Keys, Windows
 from .xarray_source import XarraySource
 from .xarray_time import Data, along_one_dim, are_times, evident_time, find_time
 
@@ -23,7 +23,19 @@ def open_groups(
     keys = [(group_key(source, key, grouper), grouper) for key, grouper in pairs]
     windows = groups.from_xarray_keys(source.index, keys, source.place, source.named)
     source.add_side_times(windows.axis)
+    assert windows.labels is not None
+    windows.keys = Keys(windows.labels, tuple(_kind(source, *pair) for pair in pairs))
     return source, windows
+
+
+def _kind(source: XarraySource, key: Any, grouper: Grouper) -> KeyKind:
+    name = key.name if isinstance(key, xr.DataArray) else key
+    variable = along_one_dim(source.data).get(name)
+    if isinstance(key, xr.DataArray) and (variable is None or not key.variable.equals(variable)):  # type: ignore[no-untyped-call]
+        return "array"
+    if variable is None or name == source.time:  # such as "time.season"
+        return "time"
+    return "named" if isinstance(grouper, UniqueGrouper) else "data"
 
 
 def group_key(source: XarraySource, key: Any, grouper: Grouper) -> xr.DataArray:

@@ -1,6 +1,5 @@
 """Results as a Dataset, with the data's other dimensions, coordinates and units."""
 
-import re
 from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
@@ -11,8 +10,8 @@ import xarray as xr
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._windows.base import Windows
-from .results import Results, typed
-from .units import Seconds, Unit, power
+from .results import Results, typed, units_by_entry
+from .units import Seconds, Unit, power, quotient
 
 _STALE = "bounds", "climatology", "actual_range"  # attrs that describe a key's old values
 
@@ -39,13 +38,18 @@ class XarrayLabels:
             sizes = {**others, **new_dims, **last_dims}
             place = variable.dims.index(self.dim)
             dims = (*variable.dims[:place], *new_dims, *variable.dims[place + 1 :], *last_dims)
+            prefix = "" if isinstance(self.data, xr.DataArray) else f"{name}_"
+            by_entry = units_by_entry(axis, variable.attrs.get("units"))
+            if axis is not None and by_entry:
+                self._check_free(f"{prefix}units", new_dims)
+                coords[f"{prefix}units"] = axis.name, by_entry
             for field, values in zip(question.fields, out, strict=True):
                 values = values.reshape(tuple(sizes.values()))
                 values = typed(field, values, windows.axis, self.units[name])
                 attrs = _field_attrs(field, variable, values)
-                label = (
-                    field.name if isinstance(self.data, xr.DataArray) else f"{name}_{field.name}"
-                )
+                if by_entry and field.degree:
+                    attrs = {"units": by_entry[0]} if attrs and len(set(by_entry)) == 1 else {}
+                label = prefix + field.name
                 self._check_free(label, new_dims)
                 fields[label] = xr.Variable(tuple(sizes), values, attrs).transpose(*dims)
         return xr.Dataset(fields, self._kept_coords(windows), results.attrs).assign_coords(coords)
@@ -116,8 +120,4 @@ def _field_attrs(field: Field, variable: xr.Variable, values: Any) -> dict[str, 
     degree, units = field.degree, variable.attrs.get("units")
     if degree is None or values.dtype.kind == "m" or (degree and not units and not field.per):
         return {}
-    text = power(str(units or 1), degree)
-    if field.per:
-        per = field.per if re.fullmatch(r"[^\W\d]+", field.per) else f"({field.per})"
-        text = f"({text})/{per}" if "/" in text else f"{text}/{per}"
-    return {"units": text}
+    return {"units": quotient(power(str(units or 1), degree), field.per)}

@@ -1,7 +1,7 @@
 """The series in a DataArray or Dataset."""
 
 import math
-from collections.abc import Collection, Hashable, Iterator, Sequence
+from collections.abc import Collection, Hashable, Iterator, Mapping, Sequence
 from copy import copy
 from functools import partial
 from typing import Any, NamedTuple
@@ -10,6 +10,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
+from .._engine.broadcast import as_rows
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._time.axis import NamedTimes
@@ -22,7 +23,7 @@ from .._windows.base import Windows
 from .results import Results
 from .source import Source, check_selection
 from .units import Unit
-from .values import as_dense, as_rows, is_dask, not_numeric, report_skipped, unwrap
+from .values import as_dense, is_dask, not_numeric, report_skipped, unwrap
 from .xarray_results import XarrayLabels
 from .xarray_time import along_one_dim, are_times, find_time, labels_of
 
@@ -86,13 +87,7 @@ class XarraySource(Source):
             if (only := measure(self.data.variable)) is None:
                 raise TypeError(not_numeric(self.data.name, self.data.dtype, "xarray"))
             return {self.data.name: only}
-        variables = self.data.variables.values()
-        bounds = [{**variable.encoding, **variable.attrs}.get("bounds") for variable in variables]
-        along = {
-            name: array.variable
-            for name, array in self.data.data_vars.items()
-            if self.dim in array.dims and name not in self._not_measured and name not in bounds
-        }
+        along = self.candidates()
         found = {name: measure(variable) for name, variable in along.items()}
         numeric = {name: measured for name, measured in found.items() if measured is not None}
         skipped = {name: along[name].data for name in along if name not in numeric}
@@ -100,6 +95,25 @@ class XarraySource(Source):
             skipped, "xarray", any_left=bool(numeric), noun=f"variable along {self.dim!r}"
         )
         return numeric
+
+    def candidates(self) -> dict[Hashable, xr.Variable]:
+        """The variables along the axis that are neither keys nor bounds, whatever they hold."""
+        if isinstance(self.data, xr.DataArray):
+            return {self.data.name: self.data.variable}
+        variables = self.data.variables
+        bounds = ({**v.encoding, **v.attrs}.get("bounds") for v in variables.values())
+        left_out = {*self._not_measured, *(name for name in bounds if isinstance(name, str))}
+        return {
+            name: variables[name]
+            for name in self.data.data_vars
+            if self.dim in variables[name].dims and name not in left_out
+        }
+
+    def key_values(self, name: Hashable) -> pd.Index | None:
+        variable = along_one_dim(self.table).get(name)
+        return (
+            None if variable is None or variable.dims != (self.dim,) else labels_of(name, variable)
+        )
 
     def arrays(self) -> list[Any]:
         return [variable.transpose(..., self.dim).data for variable in self.variables.values()]
@@ -208,7 +222,7 @@ def measure(variable: xr.Variable) -> Measured | None:
     return Measured(xr.Variable(variable.dims, numbers, attrs), values.unit, undecoded)
 
 
-def warn_about_undecoded(measured: dict[Hashable, Measured], *, is_array: bool) -> None:
+def warn_about_undecoded(measured: Mapping[Any, Measured], *, is_array: bool) -> None:
     names = [name for name, found in measured.items() if found.undecoded]
     if names:
         subject = "The data" if names[0] is None else repr(names[0])

@@ -39,6 +39,8 @@ class Axis(NamedTuple):
 
     name: str
     labels: Sequence[Any]
+    per: Sequence[str] = ()
+    """If the entries differ in units: for each, what the data's are divided by, or ""."""
 
 
 @dataclass(slots=True)

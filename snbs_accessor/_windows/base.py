@@ -1,6 +1,8 @@
 """What every kind of window comes down to."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
+from typing import Literal, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -9,6 +11,22 @@ from .._checks import is_count
 from .._inference.spans import Spans
 from .._time.axis import TimeAxis
 from .._types import Ints
+
+KeyKind = Literal["named", "data", "time", "array"]
+"""A column, level or coordinate; other labelled data; a part of the times; or a bare array."""
+
+
+class Keys(NamedTuple):
+    """How the series of an axis were grouped."""
+
+    labels: pd.Index
+    """One for each series, with a level for each key."""
+    kinds: tuple[KeyKind, ...]
+
+    def names(self) -> list[Hashable]:
+        """Of the keys that another container may have too."""
+        pairs = zip(self.labels.names, self.kinds, strict=True)
+        return [name for name, kind in pairs if kind == "named" and name is not None]
 
 
 @dataclass(slots=True)
@@ -29,6 +47,8 @@ class Windows:
     """For windows within groups, the group of each."""
     as_index: bool = True
     """Whether the labels of a pandas result are its index, or its first columns."""
+    keys: Keys | None = None
+    """For groups, and for windows within groups."""
 
 
 def recorded(**options: object) -> dict[str, str | float]:

@@ -14,8 +14,9 @@ from xarray.groupers import Grouper, Resampler
 from .. import _kernels as kernels
 from .._inference.spans import Spans
 from .._time.axis import NamedTimes, TimeAxis, arrange
+from .._time.labels import ticks_of
 from .._time.places import INDEX, Place
-from .._types import AnyArray
+from .._types import AnyArray, Ints
 from .base import Windows, recorded
 
 
@@ -71,7 +72,45 @@ def within(groups: Windows, inner: Windows) -> Windows:
     names = [*outer.names, *(own.names[i] for i in kept)]
     labels = pd.MultiIndex(levels, codes, names=names, verify_integrity=False)
     attrs = {**groups.attrs, **inner.attrs, "windows": f"groupby, {inner.kind}"}
-    return replace(inner, labels=labels, attrs=attrs, series=series, as_index=groups.as_index)
+    return replace(
+        inner, labels=labels, attrs=attrs, series=series, as_index=groups.as_index, keys=groups.keys
+    )
+
+
+def owners(windows: Windows) -> tuple[Ints, pd.MultiIndex | None]:
+    """The separate series, such as hosts, that the groups tell apart: each row's, and their labels.
+
+    Keys that come from the times, such as months, only cut up a series, and do not count.
+    """
+    axis, keys = windows.axis, windows.keys
+    if keys is None:
+        return np.zeros(len(axis), np.int64), None
+    labels, lengths = as_multi(keys.labels), axis.lasts() - axis.firsts
+    levels = [
+        labels.get_level_values(level)
+        for level, kind in enumerate(keys.kinds)
+        if kind != "time"
+        and not (kind == "array" and _follows_times(np.repeat(labels.codes[level], lengths), axis))
+    ]
+    if not levels:
+        return np.zeros(len(axis), np.int64), None
+    each = pd.MultiIndex.from_arrays(levels)
+    unique = each.unique()
+    return np.repeat(unique.get_indexer(each), lengths), unique
+
+
+def _follows_times(codes: AnyArray, axis: TimeAxis) -> bool:
+    """Whether an array of keys may come from the times: they are even, or no hour has two keys."""
+    if axis.key is None or not axis.is_time:
+        return False
+    stamps = axis.stamps()
+    if not isinstance(stamps, pd.DatetimeIndex | pd.TimedeltaIndex):
+        return bool(axis.key.is_unique)
+    local = stamps.tz_localize(None) if isinstance(stamps, pd.DatetimeIndex) else stamps
+    order = np.argsort(ticks_of(stamps), kind="stable")
+    steps, hours = np.diff(ticks_of(stamps)[order]), ticks_of(local.floor("h"))[order]
+    is_even = steps.all() and not np.diff(steps).any()
+    return bool(is_even or not np.diff(codes[order])[np.diff(hours) == 0].any())
 
 
 def as_multi(labels: pd.Index) -> pd.MultiIndex:

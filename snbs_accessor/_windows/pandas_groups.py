@@ -12,7 +12,7 @@ from .._quiet import ignoring
 from .._time.axis import NamedTimes
 from .._time.places import INDEX, Column, Place
 from .._types import AnyArray
-from .base import Windows, recorded
+from .base import KeyKind, Keys, Windows, recorded
 from .groups import from_codes
 
 _ROW, _TIMES = "snbs row", "snbs times"  # columns added to a shallow copy of the data
@@ -52,6 +52,7 @@ def from_pandas_keys(
     keys = list(by) if isinstance(by, list) else [by]
     frame: Any = data.copy(deep=False) if isinstance(data, pd.DataFrame) else data.to_frame()[[]]
     named, used, renamed = None, [], {}
+    kinds = tuple(_kind(data, key) for key in keys[:_MOST_KEYS])
     # pandas 2.2 deprecated resampling periods, and later versions took that back.
     with ignoring(pd.errors.PerformanceWarning), ignoring(FutureWarning, ".*with a PeriodIndex"):
         for place, key in enumerate(keys[:_MOST_KEYS]):
@@ -74,9 +75,20 @@ def from_pandas_keys(
         codes, labels = _codes_and_labels(grouped[[rows]])
     labels = labels.set_names([renamed.get(name, name) for name in labels.names])
     windows = from_codes(data.index, codes, labels, INDEX, named)
+    if by is None or len(keys) != labels.nlevels:  # levels, or a list with a label for each row
+        kinds = ("named" if by is None else "array",) * labels.nlevels
+    windows.keys = Keys(labels, kinds)
     given = None if by is None else _describe(by)
     windows.attrs = recorded(windows="groupby", by=given, level=level, **options)
     return windows, [*used, *(name for name in grouped.exclusions if name not in renamed)]
+
+
+def _kind(data: pd.Series | pd.DataFrame, key: Any) -> KeyKind:
+    if isinstance(key, pd.Grouper):
+        return "named" if key.freq is None else "time"
+    if isinstance(key, pd.Series):
+        return "named" if _is_column(data, key) else "data"
+    return "named" if pd.api.types.is_hashable(key) and not callable(key) else "array"
 
 
 def _binned_times(data: pd.Series | pd.DataFrame, grouper: Any) -> NamedTimes:

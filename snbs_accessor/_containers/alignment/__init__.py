@@ -1,0 +1,73 @@
+"""The one step that lines up further inputs with the first container, whatever their types.
+
+It opens the other container as the first was opened, matches series by name and rows by label,
+and lags within each group. Questions then find the result in `Sample.inputs`.
+"""
+
+from collections.abc import Sequence
+from copy import copy
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ..._inference.question import Axis, Question
+from ..._windows.base import Windows
+from ..results import Results
+from ..running import Run, warning_once
+from ..source import Source
+from .covariates import read_covariates
+from .opening import open_other
+from .rows import Pairing, pair_rows
+from .series import Match, match_covariates, match_series
+
+
+@dataclass
+class Aligned:
+    windows: Windows
+    match: Match
+    pairing: Pairing
+
+    def ask(self, question: Question, lag: int = 0) -> Any:
+        """The labelled answers, on the rows that have a partner `lag` rows earlier."""
+        results, asked = self._results(question, lag)
+        return self.match.labelled.label(results, self.windows, asked)
+
+    def ask_by_lag(self, question: Question, lags: Sequence[int]) -> Any:
+        """The answers of `ask` along an axis "lag". Only the shortest lag gives advice."""
+        silent, whole = copy(question), copy(question)
+        silent.advice, whole.axis = (), Axis("lag", lags)
+        self.match.check_memory(whole, self.windows, copies=2)
+        shortest = min(lags, key=abs)
+        with warning_once():
+            parts = [self._results(question if lag == shortest else silent, lag)[0] for lag in lags]
+        fields = []
+        for place, cells in enumerate(self.match.cells()):
+            shape = *cells, len(self.windows.spans)
+            by_field = zip(*(part.fields[place] for part in parts), strict=True)
+            fields.append(
+                np.stack([np.stack([one.reshape(shape) for one in all_], -1) for all_ in by_field])
+            )
+        results = Results(fields, parts[lags.index(shortest)].attrs)
+        return self.match.labelled.label(results, self.windows, whole)
+
+    def _results(self, question: Question, lag: int) -> tuple[Results, Question]:
+        rows, partners = self.pairing.at(lag)
+        run = Run(question, self.windows, rows)
+        self.match.check_memory(run.question, self.windows)
+        self.match.labelled.check_axis(self.windows.axis, lags_count=False)
+        return run.results(self.match.ours, self.match.theirs, partners), run.question
+
+
+def line_up(source: Source, windows: Windows, other: object) -> Aligned:
+    """Each series gets its counterpart by name, or the other's only one, as the input "other"."""
+    second = open_other(source, windows, other, by_position=True)
+    return Aligned(windows, match_series(source, second), pair_rows(source, windows, second))
+
+
+def line_up_covariates(source: Source, windows: Windows, x: object) -> Aligned:
+    """Each series gets every column or variable of `x`, by the names in `match.units`."""
+    second = open_other(source, windows, x, by_position=True, as_table=True)
+    pairing = pair_rows(source, windows, second)
+    covariates = read_covariates(second, pairing.at(0)[1])
+    return Aligned(windows, match_covariates(source, second, covariates), pairing)
