@@ -16,11 +16,12 @@ _LONGEST_HOLIDAY = 11  # days; exchanges in China close for up to ten
 _MOST_FILLED = 100  # times as many rows as there are
 
 
-def warn_about_missing_rows(axis: TimeAxis) -> None:
+def warn_about_missing_rows(axis: TimeAxis, *, are_separate: bool = False) -> None:
     """Warn about gaps in an otherwise regular axis, which shift lags."""
     if axis.key is None or (isinstance(axis.key, pd.DatetimeIndex) and axis.key.freq):
         return
-    if len(axis.firsts) > 1 and axis.key.is_unique:  # groups of one series, such as its seasons
+    if not are_separate and len(axis.firsts) > 1 and axis.key.is_unique:
+        # These are taken for groups of one series, such as its seasons.
         axis = replace(arrange(axis.key), written=axis.written, place=axis.place)
     gaps = np.flatnonzero(_gaps(axis))
     if len(gaps):

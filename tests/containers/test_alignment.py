@@ -147,10 +147,15 @@ LAYOUTS = {
 
 
 @pytest.mark.parametrize("layout", LAYOUTS.values(), ids=LAYOUTS)
-@pytest.mark.parametrize("offset", ["0s", "7s", "8h", "90D"])
+@pytest.mark.parametrize("offset", ["0s", "7s", "8h", "20h", "90D"])
 def test_a_lag_stays_within_each_host(layout, offset):
     log = hosts(offset)
     assert_close(layout(log)["estimate"], by_host(log, log))
+
+
+def test_hosts_that_are_each_regular_have_no_gaps():
+    log = hosts("1h").query("host != 'r'")
+    assert_close(LAYOUTS["column"](log)["n"], [89, 89])
 
 
 def test_a_lag_stays_within_hosts_that_an_array_tells_apart():
@@ -163,7 +168,7 @@ def test_a_lag_stays_within_hosts_that_an_array_tells_apart():
 @pytest.mark.parametrize("lag", [0, 1, -2])
 def test_panels_that_lack_different_rows(seed, lag):
     log = hosts("0s", seed)
-    first, second = (log.sample(frac=0.9, random_state=seed + i) for i in (1, 2))
+    first, second = (log.sample(250 - 9 * i, random_state=seed + i) for i in (1, 2))
     a, b = (table.set_index("host", append=True) for table in (first, second))
     with quiet():
         found = a.a.snbs.groupby("host").corr(b.b, lag=lag)
@@ -184,6 +189,8 @@ def test_calendar_groups_are_cut_after_lagging():
     array = xr.DataArray(a)
     for key in "time.month", array.time.dt.month:
         assert_close(array.snbs.groupby(key).corr(b, lag=2)["estimate"], expected)
+    first, second = (xr.DataArray(x.to_numpy(), {"t": ("row", x.index)}, "row") for x in (a, b))
+    assert_close(first.snbs.groupby("t.month").corr(second, lag=2)["estimate"], expected)
 
 
 def test_a_lag_crosses_the_months_of_one_host():

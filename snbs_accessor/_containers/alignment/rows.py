@@ -38,7 +38,7 @@ class Pairing:
         rows = np.flatnonzero(self.places >= 0)
         places = self.places[rows]
         if lag:
-            gap_checks.warn_about_missing_rows(self.axis)
+            gap_checks.warn_about_missing_rows(self.axis, are_separate=True)
             earlier = places - max(min(lag, len(self.series)), -len(self.series))
             inside = np.flatnonzero((earlier >= 0) & (earlier < len(self.series)))
             inside = inside[self.series[earlier[inside]] == self.series[places[inside]]]
@@ -77,11 +77,15 @@ def _pair(source: Source, windows: Windows, other: Source) -> Pairing:
     their_owners = None if labels is None else _owners_in(other, labels, windows)
     is_unique = axis.key is not None and axis.key.is_unique
 
-    is_beside = source.index.equals(other.index)
-    is_beside &= other.named is None or other.named.labels.equals(axis.written)
-    is_beside &= their_owners is None or np.array_equal(their_owners[axis.positions()], owners)
-    if is_beside and (labels is not None or not (is_unique and axis.is_time) or source.named):
-        return _along_ours(axis, axis.positions(), _series_of(axis) if labels is None else owners)
+    is_beside = (
+        source.index.equals(other.index)
+        and (other.named is None or other.named.labels.equals(axis.written))
+        and (their_owners is None or np.array_equal(their_owners[axis.positions()], owners))
+    )
+    is_one_series = labels is None and is_unique and axis.is_time
+    if is_beside and not (is_one_series and source.named is None):
+        owners = _series_of(axis) if labels is None and not is_one_series else owners
+        return _along_ours(axis, axis.positions(), owners)
     if labels is not None and their_owners is not None and _has_times(axis):
         theirs = groups.from_codes(other.index, their_owners, labels, other.place, other.named).axis
         return _along_theirs(axis, theirs, _find_in_groups(axis, owners, theirs))
