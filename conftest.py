@@ -1,4 +1,4 @@
-"""The names that docstring examples use, and plots without a screen."""
+"""The names that docstring examples use, plots without a screen, and compiled kernels."""
 
 import sys
 
@@ -9,8 +9,10 @@ import pytest
 import xarray as xr
 
 import snbs_accessor as snbs
+from snbs_accessor._kernels import jit
 
 matplotlib.use("Agg")
+jit.INTERPRETED_SECONDS = 0  # whatever ran before, tests meet the compiled kernels
 
 
 @pytest.fixture(scope="session")

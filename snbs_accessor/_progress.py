@@ -4,29 +4,45 @@ import sys
 import threading
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any
 
 DELAY = 3.0  # seconds before anything appears
-_LINE_INTERVAL = 10.0
+_LINE_INTERVAL = 10.0  # seconds between plain lines
+_CACHE_LOAD = 0.25  # seconds: a shorter wait only loads what was compiled before
+_COMPILING = "snbs: compiling for this machine. Later calls will not need to."
 
-_excused = 0.0
+_compiled_for = 0.0  # seconds so far
+_has_announced = False
 
 
 def clock() -> float:
     """Seconds, not counting those spent compiling."""
-    return time.monotonic() - _excused
+    return time.monotonic() - _compiled_for
 
 
 @contextmanager
-def excused() -> Iterator[None]:
-    """Time that does not make a call long, since the next call will not need it."""
-    global _excused
+def compiling() -> Iterator[None]:
+    """Time that shows no bar. A line tells of it once, when it has added up to the delay."""
+    global _compiled_for
     began = time.monotonic()
+    timer = threading.Timer(max(DELAY - _compiled_for, _CACHE_LOAD), _announce_compiling)
+    with suppress(RuntimeError):  # no thread can start at exit, or past a process limit
+        timer.start()
     try:
         yield
     finally:
-        _excused += time.monotonic() - began
+        timer.cancel()
+        if timer.is_alive():
+            timer.join()
+        _compiled_for += time.monotonic() - began
+
+
+def _announce_compiling() -> None:
+    global _has_announced
+    if not _has_announced and sys.stderr is not None:
+        _has_announced = True
+        print(_COMPILING, file=sys.stderr)
 
 
 class Progress:

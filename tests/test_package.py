@@ -40,9 +40,9 @@ def refuse(*args, **kwargs):
     raise PermissionError
 tempfile.TemporaryFile = refuse  # numba's probe of each folder, which root would always pass
 import snbs_accessor as snbs
-print(snbs.ci(range(100)).estimate)
+print(snbs.ci(range(10**6)).estimate)  # long enough to be compiled
 """
-    assert run(code) == "49.5"
+    assert run(code) == "499999.5"
 
 
 def public(thing):

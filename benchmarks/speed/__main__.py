@@ -12,6 +12,7 @@ import re
 from importlib.metadata import version
 from pathlib import Path
 
+from snbs_accessor._kernels import jit
 from snbs_accessor._threads import thread_count
 
 from ..pages import markdown, write_table
@@ -97,6 +98,7 @@ def main():
     arguments = parser.parse_args()
     if unknown := set(arguments.parts) - set(parts):
         parser.error(f"unknown parts: {', '.join(unknown)}")
+    jit.INTERPRETED_SECONDS = 0  # only the start-up table measures a process's first calls
     verdicts = []
     for part in arguments.parts or parts:
         tables, found = parts[part]()

@@ -113,7 +113,7 @@ def _closed_up(sample: Sample, series: Ints, length: int) -> Sample:
         return np.broadcast_to(rows, kept.shape)[kept].reshape(len(series), length)
 
     values = np.empty(len(series) * length + 1)
-    kernels.scan.close_up(sample.values, series, values)
+    kernels.missing.close_up(sample.values, series, values)
     inputs = {name: close(array) for name, array in sample.inputs.items()}
     times = sample.times.map(close)
     return Sample(values[:-1].reshape(len(series), length), times, inputs, alone=sample.alone)

@@ -55,15 +55,15 @@ class Sample:
 
     @property
     def infinite(self) -> Bools:
-        return (self._surveyed()[1] & kernels.scan.INFINITE).astype(bool)
+        return (self._surveyed()[1] & kernels.missing.INFINITE).astype(bool)
 
     @property
     def is_clean(self) -> bool:
         """Whether no value is missing or infinite."""
         counts, traits = self._surveyed()
         if len(counts) == 1:  # plain numbers are faster than arrays of one
-            return counts.item() == self.length and not traits.item() & kernels.scan.INFINITE
-        return not np.count_nonzero((traits & kernels.scan.INFINITE) | (counts - self.length))
+            return counts.item() == self.length and not traits.item() & kernels.missing.INFINITE
+        return not np.count_nonzero((traits & kernels.missing.INFINITE) | (counts - self.length))
 
     def with_values(self, values: AnyArray) -> "Sample":
         """Other numbers at the same times."""
@@ -133,7 +133,7 @@ class Sample:
         if self._survey is None:
             series = len(self.values)
             counts, traits = np.empty(series, np.int64), np.empty(series, np.int64)
-            kernels.scan.survey(self.values, counts, traits)
+            kernels.missing.survey(self.values, counts, traits)
             self._survey = counts, traits
         return self._survey
 

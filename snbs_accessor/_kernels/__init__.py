@@ -1,59 +1,17 @@
-"""Compiled loops over float64 arrays.
+"""Loops over float64 arrays that NumPy cannot do as well. `jit` tells how they are compiled."""
 
-Each module loads on first use, as ``kernels.mean``, so importing the package never imports numba.
-"""
-
-from importlib import import_module
-from types import ModuleType
-from typing import TYPE_CHECKING
-
-__all__ = [
-    "autocovariance",
-    "calibration",
-    "change",
-    "correlation",
-    "durations",
-    "floored",
-    "grouping",
-    "lad",
-    "lag_errors",
-    "lags",
-    "mean",
-    "moments",
-    "pivots",
-    "quantile",
-    "ranks",
-    "scan",
-    "spectral",
-    "trend",
-    "windows",
-]
-
-if TYPE_CHECKING:
-    from . import (
-        autocovariance,
-        calibration,
-        change,
-        correlation,
-        durations,
-        floored,
-        grouping,
-        lad,
-        lag_errors,
-        lags,
-        mean,
-        moments,
-        pivots,
-        quantile,
-        ranks,
-        scan,
-        spectral,
-        trend,
-        windows,
-    )
-else:
-
-    def __getattr__(name: str) -> ModuleType:
-        if name not in __all__:
-            raise AttributeError(name)
-        return import_module(f"{__name__}.{name}")
+from . import (  # noqa: F401
+    autocovariance,
+    calibration,
+    change,
+    correlation,
+    lad,
+    mean,
+    missing,
+    pivots,
+    quantile,
+    shared_blocks,
+    spans,
+    spectral,
+    trend,
+)

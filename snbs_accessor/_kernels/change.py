@@ -6,7 +6,7 @@ import math
 
 import numpy as np
 
-from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, kernel
+from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, tiered
 
 
 @helper
@@ -20,12 +20,13 @@ def _advance(
     weight = k * (k + 1.0) * (2.0 * k + 1.0) * (1.0 / 6.0)
     mean, gain = total / k, k * k / weight
     surprise = mean - average
-    average += gain * surprise
+    average = (1.0 - gain) * average + gain * mean
     spread += k * k * (1.0 - gain) * surprise * surprise
-    return mean, spread + weight * (average - mean) ** 2, average, spread
+    gap = average - mean
+    return mean, spread + weight * gap * gap, average, spread
 
 
-@kernel
+@tiered(microseconds=200)
 def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out: OutMatrix) -> None:
     """Write each block's largest ratio over the splits with `edge` values or more on each side.
 
@@ -35,7 +36,7 @@ def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out:
     """
     after = np.empty(size - edge + 1)
     for row in range(len(values)):
-        least = floors[row] ** 2 * float(size) ** 3
+        least = floors[row] * floors[row] * size * size * size
         for block in range(out.shape[1]):
             x = values[row, block * step : block * step + size]
             first, last = x[0], x[size - 1]
@@ -52,11 +53,12 @@ def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out:
                 mean, before, average, spread = _advance(float(k), total, average, spread)
                 if k >= edge:
                     squares = max(before + after[np.uint64(size - k)], least)
-                    largest = max(largest, (k * (mean - overall)) ** 2 / squares)
+                    partial = k * (mean - overall)
+                    largest = max(largest, partial * partial / squares)
             out[row, block] = math.sqrt(largest * size)
 
 
-@kernel
+@tiered(microseconds=1)
 def pull_in(values: Matrix, low: Vector, high: Vector, out: OutMatrix) -> None:
     """Write each row clipped, unless its limits are equal, and then centred."""
     n = values.shape[1]
@@ -70,7 +72,7 @@ def pull_in(values: Matrix, low: Vector, high: Vector, out: OutMatrix) -> None:
             out[row, i] -= total / n
 
 
-@kernel
+@tiered(microseconds=1)
 def best_splits(centred: Matrix, edge: int, out: OutIntVector) -> None:
     """Write the number of values before the split whose two means fit each row best."""
     n = centred.shape[1]
@@ -100,7 +102,7 @@ def _level(x: Vector, residuals: OutVector) -> tuple[float, float, float]:
     return first + shift, squares, partial_squares
 
 
-@kernel
+@tiered(microseconds=1)
 def two_levels(values: Matrix, splits: IntVector, residuals: OutMatrix, out: OutMatrix) -> None:
     """Write each row's residuals, its means before and after its split, and two sizes.
 

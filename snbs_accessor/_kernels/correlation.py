@@ -10,12 +10,12 @@ import math
 
 import numpy as np
 
-from .jit import Matrix, OutMatrix, kernel
+from .jit import Matrix, OutMatrix, tiered
 
 _SKIPPED = 2  # one pair has no correlation, and that of two is always 1 or -1
 
 
-@kernel
+@tiered(microseconds=5)
 def whole(values: Matrix, other: Matrix, terms: OutMatrix, out: OutMatrix) -> None:
     """Write each row's correlation, its scale, and the scale and the values of its terms.
 
@@ -39,7 +39,8 @@ def whole(values: Matrix, other: Matrix, terms: OutMatrix, out: OutMatrix) -> No
         squares = partial = term_squares = 0.0
         for i in range(n):
             if i >= _SKIPPED and path[i] == path[i]:
-                squares += ((i + 1.0) * (path[i] - r)) ** 2
+                bridge = (i + 1.0) * (path[i] - r)
+                squares += bridge * bridge
             u, v = ((x[i] - x[0]) - mean_x) * per_x, ((y[i] - y[0]) - mean_y) * per_y
             terms[row, i] = term = u * v - 0.5 * r * (u * u + v * v)
             partial += term

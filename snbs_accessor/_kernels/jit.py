@@ -1,18 +1,22 @@
-"""Compile a loop on its first call, once, for the types its annotations name.
+"""Compile a loop when it is needed, once, for the types its annotations name.
 
-A kernel may call only helpers from its own file: numba's disk cache does not notice changes
-in another one. Kernels are serial and release the GIL; numba's own threads abort under dask
-and after a fork.
+A `kernel` is compiled on its first call. A `tiered` one first runs as the plain Python that it is,
+so that a short series waits neither for the compiler nor for numba's import.
+
+A kernel may call only helpers from its own file and from `lanes`: numba's disk cache does not
+notice changes in another one. Kernels are serial and release the GIL; numba's own threads abort
+under dask and after a fork.
 """
 
 import functools
+import math
 import threading
 from collections.abc import Callable
 from contextlib import suppress
+from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
-import numba
-from numba import types
+import numpy as np
 
 from .. import _progress as progress
 from .._types import Floats, Ints
@@ -27,65 +31,122 @@ OutVector = Floats
 OutMatrix = Floats
 OutIntVector = Ints
 
-# Inputs are declared read-only, so pandas' read-only arrays need no second compilation.
-_TYPES = {
-    "Vector": types.Array(types.float64, 1, "C", readonly=True),
-    "Matrix": types.Array(types.float64, 2, "C", readonly=True),
-    "IntVector": types.Array(types.int64, 1, "C", readonly=True),
-    "OutVector": types.Array(types.float64, 1, "C"),
-    "OutMatrix": types.Array(types.float64, 2, "C"),
-    "OutIntVector": types.Array(types.int64, 1, "C"),
-    "int": types.int64,
-    "float": types.float64,
-    "bool": types.boolean,
-}
+_NUMBERS = {"int": "int64", "float": "float64", "bool": "boolean"}
+_ARRAYS = {"Vector": ("float64", 1), "Matrix": ("float64", 2), "IntVector": ("int64", 1)}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_INLINED = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
+
+INTERPRETED_SECONDS = 0.5
+"""How long each tiered kernel may run as Python: about what compiling it, or loading numba, takes.
+
+Tests and benchmarks set this to 0.
+"""
+
+_liberties: dict[object, set[str]] = {}  # for each helper, LLVM's fast-math flags
+_primitives: set[object] = set()
 _compiling = threading.Lock()
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Mark a function that kernels call. It may fuse a multiplication and an addition."""
-    return _inlined(function, {"contract"})
+    """Mark a function that kernels call. Outside tiered ones, it may fuse a * b + c."""
+    _liberties[function] = {"contract"}
+    return function
 
 
 def summing(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    """Mark a helper that may also add in any order, so that its sums run in vectors."""
-    return _inlined(function, {"contract", "reassoc"})
+    """Mark a helper that may also add in any order, outside tiered kernels, to run in vectors."""
+    _liberties[function] = {"contract", "reassoc"}
+    return function
+
+
+def primitive(function: Callable[_P, _R]) -> Callable[_P, _R]:
+    """Mark an operation on lanes, for which compiled code takes its namesake in `lanes_llvm`."""
+    _primitives.add(function)
+    return function
 
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a function that Python calls."""
+    return _dispatcher(function, math.inf)
+
+
+def tiered(*, microseconds: float) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+    """Mark a kernel that runs as Python until it has done enough work to be worth compiling.
+
+    It is compiled to strict IEEE arithmetic, and must give the same bits either way.
+    `microseconds` is roughly what Python takes for each value of the first argument.
+    """
+    return lambda function: _dispatcher(function, 1e-6 * microseconds)
+
+
+def _dispatcher(function: Callable[_P, _R], seconds_per_value: float) -> Callable[_P, _R]:
     compiled: Callable[_P, _R] | None = None
+    spent = 0.0
 
     @functools.wraps(function)
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _R:
-        nonlocal compiled
+        nonlocal compiled, spent
         if compiled is None:
-            with _compiling, progress.excused():
-                compiled = compiled or _compile(function)
+            spent += seconds_per_value * (np.size(cast(Floats, args[0])) + 1)
+            if spent < INTERPRETED_SECONDS:
+                with np.errstate(all="ignore"):
+                    return function(*args, **kwargs)
+            with _compiling, progress.compiling():
+                compiled = compiled or _compile(function, strict=seconds_per_value < math.inf)
         return compiled(*args, **kwargs)
 
     return call
 
 
-def _inlined(function: Callable[_P, _R], liberties: set[str]) -> Callable[_P, _R]:
-    options = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
-    return cast(Callable[_P, _R], numba.njit(fastmath=liberties, **options)(function))
+def _compile(function: Callable[_P, _R], strict: bool) -> Callable[_P, _R]:
+    import numba
 
-
-def _compile(function: Callable[_P, _R]) -> Callable[_P, _R]:
-    names = [kind for name, kind in function.__annotations__.items() if name != "return"]
-    signature = tuple(_TYPES[name] for name in names)
     if numba.config.DISABLE_JIT:
         return function
+    names = [kind for name, kind in function.__annotations__.items() if name != "return"]
+    signature, linked = tuple(map(_numba_type, names)), _linked(function, strict)
     # A full disk can leave cache files empty or cut short, which fails in any number of ways.
     for afresh in False, True:
         with suppress(Exception):
-            compiled = numba.njit(cache=True, **_OPTIONS)(function)
+            compiled = numba.njit(cache=True, **_OPTIONS)(linked)
             if afresh:
                 compiled.recompile()  # empties the cache's index
             compiled.compile(signature)
             compiled.disable_compile()
             return cast(Callable[_P, _R], compiled)
     # No cache folder is writable, or the kernel has an error, which this raises.
-    return cast(Callable[_P, _R], numba.njit(signature, **_OPTIONS)(function))
+    return cast(Callable[_P, _R], numba.njit(signature, **_OPTIONS)(linked))
+
+
+def _numba_type(annotation: str) -> object:
+    from numba import types
+
+    if annotation in _NUMBERS:
+        return getattr(types, _NUMBERS[annotation])
+    element, dimensions = _ARRAYS[annotation.removeprefix("Out")]
+    # Inputs are declared read-only, so pandas' read-only arrays need no second compilation.
+    is_input = not annotation.startswith("Out")
+    return types.Array(getattr(types, element), dimensions, "C", readonly=is_input)
+
+
+def _linked(function: Callable[..., Any], strict: bool) -> FunctionType:
+    """A copy of the function that calls the compiled versions of helpers and primitives."""
+    names = dict(function.__globals__)
+    for name in function.__code__.co_names:
+        if isinstance(names.get(name), FunctionType):
+            names[name] = _compiled_callee(names[name], strict)
+    return FunctionType(function.__code__, names, function.__name__, function.__defaults__)
+
+
+@functools.cache
+def _compiled_callee(function: FunctionType, strict: bool) -> object:
+    import numba
+
+    from . import lanes_llvm
+
+    if function in _primitives:
+        return getattr(lanes_llvm, function.__name__)
+    if function not in _liberties:
+        return function
+    liberties = False if strict else _liberties[function]
+    return numba.njit(fastmath=liberties, **_INLINED)(_linked(function, strict))

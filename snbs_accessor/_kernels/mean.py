@@ -12,18 +12,33 @@ The distance from any other line then follows as a sum of positive terms, withou
 from __future__ import annotations
 
 import math
+from typing import TypeVar
 
 import numpy as np
 
-from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, kernel
+from .jit import (
+    IntVector,
+    Matrix,
+    OutIntVector,
+    OutMatrix,
+    OutVector,
+    Vector,
+    helper,
+    kernel,
+    tiered,
+)
+from .lanes import WIDTH, Lanes, across, cumulative, filled, lane, larger, load, smaller
+
+_Sum = TypeVar("_Sum", float, Lanes)
 
 # What a side records after each step, as rows of its scratch array.
 _END, _LEVEL, _SLOPE, _RESIDUAL = range(4)
 SCRATCH_ROWS = 11  # two sides and three rows of weights, each one longer than the longest block
 # As Python's True and False, each would make numba compile a walk of its own.
 _LEFTWARD, _RIGHTWARD = np.True_, np.False_
-_LANES = 64
-WHOLE_SCRATCH = 3 * _LANES
+_EXTREME = 1e60  # a row with values larger than this, or all smaller than its inverse, is rescaled
+_RESCALED = 300  # the binary exponent of its largest value after that
+_EPSILON = 2.3e-16  # float64's, rounded up
 
 
 @helper
@@ -90,11 +105,11 @@ def _join(
     height = right[_END, after] - k * slope
     squares = _distance(left, at, before, -height, slope)
     squares += _distance(right, after, k, height, slope) - height * height
-    return total, math.sqrt(squares * inverse) * inverse
+    return total, np.sqrt(squares * inverse) * inverse
 
 
 @helper
-def _add(total: float, error: float, value: float) -> tuple[float, float]:
+def _add(total: _Sum, error: _Sum, value: _Sum) -> tuple[_Sum, _Sum]:
     """Add to a sum whose rounding errors are kept apart (Knuth's two-sum)."""
     updated = total + value
     kept = updated - total
@@ -102,47 +117,47 @@ def _add(total: float, error: float, value: float) -> tuple[float, float]:
 
 
 @helper
-def _mean_and_size(x: Vector, factor: float, lanes: OutVector) -> tuple[float, float]:
-    """The mean and the largest size of x * factor. Separate sums let vector units add them."""
-    first = x[0] * factor
-    for j in range(_LANES):
-        lanes[j] = lanes[_LANES + j] = lanes[2 * _LANES + j] = 0.0
-    changes = 0
-    for start in range(0, len(x), _LANES):
-        for j in range(min(_LANES, len(x) - start)):
-            value = x[np.uint64(start + j)] * factor
-            lanes[j], lanes[_LANES + j] = _add(lanes[j], lanes[_LANES + j], value)
-            size = lanes[2 * _LANES + j]
-            lanes[2 * _LANES + j] = abs(value) if abs(value) > size else size
-            changes += value != first
-    total = error = largest = 0.0
-    for j in range(min(_LANES, len(x))):
-        total, error = _add(total, error + lanes[_LANES + j], lanes[j])
-        largest = lanes[2 * _LANES + j] if lanes[2 * _LANES + j] > largest else largest
-    return (total + error) / len(x) if changes else first, largest
+def _mean_and_size(x: Vector, factor: float) -> tuple[float, float]:
+    """The mean and the largest size of x * factor."""
+    spare = len(x) % WIDTH
+    totals = errors = filled(0.0)
+    lows = highs = filled(x[0] * factor)
+    for i in range(spare, len(x), WIDTH):
+        values = load(x, i) * factor
+        totals, errors = _add(totals, errors, values)
+        lows, highs = smaller(lows, values), larger(highs, values)
+    total, error = 0.0, across(errors)
+    low = high = x[0] * factor
+    for j in range(WIDTH):
+        total, error = _add(total, error, lane(totals, j))
+        low, high = min(low, lane(lows, j)), max(high, lane(highs, j))
+    for j in range(spare):
+        total, error = _add(total, error, x[j] * factor)
+        low, high = min(low, x[j] * factor), max(high, x[j] * factor)
+    return low if low == high else (total + error) / len(x), max(high, -low)
 
 
 @helper
 def _partial_sums(x: Vector, factor: float, mean: float) -> tuple[float, float, float]:
     """The last partial sum P of x * factor - mean, and the sums of P^2 and of k P."""
-    odd = len(x) % 2
-    partial = odd * (x[0] * factor - mean)
-    squares, moment, k = partial * partial, partial, float(odd)
-    other_squares = other_moment = 0.0
-    for i in range(odd, len(x), 2):  # two at a time, since each addition waits for the last
-        step = x[np.uint64(i)] * factor - mean
-        halfway = partial + step
-        partial += step + (x[np.uint64(i + 1)] * factor - mean)
-        other_squares += halfway * halfway
-        other_moment += (k + 1.0) * halfway
-        k += 2.0
-        squares += partial * partial
-        moment += k * partial
-    return partial, squares + other_squares, moment + other_moment
+    spare = len(x) % WIDTH
+    partial = square = moment = 0.0
+    for i in range(spare):
+        partial += x[i] * factor - mean
+        square += partial * partial
+        moment += (i + 1.0) * partial
+    squares = moments = filled(0.0)
+    k = cumulative(filled(1.0)) + float(spare)
+    for i in range(spare, len(x), WIDTH):
+        steps = cumulative(load(x, i) * factor - mean)
+        partials = steps + partial
+        partial += lane(steps, WIDTH - 1)
+        squares, moments, k = squares + partials * partials, moments + k * partials, k + WIDTH
+    return partial, square + across(squares), moment + across(moments)
 
 
-@kernel
-def whole(values: Matrix, scratch: OutVector, out: OutMatrix) -> None:
+@tiered(microseconds=2)
+def whole(values: Matrix, out: OutMatrix) -> None:
     """Write each row's mean, the mean's rounding error, its scale and a factor.
 
     The factor is a power of two that keeps squares within range. The first three outputs are
@@ -152,22 +167,22 @@ def whole(values: Matrix, scratch: OutVector, out: OutMatrix) -> None:
     for row in range(values.shape[0]):
         factor = 1.0
         for _ in range(2):
-            mean, largest = _mean_and_size(values[row], factor, scratch)
-            if 1e-60 < largest < 1e60 or factor != 1.0:
+            mean, largest = _mean_and_size(values[row], factor)
+            if 1 / _EXTREME < largest < _EXTREME or factor != 1.0:
                 break
-            factor = math.ldexp(1.0, min(300 - math.frexp(largest)[1], 1000))
+            factor = math.ldexp(1.0, min(_RESCALED - math.frexp(largest)[1], 1000))
         partial, squares, moment = _partial_sums(values[row], factor, mean)
         k = float(n)
         tilt = partial / n
         squares += tilt * (tilt * k * (k + 1.0) * (2.0 * k + 1.0) / 6.0 - 2.0 * moment)
         # Trust the leftover only where it is no larger than the rounding of the mean itself.
         out[0, row] = mean
-        out[1, row] = tilt if abs(tilt) <= 2.3e-16 * abs(mean) else 0.0
+        out[1, row] = tilt if abs(tilt) <= _EPSILON * abs(mean) else 0.0
         out[2, row] = math.sqrt(abs(squares) / n) / n
         out[3, row] = factor
 
 
-@kernel
+@tiered(microseconds=12)
 def block_pivots(
     values: Matrix,
     fit: Matrix,
@@ -214,7 +229,7 @@ def block_pivots(
         flat[row], quiet[row] = flats, quiets
 
 
-@kernel
+@tiered(microseconds=12)
 def window_moments(
     x: Vector,
     starts: IntVector,
@@ -243,3 +258,39 @@ def window_moments(
             )
             means[i] = x[cut - 1] + total / length
         first = last
+
+
+@kernel
+def moving_moments(values: Matrix, size: int, means: OutMatrix, variances: OutMatrix) -> None:
+    """Write the mean and variance (divisor `size`) of every run of `size` values.
+
+    Runs are summed outward from a cut, as blocks are, so a constant run has a variance of zero.
+    """
+    runs = means.shape[1]
+    for row in range(values.shape[0]):
+        x, mean_of, variance_of = values[row], means[row], variances[row]
+        for start in range(0, runs, size):
+            cut = start + size
+            origin = x[cut - 1]
+            total = mean = squares = 0.0
+            for k in range(1, size + 1):
+                value = x[np.uint64(cut - k)] - origin
+                surprise = value - mean
+                total += value
+                mean = total / k
+                squares += surprise * (value - mean)
+                if cut - k < runs:
+                    mean_of[cut - k], variance_of[cut - k] = total, squares
+            total = mean = squares = 0.0
+            for k in range(min(size, runs - start)):
+                if k > 0:
+                    value = x[np.uint64(cut + k - 1)] - origin
+                    surprise = value - mean
+                    total += value
+                    mean = total / k
+                    squares += surprise * (value - mean)
+                i = np.uint64(start + k)
+                gap = mean_of[i] / (size - k) - mean
+                between = gap * gap * (k * (size - k)) / size
+                variance_of[i] = (variance_of[i] + squares + between) / size
+                mean_of[i] = origin + (mean_of[i] + total) / size

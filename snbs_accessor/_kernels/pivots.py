@@ -1,12 +1,14 @@
-"""Counts of values within limits, and the distance between two sets of pivots."""
+"""Block pivots: those with a floor on their scale, a selection among many, and their distance."""
 
 from __future__ import annotations
 
+import math
+
 import numpy as np
 
-from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, kernel
+from .jit import Matrix, OutMatrix, OutVector, Vector, helper, kernel, tiered
 
-_RUN = 32
+_RUN = 32  # values counted at a time, before looking whether any must be copied
 
 
 @kernel
@@ -32,35 +34,6 @@ def between(
     return below, kept
 
 
-@helper
-def _count(values: Vector, start: int, stop: int, limit: float) -> int:
-    count = 0
-    for i in range(stop - start):
-        count += values[np.uint64(start + i)] > limit
-    return count
-
-
-@kernel
-def count_above(
-    values: Vector, firsts: IntVector, counts: IntVector, limits: Vector, out: OutIntVector
-) -> None:
-    """Count each window's values above its limit. Mostly there are none in a whole run of them.
-
-    Neither the windows' first values nor their last ever move back.
-    """
-    has_none = False
-    for w in range(len(firsts)):
-        if w % _RUN == 0:
-            run = limits[w : w + _RUN]
-            last, lowest = w + len(run) - 1, np.inf
-            for limit in run:
-                lowest = limit if limit < lowest else lowest
-            stop = firsts[last] + counts[last]
-            overlap = stop - firsts[w] < 4 * counts[w]
-            has_none = overlap and _count(values, firsts[w], stop, lowest) == 0
-        out[w] = 0 if has_none else _count(values, firsts[w], firsts[w] + counts[w], limits[w])
-
-
 @kernel
 def ks_distances(first: Matrix, second: Matrix, out: OutVector) -> None:
     """Kolmogorov-Smirnov distance between matching rows, each sorted with its NaN last."""
@@ -80,3 +53,59 @@ def ks_distances(first: Matrix, second: Matrix, out: OutVector) -> None:
                 j += 1
             widest = max(widest, abs(i * nb - j * na))  # whole numbers, so ties are exact
         out[row] = widest / (na * nb) if na > 0 and nb > 0 else np.nan
+
+
+@helper
+def _accumulate(x: Vector, sums: OutMatrix) -> None:
+    """The partial sums P of x after j values, and the running sums of P, jP, j^2 P and P^2."""
+    partial = total = first = second = squares = j = 0.0
+    for i in range(len(x)):
+        j += 1.0
+        partial += x[i]
+        total += partial
+        first += j * partial
+        second += j * j * partial
+        squares += partial * partial
+        at = np.uint64(i + 1)
+        sums[0, at], sums[1, at], sums[2, at] = partial, total, first
+        sums[3, at], sums[4, at] = second, squares
+
+
+@tiered(microseconds=8)
+def floored(residuals: Matrix, floors: Vector, size: int, sloped: bool, out: OutMatrix) -> None:
+    """Write each block's mean over its recursive scale, or over the row's floor if that is larger.
+
+    With `sloped`, the slope times the standard deviation of 1..size takes the mean's place, and
+    the scale is that of the residuals from the block's line.
+
+    The rows sum to zero. Blocks take differences of running sums that restart every block length.
+    Their rounding errors stay far below the floor, a fixed share of the whole row's scale.
+    """
+    b = np.float64(size)
+    sum_k, sum_k2 = b * (b + 1.0) / 2.0, b * (b + 1.0) * (2.0 * b + 1.0) / 6.0
+    spread = b * (b * b - 1.0) / 12.0  # also the sum of the arch k (b - k) / 2
+    arch_squares = b * (b * b * b * b - 1.0) / 120.0
+    inverse, per_spread = 1.0 / b, 1.0 / spread if sloped else 0.0
+    unit = b * math.sqrt(spread if sloped else b)
+    sums = np.zeros((5, 2 * size))
+    for row in range(len(residuals)):
+        least = floors[row] * floors[row] * (b * b * b)
+        for start in range(0, out.shape[1], size):
+            blocks = min(size, out.shape[1] - start)
+            _accumulate(residuals[row, start : start + blocks + size - 1], sums)
+            for i in range(blocks):
+                end, j, base = np.uint64(i + size), float(np.int32(i)), sums[0, i]
+                mean = (sums[0, end] - base) * inverse
+                p0, p1 = sums[1, end] - sums[1, i], sums[2, end] - sums[2, i]
+                # The same sums with k counted, and P measured, from the block's start.
+                total = p0 - b * base
+                first = p1 - j * p0 - sum_k * base
+                second = sums[3, end] - sums[3, i] - j * (2.0 * p1 - j * p0) - sum_k2 * base
+                squares = sums[4, end] - sums[4, i] - base * (p0 + total)
+                slope = (mean * sum_k - total) * per_spread
+                on_arch = 0.5 * (b * first - second - mean * b * spread)
+                squares += mean * (mean * sum_k2 - 2.0 * first)
+                squares += slope * (2.0 * on_arch + slope * arch_squares)
+                squares = squares if squares > least else least
+                estimate = slope if sloped else mean
+                out[row, np.uint64(start + i)] = estimate * unit / np.sqrt(squares)

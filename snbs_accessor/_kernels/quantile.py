@@ -12,11 +12,12 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import IntVector, OutVector, Vector, helper, kernel, summing
+from .jit import IntVector, OutVector, Vector, helper, kernel, summing, tiered
 
 Nodes = NDArray[np.uint32]
 # A node is twice a value's rank, counted from 1. Its two links are at node + side.
 _BEFORE, _AFTER, _ONE = np.uint32(0), np.uint32(1), np.uint32(1)
+_RUN = 256  # values that take each step of a bisection together
 
 
 @helper
@@ -129,3 +130,25 @@ def stretches(
                 path[k] = _interpolate(path[k], highs[k], shares[k])
             estimates[stretch] = final = path[size - 1]
             scales[stretch] = math.sqrt(_spread(path, final, weights) / size) / size
+
+
+@tiered(microseconds=8)
+def look_up(x: Vector, knots: Vector, table: Vector, out: OutVector) -> None:
+    """Give table[2 k] to a value with k knots below it, or the next entry if it equals a knot.
+
+    The knots number a power of two, and the last is infinite. A run of values takes each step of
+    the bisection together, so that no step waits for the one before.
+    """
+    below = np.empty(_RUN, np.uint64)
+    for start in range(0, len(x), _RUN):
+        run, found = x[start : start + _RUN], out[start : start + _RUN]
+        for i in range(len(run)):
+            below[i] = 0
+        stride = len(knots) // 2
+        while stride:
+            step, probe = np.uint64(stride), np.uint64(stride - 1)
+            for i in range(len(run)):
+                below[i] += step * np.uint64(knots[below[i] + probe] < run[i])
+            stride //= 2
+        for i in range(len(run)):
+            found[i] = table[below[i] + below[i] + np.uint64(knots[below[i]] == run[i])]

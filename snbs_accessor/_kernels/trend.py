@@ -4,33 +4,33 @@ from __future__ import annotations
 
 import math
 
-from .jit import Matrix, OutMatrix, Vector, helper, kernel, summing
+from .jit import Matrix, OutMatrix, Vector, helper, tiered
+from .lanes import WIDTH, across, filled, load, total
 
 
 @helper
 def _centred(x: Vector, shift: float, i: int) -> float:
-    """Apart from the sums, which may reorder their terms and so let an offset cancel digits."""
-    return float((x[i] - x[0]) - shift)
+    value: float = (x[i] - x[0]) - shift
+    return value
 
 
-@summing
+@helper
 def _shift(x: Vector) -> float:
     """The mean less the first value, so that a constant leaves exact zeros."""
-    total = 0.0
-    for i in range(len(x)):
-        total += _centred(x, 0.0, i)
-    return total / len(x)
+    return total(x, 0, len(x), x[0]) / len(x)
 
 
-@summing
+@helper
 def _cross(x: Vector, x_shift: float, t: Vector, t_shift: float) -> float:
-    total = 0.0
-    for i in range(len(x)):
-        total += _centred(x, x_shift, i) * _centred(t, t_shift, i)
-    return total
+    spare, products, rest = len(x) % WIDTH, filled(0.0), 0.0
+    for i in range(spare):
+        rest += _centred(x, x_shift, i) * _centred(t, t_shift, i)
+    for i in range(spare, len(x), WIDTH):
+        products = products + ((load(x, i) - x[0]) - x_shift) * ((load(t, i) - t[0]) - t_shift)
+    return across(products) + rest
 
 
-@kernel
+@tiered(microseconds=2)
 def lines(values: Matrix, times: Matrix, residuals: OutMatrix, out: OutMatrix) -> None:
     """Write each row's residuals, its slope, two sizes of the residuals and the times' variance.
 
@@ -45,11 +45,11 @@ def lines(values: Matrix, times: Matrix, residuals: OutMatrix, out: OutMatrix) -
             t_squares = _cross(t, t_shift, t, t_shift)
         shift = _shift(x)
         slope = _cross(x, shift, t, t_shift) / t_squares
-        partial = total = squares = 0.0
+        partial = partial_squares = squares = 0.0
         for i in range(n):
             residuals[row, i] = residual = _centred(x, shift, i) - slope * _centred(t, t_shift, i)
             partial += residual
-            total += partial * partial
+            partial_squares += partial * partial
             squares += residual * residual
-        out[0, row], out[1, row] = slope, math.sqrt(total / n) / n
+        out[0, row], out[1, row] = slope, math.sqrt(partial_squares / n) / n
         out[2, row], out[3, row] = math.sqrt(squares / n), t_squares / n

@@ -126,7 +126,7 @@ def from_codes(
     stops = np.cumsum(counts)
     starts = stops - counts
     members = np.empty(counts.sum(), np.int64)
-    kernels.grouping.gather(flat, starts.copy(), members)
+    kernels.spans.list_members(flat, starts.copy(), members)
     if codes.size > len(index):
         members //= len(codes)
     axis = arrange(index, members, starts, place=place, named=named)

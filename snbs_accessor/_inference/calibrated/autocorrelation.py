@@ -119,7 +119,7 @@ def lag_errors(
     stretches = _stretches(length)
     edges = np.arange(stretches + 1) * length // stretches
     variances, (correlations, pairs, errors) = np.empty(rows), np.empty((3, rows, len(lags)))
-    kernels.lag_errors.lag_errors(
+    kernels.autocovariance.lag_errors(
         values, lags, edges, normalize, variances, correlations, pairs, errors
     )
     return variances, correlations, pairs, errors

@@ -5,25 +5,27 @@ after any change here, run ``python -m scripts.fit_calibration``.
 """
 
 import math
-from functools import lru_cache
+from functools import cache, lru_cache
 
 import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import Floats
+from ..batches import times_matrix
 
 MAX_LENGTH = 4096
 """Longer series are averaged down to at most this many values."""
 
-_BINS = 64
-_COSINES = 32
-_FREQUENCY_BANDS = 6
-_TAIL_BANDS = 8
+_BINS = 64  # averages, at least, that stand for a series in its cosine transform
+_COSINES = 32  # the slowest components, which are kept
+_FREQUENCY_BANDS = 6  # into which their power is averaged
+_TAIL_BANDS = 8  # of ranks, on each side of the median
 # Sizes are in units of the recursive scale. Anything far below this floor counts as zero, so
 # ties and rounding noise cannot move a logarithm.
 _FLOOR = 0.05
 
 N_FEATURES = 48
+_POWERS, _KURTOSES = slice(1, 27), slice(27, 29)
 _SKEWS = slice(-2 * _TAIL_BANDS - 3, -2 * _TAIL_BANDS)
 _UPPER = slice(-2 * _TAIL_BANDS, -_TAIL_BANDS)
 _LOWER = slice(-_TAIL_BANDS, None)
@@ -49,13 +51,28 @@ def summarize(values: Floats, estimate: Floats, scale: Floats) -> Floats:
         kernels.calibration.coarsen(values, estimate, width, coarse)
         values, estimate = coarse, np.zeros(len(values))
     m, n = values.shape
+    tails = _tails(values, estimate, scale)
+    median, reaches = tails[:, 0].copy(), tails[:, 1:]
+    spread = reaches[:, _TAIL_BANDS - 1] + reaches[:, -1] + _FLOOR
     width = max(n // _BINS, 1)
-    cosines = _cosines(n // width)
-    tables = _rank_edges(n // 2), width, cosines, _bands(len(cosines))
-    features = np.empty((m, N_FEATURES))
+    bins, fast = np.empty((2 * m, n // width)), np.empty((2 * m, 1 + kernels.calibration.OCTAVES))
+    moments = np.empty((m, kernels.calibration.MOMENTS))
     kernels.calibration.summarize(
-        values, _sorted(values), estimate, scale, *tables, _FLOOR, features
+        values, estimate, scale, median, spread, width, bins, fast, moments
     )
+    components = times_matrix(bins, _cosines(n // width))
+    slow = n * times_matrix(components * components, _bands(components.shape[1]))
+    powers = np.concatenate([slow, fast], axis=1).reshape(m, -1)
+
+    variance = moments[:, ::3] + _FLOOR**2
+    kurtosis = moments[:, 2::3] / (variance * variance)
+    skewness = moments[:, 1::3] / (variance * np.sqrt(variance))
+    features = np.ones((m, N_FEATURES))
+    features[:, 0], features[:, _POWERS], features[:, _KURTOSES] = n, powers, kurtosis
+    features[:, _UPPER.start :] = reaches
+    features += _floors()
+    np.log(features, out=features)
+    features[:, _SKEWS] = np.arcsinh(np.concatenate([skewness, -median[:, None]], axis=1))
     return features
 
 
@@ -67,25 +84,34 @@ def mirror(features: Floats) -> Floats:
     return mirrored
 
 
-def _sorted(values: Floats) -> Floats:
-    """Each row in order. Rolling windows reuse the order of the window before."""
-    ordered, done = np.empty_like(values), 0
+def _tails(values: Floats, estimate: Floats, scale: Floats) -> Floats:
+    """Each row's median and reaches. Rolling windows reuse the order of the window before."""
+    found, edges = np.empty((len(values), 1 + 2 * _TAIL_BANDS)), _rank_edges(values.shape[1] // 2)
+    done, sorting = 0, 1
     while done < len(values):
-        ordered[done] = np.sort(values[done])
-        slid = kernels.calibration.sort_sliding(values[done:], ordered[done:])
-        done += slid
-        if slid == 1:
-            ordered[done:] = values[done:]
-            ordered[done:].sort(axis=1)
-            break
-    return ordered
+        rest = slice(done, None)
+        ordered = np.sort(values[done : done + sorting], axis=1)
+        count = kernels.calibration.tails(
+            values[rest], ordered, estimate[rest], scale[rest], edges, found[rest]
+        )
+        done, sorting = done + count, 1 if count > 1 else len(values)
+    return found
+
+
+@cache
+def _floors() -> Floats:
+    """What each summary is raised by before its logarithm. Squashed values are much smaller."""
+    floors = np.zeros(N_FEATURES)
+    floors[_POWERS] = np.repeat([_FLOOR**2, _FLOOR**4], len(floors[_POWERS]) // 2)
+    floors[_KURTOSES], floors[_UPPER], floors[_LOWER] = 1.0, _FLOOR, _FLOOR
+    return floors
 
 
 @lru_cache(maxsize=128)
 def _cosines(length: int) -> Floats:
     half_cycles = np.arange(1, min(length - 1, _COSINES) + 1)
     times = (np.arange(length) + 0.5) / length
-    return np.asarray(math.sqrt(2) / length * np.cos(np.pi * np.outer(half_cycles, times)))
+    return np.asarray(math.sqrt(2) / length * np.cos(np.pi * np.outer(times, half_cycles)))
 
 
 @lru_cache(maxsize=128)
@@ -99,4 +125,4 @@ def _bands(length: int) -> Floats:
     """Weights that average positions 1..length in overlapping bands, evenly spaced in log."""
     position = np.log(np.arange(1, length + 1)) * (_FREQUENCY_BANDS - 1) / math.log(length)
     weights = np.exp(-2 * (position - np.arange(_FREQUENCY_BANDS)[:, None]) ** 2)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+    return np.ascontiguousarray(weights.T / weights.sum(axis=1))

@@ -162,5 +162,5 @@ def _typical_rows(times: Times, spans: Spans, duration: Duration) -> Ints:
     held, tally = np.zeros((2, len(ticks) + 1), np.int64)
     span = min(-(-duration.nanoseconds // times.clock.tick), np.iinfo(np.int64).max)
     out = np.empty(len(spans), np.int64)
-    kernels.durations.typical_rows(ticks, span, spans.starts, spans.stops, held, tally, out)
+    kernels.spans.typical_rows(ticks, span, spans.starts, spans.stops, held, tally, out)
     return out

@@ -17,7 +17,7 @@ from ..statistics.fit import empty_moments
 def moving_moments(values: Floats, size: int) -> tuple[Floats, Floats]:
     """Mean and variance (divisor `size`) of every run of `size` values in each row."""
     moments = empty_moments(values, size, 1)
-    kernels.moments.moving(values, size, *moments)
+    kernels.mean.moving_moments(values, size, *moments)
     return moments
 
 

@@ -125,7 +125,7 @@ class _SharedBlocks:
 
     def uncertainty(self, estimate: Floats, scale: Floats, rule: BlockRule) -> FromPivot:
         quiet, limits = np.empty_like(self.totals), 1 / (QUIET_SHARE * scale)
-        kernels.pivots.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
+        kernels.shared_blocks.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
         too_quiet = is_too_quiet(quiet, self.counts)
         fits = np.empty((3, len(estimate)))
         fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
@@ -150,12 +150,12 @@ class _FromSharedBlocks(Reference):
         depth = np.minimum(ranks, self.counts - ranks).max() + 1
         are_apart = 4 * (firsts[-1] - firsts[0]) >= most * (len(firsts) - 1)
         if depth <= _DEEPEST and (are_apart or most <= _FEW):
-            kernels.windows.extremes(
+            kernels.shared_blocks.extremes(
                 *self.windows, ranks, fold, np.empty(most), np.empty(depth), out
             )
         else:
             (below, unsure), pivots = np.empty((2, 2 * most + 1), np.int64), np.empty(2 * most + 1)
-            kernels.windows.quantiles(*self.windows, ranks, fold, below, unsure, pivots, out)
+            kernels.shared_blocks.quantiles(*self.windows, ranks, fold, below, unsure, pivots, out)
         return out
 
     def tails(
@@ -163,5 +163,5 @@ class _FromSharedBlocks(Reference):
     ) -> tuple[Floats, Floats]:
         at_most, at_least = np.empty((2, len(self.counts)), np.int64)
         has_flat = bool(np.isinf(self.windows[0][1]).any())
-        kernels.windows.tails(*self.windows, scale, value, fold, has_flat, at_most, at_least)
+        kernels.shared_blocks.tails(*self.windows, scale, value, fold, has_flat, at_most, at_least)
         return tail_shares(at_most, at_least, self.counts, fold)

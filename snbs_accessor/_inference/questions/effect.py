@@ -105,7 +105,7 @@ class Effect(Question):
 def floored_pivots(series: Floats, floors: Floats, size: int, sloped: bool = False) -> Floats:
     """The pivots of the blocks' means, or of their slopes, for series that sum to zero."""
     pivots = np.empty((len(series), series.shape[1] - size + 1))
-    kernels.floored.pivots(series, floors, size, sloped, pivots)
+    kernels.pivots.floored(series, floors, size, sloped, pivots)
     return pivots
 
 

@@ -105,7 +105,9 @@ class Autocovariance(OfStretches):
         if _all_have_gaps(x, starts, min(sizes)):
             found.fill(np.nan)
         else:
-            kernels.lags.stretches(x, starts, np.array(lags), np.array(sizes), *form, *found)
+            kernels.autocovariance.stretches(
+                x, starts, np.array(lags), np.array(sizes), *form, *found
+            )
         if not math.isfinite(found[1].sum()):
             for index, (lag, size) in enumerate(zip(lags, sizes, strict=True)):
                 holed = np.flatnonzero(~np.isfinite(found[1, index]))

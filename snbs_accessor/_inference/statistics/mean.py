@@ -18,7 +18,7 @@ class Mean(Statistic):
 
     def fit(self, values: Floats) -> Fit:
         whole = np.empty((4, len(values)))
-        kernels.mean.whole(values, np.empty(kernels.mean.WHOLE_SCRATCH), whole)
+        kernels.mean.whole(values, whole)
 
         def pivots(rows: Ints, size: int, step: int) -> Pivots:
             fitted = whole if len(rows) == len(values) else whole.take(rows, axis=1)

@@ -43,5 +43,5 @@ def _in_bins(values: Floats, ordered: Floats) -> Floats:
         )
         edges = np.r_[0, ends.ravel(), count]
         table = special.ndtri((edges[:-1] + edges[1:]) / (2 * count))
-        kernels.ranks.look_up(row, np.r_[knots, np.inf], table, out)
+        kernels.quantile.look_up(row, np.r_[knots, np.inf], table, out)
     return scores

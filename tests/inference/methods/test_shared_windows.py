@@ -121,7 +121,7 @@ def test_order_statistics_do_not_depend_on_the_search(count, stride, fold):
         ranks = np.array([int(p * len(each)) for each in ordered])
         expected = [each[rank] for each, rank in zip(ordered, ranks, strict=True)]
         given = blocks, firsts, counts, fits, ranks, fold
-        kernels.windows.quantiles(*given, *integers, floats[0], found)
+        kernels.shared_blocks.quantiles(*given, *integers, floats[0], found)
         assert found.tolist() == expected
-        kernels.windows.extremes(*given, *floats, found)
+        kernels.shared_blocks.extremes(*given, *floats, found)
         assert found.tolist() == expected

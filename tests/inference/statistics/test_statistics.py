@@ -140,5 +140,5 @@ def test_function_must_return_one_number():
 
 
 def test_median_that_never_moves_warns():
-    with pytest.warns(snbs.ConstantSeriesWarning, match="tied values"):
+    with pytest.warns(snbs.ConstantSeriesWarning, match="Tied values"):
         assert pd.Series(np.r_[np.zeros(50), 1:9]).snbs.ci("median")[BOUNDS].tolist() == [0, 0, 0]

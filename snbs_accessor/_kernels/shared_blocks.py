@@ -14,6 +14,7 @@ from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, ker
 _CENTRE, _SLACK, _CAP = range(3)
 _ABOVE, _BELOW, _UNSURE = range(3)
 _TRIES = 4  # bands searched in vain before all pivots are
+_RUN = 32  # neighbouring windows that `count_above` tries to settle in one pass
 
 
 @helper
@@ -229,3 +230,32 @@ def tails(
             lower += centre - margin <= value
             upper += (centre + margin if fold else centre - margin) >= value
         at_most[w], at_least[w] = lower, upper
+
+
+@helper
+def _count(values: Vector, start: int, stop: int, limit: float) -> int:
+    count = 0
+    for i in range(stop - start):
+        count += values[np.uint64(start + i)] > limit
+    return count
+
+
+@kernel
+def count_above(
+    values: Vector, firsts: IntVector, counts: IntVector, limits: Vector, out: OutIntVector
+) -> None:
+    """Count each window's values above its limit. Mostly there are none in a whole run of them.
+
+    Neither the windows' first values nor their last ever move back.
+    """
+    has_none = False
+    for w in range(len(firsts)):
+        if w % _RUN == 0:
+            run = limits[w : w + _RUN]
+            last, lowest = w + len(run) - 1, np.inf
+            for limit in run:
+                lowest = limit if limit < lowest else lowest
+            stop = firsts[last] + counts[last]
+            overlap = stop - firsts[w] < 4 * counts[w]
+            has_none = overlap and _count(values, firsts[w], stop, lowest) == 0
+        out[w] = 0 if has_none else _count(values, firsts[w], firsts[w] + counts[w], limits[w])

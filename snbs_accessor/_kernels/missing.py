@@ -4,13 +4,12 @@ from __future__ import annotations
 
 import numpy as np
 
-from .jit import IntVector, Matrix, OutIntVector, OutVector, kernel
+from .jit import IntVector, Matrix, OutIntVector, OutVector, tiered
 
-INFINITE = 1
-VARIES = 2
+INFINITE, VARIES = 1, 2  # the bits of a row's traits
 
 
-@kernel
+@tiered(microseconds=1)
 def survey(values: Matrix, counts: OutIntVector, traits: OutIntVector) -> None:
     """Count each row's values that are not NaN, and set its INFINITE and VARIES bits."""
     for row in range(values.shape[0]):
@@ -31,7 +30,7 @@ def survey(values: Matrix, counts: OutIntVector, traits: OutIntVector) -> None:
         traits[row] = INFINITE * (infinite > 0) + VARIES * (different > 0)
 
 
-@kernel
+@tiered(microseconds=1)
 def close_up(values: Matrix, rows: IntVector, out: OutVector) -> None:
     """Write the values of some rows, less their NaN, end to end. `out` needs one spare place."""
     filled = 0

@@ -1,8 +1,21 @@
-"""How many rows a duration holds."""
+"""Which rows belong together: the members of each group, and the rows that a duration holds."""
 
 from __future__ import annotations
 
-from .jit import IntVector, OutIntVector, kernel
+from .jit import IntVector, OutIntVector, kernel, tiered
+
+
+@tiered(microseconds=1)
+def list_members(codes: IntVector, slots: OutIntVector, members: OutIntVector) -> None:
+    """List the positions of each code in ascending order, from `slots[code]` on. Skip code -1.
+
+    A counting sort, since NumPy's sort of 64-bit codes costs more than the groups' intervals.
+    """
+    for position in range(len(codes)):
+        code = codes[position]
+        if code >= 0:
+            members[slots[code]] = position
+            slots[code] += 1
 
 
 @kernel
