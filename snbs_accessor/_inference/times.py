@@ -1,14 +1,19 @@
 """When each value was taken. Nothing is computed until a question reads it."""
 
+import re
 from collections.abc import Callable
 from typing import Literal, Protocol
 
 from .._types import AnyArray, Floats, Ints
 
 TimeKind = Literal["dates", "durations", "numbers", "rows"]
-CalendarCycle = Literal["day", "week", "year"]
-Reading = Literal["rows", "ticks", "elapsed"] | CalendarCycle
+CalendarCycle = Literal["day", "week", "month", "year"]
+Reading = Literal["rows", "ticks", "elapsed", "date"] | CalendarCycle
+"""A calendar cycle counts days, weeks, months or years by the local clock: its fraction is the
+phase. "date" counts years as if all were leap years, so that each date has one phase."""
 Step = Callable[[AnyArray], AnyArray]
+
+_NAMES_YEARS = re.compile(r"([a-z]+[_ ])?(years?|yr)", re.IGNORECASE)  # but not day_of_year
 
 
 class Clock(Protocol):
@@ -34,6 +39,16 @@ class Clock(Protocol):
 
     def read(self, reading: Reading) -> AnyArray:
         """One number for each row of the axis, or an error that says how to get times."""
+
+
+def counts_years(clock: Clock) -> bool:
+    """Whether the axis holds years as numbers, such as 1984.5, which then count as dates."""
+    return clock.kind == "numbers" and bool(_NAMES_YEARS.fullmatch(clock.name))
+
+
+def has_unit(clock: Clock) -> bool:
+    """Whether the time between two rows can be told in seconds."""
+    return clock.kind in ("dates", "durations") or counts_years(clock)
 
 
 class Times:
@@ -67,9 +82,10 @@ class Times:
         """Seconds for dates and durations, the labels of a numeric axis, else rows."""
         return self.read("elapsed")
 
-    def cycles(self, cycle: CalendarCycle) -> Floats:
-        """Days, weeks or years by the calendar and the local clock. The fraction is the phase."""
-        return self.read(cycle)
+    @property
+    def seconds(self) -> Floats:
+        """`elapsed` in seconds, on an axis that `has_unit`."""
+        return self.elapsed * self.clock.year if counts_years(self.clock) else self.elapsed
 
     def read(self, reading: Reading) -> AnyArray:
         if reading not in self._known:

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._inference.times import CalendarCycle, Reading, TimeKind
+from .._inference.times import Reading, TimeKind, counts_years
 from .._types import AnyArray, Floats, Ints
 from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis
@@ -17,6 +17,8 @@ from .labels import tick_length, ticks_of
 _DAY = 86_400  # seconds
 _FIXED_YEARS = {"360_day": 360, "noleap": 365, "all_leap": 366}  # days
 _YEAR = 365.25
+_DAYS = {"day": 1, "week": 7, "month": _YEAR / 12, "year": _YEAR, "date": _YEAR}  # on average
+_LEAP_DAY = 60  # of the year
 
 
 class AxisClock:
@@ -73,7 +75,10 @@ class AxisClock:
             )
         return _since_earliest(numbers)
 
-    def _cycles(self, cycle: CalendarCycle) -> Floats:
+    def _cycles(self, cycle: Reading) -> Floats:
+        if counts_years(self):
+            years = self._elapsed()
+            return np.asarray((years - np.floor(years[:1])) * (_YEAR / _DAYS[cycle]))
         times = self._axis.times(f"season={cycle!r}")
         if isinstance(times, pd.PeriodIndex):
             times = pd.DatetimeIndex(times.asfreq("us", how="S").asi8.astype("datetime64[us]"))
@@ -81,10 +86,13 @@ class AxisClock:
             times = times.tz_localize(None)
         whole, rest = np.divmod(ticks_of(times), _DAY * 10**9 // tick_length(times))
         time_of_day: Floats = rest / (_DAY * 10**9 // tick_length(times))
-        if cycle == "year" and isinstance(times, pd.DatetimeIndex | xr.CFTimeIndex):
-            return _years(times, time_of_day)
+        if isinstance(times, pd.DatetimeIndex | xr.CFTimeIndex):
+            if cycle == "month":
+                return _months(times, time_of_day)
+            if cycle in ("year", "date"):
+                return _years(times, time_of_day, all_leap=cycle == "date")
         days: Floats = whole - whole[:1] // 7 * 7 + time_of_day  # small numbers keep their digits
-        return days / {"day": 1, "week": 7, "year": _YEAR}[cycle]
+        return days / _DAYS[cycle]
 
 
 def _are_dates(numbers: AnyArray) -> bool:
@@ -100,7 +108,20 @@ def _since_earliest(times: AnyArray) -> Floats:
     return np.asarray((whole - whole.min()).view(np.uint64), np.float64)
 
 
-def _years(dates: Any, time_of_day: Floats) -> Floats:
+def _months(dates: Any, time_of_day: Floats) -> Floats:
+    """Each day of the month has one phase. A month's last day always has that of the 31st."""
+    months = 12 * np.asarray(dates.year, np.int64) + np.asarray(dates.month)
+    if isinstance(dates, pd.DatetimeIndex):
+        lengths, longest = dates.days_in_month.to_numpy(), 31
+    else:
+        lengths = np.array([date.daysinmonth for date in dates])
+        longest = 30 if dates.calendar == "360_day" else 31
+    day = np.asarray(dates.day)
+    day = np.where(day == lengths, longest, day)
+    return np.asarray(months - months[:1] + (day - 1 + time_of_day) / longest)
+
+
+def _years(dates: Any, time_of_day: Floats, *, all_leap: bool) -> Floats:
     years = np.asarray(dates.year, np.int64)
     if isinstance(dates, pd.DatetimeIndex):
         day, lengths = dates.day_of_year.to_numpy(), 365 + dates.is_leap_year
@@ -109,4 +130,6 @@ def _years(dates: Any, time_of_day: Floats) -> Floats:
         last = 30 if dates.calendar == "360_day" else 31
         ends = [dates[first].replace(month=12, day=last).dayofyr for first in firsts]
         day, lengths = np.array([date.dayofyr for date in dates]), np.array(ends)[which]
+    if all_leap:
+        day, lengths = day + ((lengths == 365) & (day >= _LEAP_DAY)), 366
     return np.asarray(years - years[:1] + (day - 1 + time_of_day) / lengths)

@@ -33,6 +33,7 @@ class Seasonal(Question):
         question = copy(self)
         question.plain = self.plain.for_windows(times, spans, whole=whole)
         question.readings = (*question.plain.readings, *self.season.readings(times))
+        question.season = self.season.for_windows(times, spans)
         return question
 
     def answer(self, sample: Sample) -> Answer:

@@ -1,7 +1,6 @@
 """`trend`: the least-squares slope against the real times."""
 
 import math
-import re
 from functools import partial
 from typing import NamedTuple, Self
 
@@ -20,7 +19,7 @@ from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass
 from ..sample import Sample
 from ..spans import Spans
 from ..streaming.trend import StreamedTrend
-from ..times import Clock, Times
+from ..times import Clock, Times, counts_years
 from .effect import Effect, adjust, floored_pivots
 from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 
@@ -29,7 +28,6 @@ Per = DurationLike | float | None
 _YEARS = {"century": 100.0, "decade": 10.0, "year": 1.0, "month": 1 / 12}
 _SECONDS = {"week": 604_800.0, "day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
 _DEFAULTS: dict[str, Per] = {"dates": "year", "durations": "second"}
-_NAMES_YEARS = re.compile(r"([a-z]+[_ ])?(years?|yr)", re.IGNORECASE)  # but not day_of_year
 
 
 class Lines(NamedTuple):
@@ -144,19 +142,19 @@ def trend_question(per: Per, options: Options) -> Trend:
 def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:
     """Its length in the clock's elapsed time, and its name."""
     per = _DEFAULTS.get(clock.kind, 1) if per is None else per
-    counts_years = clock.kind == "numbers" and bool(_NAMES_YEARS.fullmatch(clock.name))
+    in_years = counts_years(clock)
     if not is_duration(per):
         count = _count(per, clock)
-        unit = "year" if counts_years else "row" if clock.kind == "rows" else "unit"
+        unit = "year" if in_years else "row" if clock.kind == "rows" else "unit"
         return count, unit if count == 1 else f"{count:g} {unit}s"
     seconds = _seconds(per, clock)
-    if clock.kind not in _DEFAULTS and not counts_years:
+    if clock.kind not in _DEFAULTS and not in_years:
         raise ValueError(
             f"per={per!r} needs dates, but the time axis holds none. Convert it, as in "
             f"{clock.conversion()}; or pass a number. Years that do not repeat count as dates if "
             "they are named 'year'."
         )
-    return seconds / clock.year if counts_years else seconds, _name(per, seconds)
+    return seconds / clock.year if in_years else seconds, _name(per, seconds)
 
 
 def _name(per: object, seconds: float) -> str:

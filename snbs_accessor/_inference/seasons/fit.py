@@ -120,21 +120,21 @@ class CycleModel:
         for folding, columns in zip(foldings, regression.columns, strict=True):
             self.wanted[:, columns] = np.arange(2 * folding.harmonics) // 2 < most[:, None]
         if regressor is None:
-            self.wanted[:, LINE] = self._has_trend(np.einsum("ij,ij->i", scaled, scaled))
+            self.wanted[:, LINE] = self._has_trend((scaled[:, None] @ scaled[..., None])[:, 0, 0])
 
         self.details: list[tuple[Folding, Ints, Floats]] = []
         """For each cycle with sharp detail: the series that have it, and its scaled values."""
-        full, self._work = regression.solve(self.wanted), np.empty_like(scaled)
-        regression.subtract(full.coefficients, scaled, self._work)
+        (coefficients, gains), self._work = regression.solve(self.wanted), np.empty_like(scaled)
+        regression.subtract(coefficients, scaled, self._work)
         variances = self._remove_detail(self._work, scaled)
         if self.details:
-            full = regression.solve(self.wanted)
+            _, gains = regression.solve(self.wanted)
 
         absorbed = np.zeros(len(values))
         for folding, columns, spans, noise in zip(
             foldings, regression.columns, self.spans, variances, strict=True
         ):
-            orders = _significant_orders(folding.by_date, full.gains[:, columns], noise, spans)
+            orders = _significant_orders(folding.by_date, gains[:, columns], noise, spans)
             usual = min(fewest, folding.harmonics) * (spans >= _CYCLES_FOR_USUAL)
             orders = np.maximum(orders, usual)
             self.wanted[:, columns] &= np.arange(2 * folding.harmonics) // 2 < orders[:, None]
@@ -144,8 +144,9 @@ class CycleModel:
         self._kept = (1 - np.minimum(absorbed, _MOST_ABSORBED)) ** _ABSORBED_POWER
 
     def fit(self, weigh: bool = False, whole: Floats | None = None) -> SeasonFit:
-        chosen, count = self.regression.solve(self.wanted), len(self.values)
-        cycle = chosen.coefficients * self.units[:, None]
+        count = len(self.values)
+        level_inflation, slope_inflation = self.regression.inflation(self.wanted)
+        cycle = self.regression.solve(self.wanted)[0] * self.units[:, None]
         level = self.origins + cycle[:, CONSTANT] + cycle[:, LINE] * self.regression.line_means
         cycle[:, CONSTANT], cycle[:, LINE] = level, 0.0
         self.regression.subtract(cycle, self.values if whole is None else whole, self._work)
@@ -154,8 +155,8 @@ class CycleModel:
         fit = SeasonFit(
             self._work,
             level,
-            np.sqrt(chosen.level_inflation / self._kept),
-            np.sqrt(chosen.slope_inflation / self._kept),
+            np.sqrt(level_inflation / self._kept),
+            np.sqrt(slope_inflation / self._kept),
             np.zeros(count, np.bool_),
             np.ones(count, np.bool_),
         )
@@ -169,7 +170,7 @@ class CycleModel:
             fit.short |= holes[-1] & (spans < _CYCLES_FOR_HOLE)
             for row in np.flatnonzero(holes[-1]).tolist() if whole is not None else ():
                 fit.anomalies[row, weighting.in_hole(folding, present, row)] = np.nan
-        self._weigh(fit, present, holes, chosen.level_inflation, weigh)
+        self._weigh(fit, present, holes, level_inflation, weigh)
         if len(rows := np.flatnonzero(fit.short | (self.counts == 0))):
             plain = SeasonFit.without_cycle(self.values[rows], weigh)
             plain.short[:] = plain.found[:] = self.counts[rows] > 0
@@ -197,10 +198,9 @@ class CycleModel:
 
     def _has_trend(self, squares: Floats) -> Bools:
         """Whether to fit a line as well, or a trend would be folded into the cycle as a saw."""
-        with_line = self.regression.solve(self.wanted).gains.sum(axis=1)
         self.wanted[:, LINE] = False
-        without = self.regression.solve(self.wanted).gains.sum(axis=1)
-        is_clear = with_line - without > _CLEAR_TREND * (squares - without)
+        explained, gain = self.regression.line_gain(self.wanted)
+        is_clear = gain > _CLEAR_TREND * (squares - explained)
         return np.asarray(is_clear & (self.spans[-1] >= _CYCLES_FOR_TREND))
 
     def _remove_detail(self, residuals: Floats, spare: Floats) -> list[Floats]:

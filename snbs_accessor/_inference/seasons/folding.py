@@ -131,15 +131,16 @@ class Folding:
         """Wavelet variances (series, octaves) within the cycles, and of the cycles' sum.
 
         For white noise both are its variance. What repeats raises the second above the first.
-        Missing residuals must be 0.
+        Missing residuals must be 0, and all at most about 1 in size. As only tests read these
+        variances, single precision serves.
         """
         table = self._table(residuals)
         table[:, :-1].sum(axis=1, out=table[:, -1])
-        squares = np.empty((len(self.pairs), *table.shape[1:]))
+        squares = np.empty((len(self.pairs), *table.shape[1:]), np.float32)
         for octave in squares:
             half, is_odd = divmod(len(table), 2)
             left, right = table[: 2 * half : 2], table[1::2]
-            sums = np.empty((half + is_odd, *octave.shape))
+            sums = np.empty((half + is_odd, *octave.shape), np.float32)
             differences = np.subtract(left, right, out=sums[:half])
             np.einsum("ijk,ijk->jk", differences, differences, out=octave)
             np.add(left, right, out=sums[:half])
@@ -151,17 +152,17 @@ class Folding:
         divisor = reach * counts[:, None]
         return squares[:, :-1].sum(axis=1).T / divisor, squares[:, -1].T / divisor
 
-    def _table(self, values: Floats) -> Floats:
+    def _table(self, values: Floats) -> AnyArray:
         """Sums (slots, cycles and one spare, series): series last, so that loops run in vectors."""
         count, cycle = len(values), self.cells // self.slots
         shape = self.slots, int(cycle.max()) + 2, count
         if len(cycle) == 1 and (self.cells[0, 1:] > self.cells[0, :-1]).all():
-            table = np.zeros(shape)
+            table = np.zeros(shape, np.float32)
             table[self.slot[0], cycle[0]] = values.T
             return table
         index = (self.slot * shape[1] + cycle) * count + np.arange(count)[:, None]
         sums = np.bincount(index.ravel(), values.ravel(), math.prod(shape))
-        return np.asarray(sums, np.float64).reshape(shape)
+        return sums.astype(np.float32).reshape(shape)
 
     def has_detail(self, within: Floats, summed: Floats, spans: Floats) -> Bools:
         """Whether, in some octave, what repeats outweighs the noise and passes an F test."""

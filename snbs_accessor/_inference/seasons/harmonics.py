@@ -1,10 +1,9 @@
 """Harmonic regression: least squares on a constant, a line and the first harmonics of cycles.
 
-Every product is taken series by series, so that a result never depends on the rest of its batch.
+Products go to BLAS in blocks of one shape, so that rounding never depends on the rest of a batch.
 """
 
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
 
 import numpy as np
 
@@ -14,19 +13,9 @@ from .folding import Folding
 
 CONSTANT, LINE = 0, 1  # the first two regressors
 _TILE = 4096  # times in one piece of the design, which then stays in cache
+_BLOCK = 4  # series in one product: three times as fast as one, and no slower than more
 _LONGEST_KEPT = 1 << 16  # times; a longer design is built anew for each use, to save memory
 _COLLINEAR = 1e-4  # a regressor is dropped if those before it leave less of its mean square
-
-
-@dataclass(slots=True)
-class Solution:
-    coefficients: Floats
-    """(series, regressors)"""
-    gains: Floats
-    """Sequential sums of squares: what each regressor explains beyond those before it."""
-    level_inflation: Floats
-    slope_inflation: Floats
-    """The variance inflation factors of the level and the slope."""
 
 
 class HarmonicRegression:
@@ -55,7 +44,7 @@ class HarmonicRegression:
         """Of each series with each regressor."""
         self._grams = np.zeros((1, self.size, self.size))
         for times, tile in self._tiles():
-            self.products += (tile @ values[:, times, None])[..., 0]
+            self.products += _product(values[:, times], tile.transpose(0, 2, 1))
             self._grams = self._grams + _grams(tile, present[:, times], is_complete)
         self.line_means = self._grams[:, CONSTANT, LINE] / self._grams[:, CONSTANT, CONSTANT]
         self._factored: tuple[Bools, Floats] | None = None
@@ -63,18 +52,31 @@ class HarmonicRegression:
     def discount(self, values: Floats) -> None:
         """Take a part that is explained otherwise out of the series to be fitted."""
         for times, tile in self._tiles():
-            self.products -= (tile @ values[:, times, None])[..., 0]
+            self.products -= _product(values[:, times], tile.transpose(0, 2, 1))
 
-    def solve(self, wanted: Bools) -> Solution:
-        """Fit each series on its `wanted` regressors."""
+    def solve(self, wanted: Bools) -> tuple[Floats, Floats]:
+        """Each series' coefficients for its `wanted` regressors, and their sequential squares."""
         inverse = self._inverse_factors(wanted)
         scores = (inverse @ self.products[..., None])[..., 0] * wanted
+        return (scores[:, None] @ inverse)[:, 0], scores**2
+
+    def line_gain(self, wanted: Bools) -> tuple[Floats, Floats]:
+        """The sum of squares that the `wanted` regressors explain, and what the line would add."""
+        coefficients, gains = self.solve(wanted)
+        column = self._grams[..., LINE]
+        overlap = (self._inverse_factors(wanted) @ column[..., None])[..., 0] * wanted
+        free = column[:, LINE] - (overlap**2).sum(axis=1)
+        score = self.products[:, LINE] - (coefficients * column).sum(axis=1)
+        is_free = free > _COLLINEAR * self._grams[:, CONSTANT, CONSTANT]
+        return gains.sum(axis=1), np.where(is_free, score**2 / free, 0.0)
+
+    def inflation(self, wanted: Bools) -> tuple[Floats, Floats]:
+        """The variance inflation factors of the level and of the slope."""
+        inverse = self._inverse_factors(wanted)
         of_line = inverse[..., LINE] * wanted
         of_level = inverse[..., CONSTANT] * wanted + of_line * self.line_means[:, None]
         alone = of_line[:, LINE] ** 2
-        return Solution(
-            (scores[:, None] @ inverse)[:, 0],
-            scores**2,
+        return (
             (of_level**2).sum(axis=1) * self._grams[:, CONSTANT, CONSTANT],
             np.where(alone > 0, (of_line**2).sum(axis=1) / alone, 1.0),
         )
@@ -82,7 +84,7 @@ class HarmonicRegression:
     def subtract(self, coefficients: Floats, values: Floats, out: Floats) -> None:
         """Write `values` less their fit into `out`, which is another array."""
         for times, tile in self._tiles():
-            np.matmul(coefficients[:, None], tile, out=out[:, None, times])
+            _product(coefficients, tile, out[:, times])
         np.subtract(values, out, out=out)
 
     def design(self) -> Floats:
@@ -90,7 +92,7 @@ class HarmonicRegression:
 
     def _inverse_factors(self, wanted: Bools) -> Floats:
         # Leaving out the last regressors only truncates the factor, so one serves many fits.
-        wanted = wanted | ~np.logical_or.accumulate(wanted[:, ::-1], axis=1)[:, ::-1]
+        wanted = wanted | np.logical_and.accumulate(~wanted[:, ::-1], axis=1)[:, ::-1]
         if self._factored is None or not np.array_equal(wanted, self._factored[0]):
             if len(self._grams) > 1:
                 inverse = inverse_cholesky(self._grams, wanted)
@@ -134,6 +136,25 @@ def inverse_cholesky(grams: Floats, wanted: Bools, values: int | None = None) ->
         pivot = row[..., j : j + 1]
         row /= np.sqrt(np.where(pivot > floors[:, j, None, None], pivot, np.inf))
     return np.ascontiguousarray(rows[..., size:])
+
+
+def _product(rows: Floats, matrices: Floats, out: Floats | None = None) -> Floats:
+    """Each row times its matrix, or all times the only one. Blocks are filled up with zeros."""
+    (count, width), length = rows.shape, matrices.shape[2]
+    out = np.empty((count, length)) if out is None else out
+    if len(matrices) > 1:
+        blocks = np.zeros((count, _BLOCK, width))
+        blocks[:, 0] = rows
+        out[:] = (blocks @ matrices)[:, 0]
+        return out
+    full = count - count % _BLOCK
+    blocks = rows[:full].reshape(-1, _BLOCK, width)
+    np.matmul(blocks, matrices, out=out[:full].reshape(-1, _BLOCK, length))
+    if full < count:
+        last = np.zeros((_BLOCK, width))
+        last[: count - full] = rows[full:]
+        out[full:] = (last @ matrices[0])[: count - full]
+    return out
 
 
 def _grams(tile: Floats, present: Bools, is_complete: Bools) -> Floats:

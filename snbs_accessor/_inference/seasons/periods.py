@@ -2,21 +2,30 @@
 
 import math
 import numbers
+from collections import Counter
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import cast, get_args
 
 import numpy as np
 
 from ..._durations import is_duration, nanoseconds
 from ..._types import Floats
-from ..times import CalendarCycle, Reading, Times
+from ..spans import Spans
+from ..times import CalendarCycle, Clock, Reading, Times, counts_years, has_unit
 
 CALENDAR: tuple[CalendarCycle, ...] = get_args(CalendarCycle)
 _UNITS = (("D", 86_400), ("h", 3600), ("min", 60), ("s", 1), ("ms", 1e-3), ("us", 1e-6))
 _FORMS = (
-    "'day', 'week', 'year', a duration such as '12h', a number of rows, a list of these, or 'auto'"
+    "the length of a cycle: 'day', 'week', 'month', 'year', a duration such as '12h', a number of "
+    "rows, a list of these, or 'auto'"
 )
+_MONTHLY = 0.15  # months; rows that are all this near to whole months apart are monthly
+
+# Rough nanoseconds for each value and for each series: of a fit, and of the search.
+_COSTS = (20, 3000), (300, 3000)
+_COSTS_ON_OWN_TIMES = (150, 10_000), (600, 1_500_000)
+_PROBES, _PROBED_ROWS = 64, 2048  # the windows, and rows of each, whose times are compared
 
 
 @dataclass(frozen=True)
@@ -46,20 +55,26 @@ class Period:
 
     def phases(self, times: Times) -> Floats:
         """Cycles since each series' first row, (1 or series, time)."""
-        reading = times.read(self.reading)
+        reading = times.seconds if self.reading == "elapsed" else times.read(self.reading)
+        return self._since_first(reading)
+
+    def dates(self, times: Times) -> Floats | None:
+        """The phases by calendar date, where leap years make these differ."""
+        is_needed = self.reading == "year" and _has_leap_years(times.clock)
+        return self._since_first(times.read("date")) if is_needed else None
+
+    def _since_first(self, reading: Floats) -> Floats:
         # Rounded, so that a window has the very phases of its slice, whatever their origins.
         phases: Floats = ((reading - reading[:, :1]) / self.length).round(12)
         return _by_whole_months(phases) if self.reading == "year" else phases
-
-    def dates(self, times: Times) -> Floats | None:
-        """The phases by calendar date, if these differ."""
-        return None
 
 
 @dataclass(frozen=True)
 class Season:
     periods: tuple[Period, ...]
     """Empty for "auto"."""
+    own_times: float = field(default=0.0, compare=False)
+    """The share of a call's windows whose times are spaced as no other's, which costs more."""
 
     @classmethod
     def parse(cls, given: object) -> "Season":
@@ -75,22 +90,40 @@ class Season:
 
     def readings(self, times: Times) -> tuple[Reading, ...]:
         """What it needs of these times. Refuses an axis that cannot give it."""
-        is_timed = times.clock.kind in ("dates", "durations")
-        if not self.periods:
-            calendar = CALENDAR if times.clock.kind == "dates" else ()
-            return ("elapsed", *calendar) if is_timed else ("rows",)
+        clock = times.clock
+        readings = [period.reading for period in self.periods]
+        if not readings:
+            readings = ["elapsed"] if clock.kind in ("dates", "durations") else ["rows"]
+            if clock.kind == "dates" or counts_years(clock):
+                readings += ["elapsed", *CALENDAR]
         for period in self.periods:
-            if period.reading != "rows" and not is_timed:
+            if period.reading != "rows" and not has_unit(clock):
                 raise ValueError(
                     f"season={period.literal} needs a time axis of dates or durations. Make one, "
-                    f"as in {times.clock.conversion()}; or pass the number of rows in a cycle, as "
-                    "in season=12."
+                    f"as in {clock.conversion()}; or pass the number of rows in a cycle, as in "
+                    "season=12. Decimal years count as dates if they are named 'year'."
                 )
-        return tuple(period.reading for period in self.periods)
+        if "year" in readings and _has_leap_years(clock):
+            readings.append("date")
+        return tuple(dict.fromkeys(readings))
+
+    def for_windows(self, times: Times, spans: Spans) -> "Season":
+        """The same season, with `own_times` estimated from some of the windows."""
+        if len(spans) < 2 * _PROBES:
+            return self
+        some, names = spans.part(slice(0, None, len(spans) // _PROBES)), self.readings(times)
+        readings = [times.read(name)[0] for name in names if name != "rows"]
+        spacings: Counter[tuple[object, ...]] = Counter()
+        for start, stop in zip(some.starts.tolist(), some.stops.tolist(), strict=True):
+            steps = (np.diff(each[start:stop][:_PROBED_ROWS]).round(9) for each in readings)
+            spacings[stop - start, *(each.tobytes() for each in steps)] += 1
+        return replace(self, own_times=list(spacings.values()).count(1) / len(some))
 
     def cost(self, lengths: Floats) -> Floats:
         """Rough nanoseconds for one fit."""
-        return (20 * len(self.periods) or 300) * lengths + 3000
+        shared, own = (np.array(costs[not self.periods]) for costs in (_COSTS, _COSTS_ON_OWN_TIMES))
+        per_value, per_series = shared + self.own_times * (own - shared)
+        return np.asarray(per_value * max(len(self.periods), 1) * lengths + per_series)
 
     @property
     def label(self) -> str:
@@ -126,9 +159,13 @@ def _parse_period(given: object) -> Period:
     return Period("rows", float(given))
 
 
+def _has_leap_years(clock: Clock) -> bool:
+    return clock.kind == "dates" and clock.year % 86_400 > 0
+
+
 def _by_whole_months(years: Floats) -> Floats:
     """Give monthly and quarterly rows even phases, though months vary in length."""
     months = 12 * years
     nearest = np.rint(months)
-    is_monthly = (np.abs(months - nearest) < 0.15).all(axis=1) & (nearest[:, -1] > 0)
+    is_monthly = (np.abs(months - nearest) < _MONTHLY).all(axis=1) & (nearest[:, -1] > 0)
     return np.where(is_monthly[:, None], nearest / 12, years) if is_monthly.any() else years

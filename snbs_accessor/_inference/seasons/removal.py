@@ -38,7 +38,8 @@ class Cycles:
             self.periods[periods] = np.arange(len(values))
             return
         values, times = values[:, reference], times.map(lambda reading: reading[:, reference])
-        groups, readings = defaultdict(list), map(times.read, self.season.readings(times))
+        groups, names = defaultdict(list), self.season.readings(times)
+        readings = [times.read(name) for name in names if name in ("rows", "elapsed", "year")]
         for rows in _equal_rows([each - each[:, :1] for each in readings], len(values)):
             with np.errstate(all="ignore"):
                 found = detect(values[rows], _times_of(times, np.array(rows[:1])))

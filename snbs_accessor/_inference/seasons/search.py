@@ -4,6 +4,7 @@ The strongest cycle is fitted and taken out, and the search repeats. The usual p
 week or 12 rows, need less evidence than the many others.
 """
 
+import heapq
 import math
 from collections import defaultdict
 from collections.abc import Callable
@@ -37,6 +38,8 @@ _FAINTEST_OTHER_CYCLE = 0.05
 _USUAL_EDGE = 0.85  # another period must leave less than this share of a usual one's residual
 _FEWEST_VALUES = 20
 _MOST_CYCLES = 4
+_MOST_STEPS = 40  # a wave with more turns is not suspected of being shifts in level
+_LEFT_BY_STEPS = 0.1  # share of a wave's power that the shifts which mimic it may leave
 
 # The quick test: the most values it transforms, and its significance level.
 _QUICK_VALUES, _QUICK_LEVEL = 4096, 0.02
@@ -101,7 +104,7 @@ class _Search:
         self.found: list[Found] = [()] * len(values)
         self.scores = normal_scores(values)  # so that floods and spikes do not hide a cycle
         self.rest = self.scores.copy()
-        if grid.kind == "dates":
+        if grid.has_dates:
             levels = dict.fromkeys([Period("day"), Period("week"), Period("year")], _CALENDAR_LEVEL)
         elif grid.is_timed:
             levels = {Period("elapsed", 86_400 * days): _CALENDAR_LEVEL for days in (1, 7)}
@@ -139,7 +142,8 @@ class _Search:
             for at in np.flatnonzero(
                 (waves.pvalue < allowed * strictness) & (waves.power > powers)
             ):
-                if period not in self.found[active[at]]:
+                row = active[at]
+                if period not in self.found[row] and not self._is_steps(row, period):
                     best[at], powers[at] = period, waves.power[at]
 
         places, turns = spectrum.candidates()
@@ -151,9 +155,21 @@ class _Search:
             at, power, noise = places[peak], waves.power[peak], waves.noise[peak]
             if power > powers[at] + noise * (best[at] is not None):
                 new = self._explain(spectrum, at, active[at], turns[peak], power, noise, best[at])
-                if new is not None and new not in self.found[active[at]]:
+                row = active[at]
+                if new is not None and new not in self.found[row] and not self._is_steps(row, new):
                     best[at], powers[at] = new, power
         return best
+
+    def _is_steps(self, row: int, period: Period) -> bool:
+        if (turns := self.grid.turns(period)) > _MOST_STEPS:
+            return False
+        values = self.values[row]
+        ordered = np.sort(values[~np.isnan(values)])
+        values = values.clip(ordered[len(ordered) // 100], ordered[-1 - len(ordered) // 100])
+        values = (values - ordered[len(ordered) // 2])[None] / (np.nanmax(np.abs(values)) or 1.0)
+        if known := self.found[row]:
+            values = self._anomalies(values, known)
+        return _steps_explain(self.grid.place(values)[0], turns)
 
     def _explain(
         self,
@@ -187,7 +203,9 @@ class _Search:
             return float(np.nanvar(self._anomalies(values[None], (period,))))
 
         cells = _round_period(grid.length / turns, grid.length, lambda c: misfit(grid.period(c)))
-        new = grid.period(cells)
+        new, month = grid.period(cells), Period("month")
+        if grid.has_dates and _is_harmonic(turns, grid.turns(month), 1):
+            new = min(new, month, key=misfit)
         for period in [*near, rival] if rival else near:
             by_chance = 10 * noise / grid.length**2
             if misfit(new) > min(misfit(period) - by_chance, _USUAL_EDGE * misfit(period)):
@@ -201,8 +219,42 @@ class _Search:
         return new if gain > _FAINTEST_OTHER_CYCLE * min(np.nanvar(clipped), steady) else None
 
     def _anomalies(self, values: Floats, periods: Found) -> Floats:
-        foldings = [Folding(period.phases(self.times)) for period in periods]
+        foldings = [Folding(each.phases(self.times), each.dates(self.times)) for each in periods]
         return fit_cycles(values, foldings, fewest=1).anomalies
+
+
+def _steps_explain(x: Floats, turns: float) -> bool:
+    """Whether shifts in level, at most one a turn, account for a wave and fit better than it does.
+
+    A staircase less its trend is a sawtooth. A square wave, which comes back, needs two a turn.
+    """
+    time = np.linspace(-0.5, 0.5, len(x), endpoint=False)
+    angle = 2 * np.pi * turns * time
+    basis = np.linalg.qr(np.column_stack([time**0, time, np.cos(angle), np.sin(angle)]))[0]
+    x = x - x.mean()
+    rest = _less_steps(x, math.ceil(turns - 0.05))
+    before, after = (x @ basis) ** 2, (rest @ basis) ** 2
+    is_gone = after[2:].sum() < _LEFT_BY_STEPS * before[2:].sum()
+    return bool(is_gone and rest @ rest < x @ x - before.sum())
+
+
+def _less_steps(x: Floats, count: int) -> Floats:
+    """The residuals of this many shifts in level, placed by binary segmentation."""
+    sums = np.r_[0.0, x.cumsum()]
+
+    def best_split(start: int, stop: int) -> tuple[float, int, int, int]:
+        left, size = np.arange(1, stop - start), stop - start
+        bridge = sums[start + 1 : stop] - sums[start] - left / size * (sums[stop] - sums[start])
+        gains = np.r_[0.0, bridge**2 * size / (left * (size - left))]
+        return -gains.max(), start, start + int(gains.argmax()), stop
+
+    segments = [best_split(0, len(x))]
+    while len(segments) <= count and segments[0][0] < 0:
+        _, start, split, stop = heapq.heappop(segments)
+        heapq.heappush(segments, best_split(start, split))
+        heapq.heappush(segments, best_split(split, stop))
+    edges = np.array([*sorted(start for _, start, _, _ in segments), len(x)])
+    return np.asarray(x - np.repeat(np.diff(sums[edges]) / np.diff(edges), np.diff(edges)))
 
 
 def _round_period(cells: float, length: int, misfit: Callable[[float], float]) -> float:

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Floats, Ints
-from ..times import Times
+from ..times import Times, counts_years
 from .periods import Period
 
 FEWEST_TURNS = 1.9
@@ -31,10 +31,13 @@ class EvenGrid:
 
     def __init__(self, times: Times) -> None:
         """`times` has one row."""
-        self.kind = times.clock.kind
-        self.is_timed = self.kind in ("dates", "durations")
-        self._year = times.clock.year if self.kind == "dates" else math.nan
-        time = (times.elapsed if self.is_timed else times.rows)[0].astype(np.float64)
+        clock = times.clock
+        # Years with a row each, or nearly, have no calendar cycles, and are counted in rows.
+        has_months = counts_years(clock) and np.ptp(times.elapsed) < times.elapsed.size / 2
+        self.has_dates = clock.kind == "dates" or has_months
+        self.is_timed = self.has_dates or clock.kind == "durations"
+        self._year = clock.year
+        time = (times.seconds if self.is_timed else times.rows)[0].astype(np.float64)
         time -= time[0]
         self.step = _usual_step(np.diff(time)) if time[-1] > 0 else 1.0
         self.step *= max(math.ceil(time[-1] / self.step / (_CELLS_PER_VALUE * len(time))), 1)
@@ -43,7 +46,7 @@ class EvenGrid:
 
     def turns(self, period: Period) -> float:
         """How often the cycle repeats on the grid."""
-        seconds = {"day": 86_400.0, "week": 604_800.0, "year": self._year}
+        seconds = {"day": 86_400.0, "week": 604_800.0, "month": self._year / 12, "year": self._year}
         return self.length * self.step / seconds.get(period.reading, period.length)
 
     def period(self, cells: float) -> Period:
