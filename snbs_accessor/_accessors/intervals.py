@@ -60,7 +60,7 @@ def ci(
     block_step : int, optional
         The distance between block starts. By default 1 where blocks are cheap, as for the
         mean, and otherwise a 64th of the block size, rounded up.
-    season : {"day", "week", "year", "auto"}, duration, number of rows or list, optional
+    season : {"day", "week", "month", "year", "auto"}, duration, rows or list, optional
         A cycle to allow for. The statistic is then that of the values over a whole cycle, so
         18 months do not count one summer twice. "auto" takes the cycles that are clearly
         there. With under one cycle the bounds are NaN: see `anomalies`.

@@ -7,6 +7,7 @@ from typing import Any
 from .._containers.by_row import ask_by_row
 from .._inference.options import Options, SeasonLike
 from .._inference.questions.anomalies import Anomalies
+from .._time.reference import reference_rows
 from .base import Calls, Result, Table
 
 
@@ -15,6 +16,7 @@ def anomalies(
     season: SeasonLike = "auto",
     *,
     keep_mean: bool = False,
+    reference: slice | None = None,
     dim: Hashable | None = None,
 ) -> Any:
     """The series less its average cycle.
@@ -31,6 +33,9 @@ def anomalies(
         As in `ci`.
     keep_mean : bool, default False
         Remove only the swing of the cycle, and leave the level where it is.
+    reference : slice, optional
+        The period on which the cycle and the level are fitted, as in ``slice("1991", "2020")``.
+        They are subtracted from all rows. Both ends are included, as in ``.loc`` and ``.sel``.
     dim : hashable, optional
         As in `ci`.
 
@@ -42,7 +47,8 @@ def anomalies(
     Warns
     -----
     ShortSeriesWarning
-        If a series or window spans under one cycle. Its anomalies are then NaN.
+        If a series or window spans under one cycle. Its anomalies are then NaN, as are those
+        at a part of the cycle that `reference` never saw.
 
     See Also
     --------
@@ -54,6 +60,18 @@ def anomalies(
     >>> seasonal = daily + 10 * np.cos(2 * np.pi * daily.index.day_of_year / 365.25)
     >>> round(seasonal.std()), round(seasonal.snbs.anomalies("year").std())
     (7, 1)
+    >>> warming = seasonal + np.linspace(0, 8, len(seasonal))
+    >>> first_year = slice(None, warming.index[365])
+    >>> print(warming.snbs.anomalies("year", reference=first_year).mean() > 1)
+    True
     """
     options = Options(season=season, dim=dim)
-    return ask_by_row(*self._open(dim), partial(Anomalies, keep_mean=keep_mean, options=options))
+    source, windows = self._open(dim)
+    rows = None if reference is None else reference_rows(windows.axis, reference)
+    question_for = partial(Anomalies, keep_mean=keep_mean, reference=rows, options=options)
+    result = ask_by_row(source, windows, question_for)
+    if reference is not None:
+        start = "the start" if reference.start is None else reference.start
+        stop = "the end" if reference.stop is None else reference.stop
+        result.attrs["reference"] = f"{start} to {stop}"
+    return result

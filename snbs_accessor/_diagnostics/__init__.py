@@ -53,11 +53,10 @@ def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Di
 
     plain = interval_question("mean", Options(block_size=math.isqrt(found.n)))
     is_quiet = _ask(plain, sample).notes.item() == notes.QUIET_BLOCKS
-    if season is None and found.season:
-        season = f"{found.season_period:.4g}"
     return replace(
         found,
         season=season is not None,
+        season_period=math.nan if season is None else found.season_period,
         season_argument=season or "",
         quiet_stretches=is_quiet and not (found.trend or found.shift or found.flat_stretches),
     )

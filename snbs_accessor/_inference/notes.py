@@ -33,6 +33,7 @@ CYCLE_UNSEEN = 17
 BEYOND_SAMPLE = 18
 FAR_BEYOND_SAMPLE = 19
 LOPSIDED_CYCLE = 20
+NOT_IN_REFERENCE = 21
 CONSTANT_COVARIATE = 30
 COLLINEAR = 31
 FEW_ROWS = 32
@@ -128,13 +129,18 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     NO_AVERAGE_CYCLE: (
         ShortSeriesWarning,
         "under one cycle of the season, so there is no average cycle and the anomalies are NaN. "
-        "Use a longer record, or a shorter season.",
+        "Use a longer record (or reference), or a shorter season.",
+    ),
+    NOT_IN_REFERENCE: (
+        ShortSeriesWarning,
+        "the reference period has no values in this series or window, or none at this part of the "
+        "cycle, so the anomalies are NaN. Use a longer reference.",
     ),
     CYCLE_UNSEEN: (
         TimeAxisWarning,
         "the rows are a cycle or more apart, so the season cannot be seen and was not taken out. "
-        "season is the length of the cycle, not the step between rows: for daily or monthly "
-        "rows it is often 'year'.",
+        "season is the length of the cycle, not the step between rows: for the climatology of "
+        "daily or monthly rows, pass season='year'.",
     ),
     LOPSIDED_CYCLE: (
         ShortSeriesWarning,

@@ -15,7 +15,7 @@ Alternative = Literal["two-sided", "less", "greater"]
 IntervalKind = Literal["symmetric", "equal-tailed"]
 NanPolicy = Literal["omit", "propagate", "raise"]
 BlockSize = int | Literal["adaptive"] | DurationLike | Iterable[int | DurationLike] | None
-PeriodLike = Literal["day", "week", "year"] | float | DurationLike
+PeriodLike = Literal["day", "week", "month", "year"] | float | DurationLike
 SeasonLike = Literal["auto"] | PeriodLike | Iterable[PeriodLike] | None
 Attrs = dict[str, str | float]
 

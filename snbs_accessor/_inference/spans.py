@@ -6,7 +6,7 @@ from functools import cached_property
 
 import numpy as np
 
-from .._types import Ints
+from .._types import AnyArray, Ints
 
 _RUN = 1 << 16
 
@@ -84,3 +84,40 @@ class MovingSpans(Spans):
             return super().part(windows, shift)
         some = MovingSpans(self.bounds, self.rows[windows], self.fewest)
         return Spans(some.starts - shift, some.stops - shift, self.fewest)
+
+
+@dataclass(frozen=True, slots=True)
+class ServedRows:
+    """The consecutive rows for which each window gives a number, known by the window's bounds."""
+
+    width: int
+    """The most rows that one window serves."""
+    behind: int | None
+    """How far before its stop a window's rows usually begin; None if all begin at its start."""
+    exceptions: tuple[Ints, Ints]
+    """The other windows, by start plus stop, and how far before its stop each one's rows begin."""
+
+    @classmethod
+    def of(cls, spans: Spans, firsts: Ints, counts: Ints) -> "ServedRows":
+        """`spans` are distinct, unless they serve all their rows."""
+        width, behind = int(counts.max(initial=1)), spans.stops - firsts
+        if (firsts == spans.starts).all():
+            return cls(width, None, (behind[:0], behind[:0]))
+        usual = int(np.bincount(behind).argmax())
+        odd = behind != usual
+        return cls(width, usual, ((spans.starts + spans.stops)[odd], behind[odd]))
+
+    def pick(self, values: AnyArray, starts: Ints, fill: float) -> AnyArray:
+        """(windows, `width`) of the `values` of windows that begin at these rows of the axis."""
+        count, length = values.shape
+        if self.behind is None and length == self.width:
+            return values
+        offsets = np.full(len(starts), 0 if self.behind is None else length - self.behind)
+        keys, behind = self.exceptions
+        if len(keys):
+            places = keys.searchsorted(2 * starts + length).clip(max=len(keys) - 1)
+            is_listed = keys[places] == 2 * starts + length
+            offsets[is_listed] = length - behind[places[is_listed]]
+        columns = offsets[:, None] + np.arange(self.width)
+        picked = values[np.arange(count)[:, None], columns.clip(max=length - 1)]
+        return np.where(columns < length, picked, fill)

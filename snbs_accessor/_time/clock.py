@@ -131,5 +131,5 @@ def _years(dates: Any, time_of_day: Floats, *, all_leap: bool) -> Floats:
         ends = [dates[first].replace(month=12, day=last).dayofyr for first in firsts]
         day, lengths = np.array([date.dayofyr for date in dates]), np.array(ends)[which]
     if all_leap:
-        day, lengths = day + ((lengths == 365) & (day >= _LEAP_DAY)), 366
+        day, lengths = day + ((lengths == 365) & (day >= _LEAP_DAY)), np.array(366)
     return np.asarray(years - years[:1] + (day - 1 + time_of_day) / lengths)

@@ -49,6 +49,8 @@ class Windows:
     """Whether the labels of a pandas result are its index, or its first columns."""
     keys: Keys | None = None
     """For groups, and for windows within groups."""
+    label_rows: Ints | None = None
+    """For rolling and expanding windows within groups, the rows that the labels come from."""
 
 
 def recorded(**options: object) -> dict[str, str | float]:

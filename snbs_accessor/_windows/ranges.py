@@ -89,7 +89,9 @@ def _by_rows(
         own = slice(end - count, end)
         starts[own], stops[own] = bounds(first, last, rows[own])
     listed = Spans(starts, stops, fewest)
-    return Windows(kind, axis, listed, axis.labels.take(rows), attrs=attrs, series=series)
+    return Windows(
+        kind, axis, listed, axis.labels.take(rows), attrs=attrs, series=series, label_rows=rows
+    )
 
 
 def _by_count(start: int, stop: int, first: int, last: int, rows: Ints) -> tuple[Ints, Ints]:

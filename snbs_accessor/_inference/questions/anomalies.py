@@ -4,47 +4,81 @@ from copy import copy
 
 import numpy as np
 
-from ..._types import Floats
+from ..._types import AnyArray, Bools, Floats
 from .. import notes
-from ..options import Options
+from ..batches import as_slice, equal_runs
+from ..options import Attrs, Options
 from ..question import Answer, Axis, Field, Question
 from ..sample import Sample
 from ..seasons import Cycles
-from ..spans import Spans
+from ..seasons.folding import ALL_ROWS
+from ..spans import ServedRows, Spans
 from ..times import Times
 
 
 class Anomalies(Question):
-    """One entry for each row. Those beyond the end of a shorter window stay blank."""
+    """One entry for each row that a window serves."""
 
     fields = (Field("anomaly", 1),)
     gaps = "leave"
 
-    def __init__(self, length: int, keep_mean: bool, options: Options) -> None:
+    def __init__(
+        self, served: ServedRows, keep_mean: bool, reference: Bools | None, options: Options
+    ) -> None:
+        """`reference` marks the rows of the axis on which to fit: one stretch of each series."""
         if options.cycles is None:
             raise ValueError("anomalies needs a season. Pass one, or leave it out for 'auto'.")
         self.season, self.keep_mean, self.options = options.cycles, keep_mean, options
-        self.axis = Axis("row", range(length))
+        self.served, self.reference = served, reference
+        self.axis = Axis("row", range(served.width))
         self.attrs = options.other_attrs()
 
     def cost(self, lengths: Floats) -> Floats:
-        return self.season.cost(lengths) / max(self.width, 1)
+        return self.season.cost(lengths) / self.width
 
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> "Anomalies":
         question = copy(self)
-        question.readings = self.season.readings(times)
+        question.readings = ("rows", *self.season.readings(times))
+        question.season = self.season.for_windows(times, spans)
         return question
 
     def answer(self, sample: Sample) -> Answer:
-        cycles = Cycles(sample.values, sample.times, self.season)
-        fit, answer = cycles.fit(sample.values), self.blank(sample.counts)
-        anomalies = answer.values[0, :, : sample.length]
-        anomalies[:] = fit.anomalies
+        answer = self.blank(sample.counts)
+        attrs = answer.attrs if sample.alone else {}
+        if self.reference is None:
+            found, note = self._subtract(sample, ALL_ROWS, attrs)
+        else:
+            found, note = self._against_reference(sample, self.reference, attrs)
+        answer.values[0] = self.served.pick(found, sample.times.rows[:, 0], np.nan)
+        answer.notes[:] = self.served.pick(note, sample.times.rows[:, 0], 0)
+        return answer
+
+    def _against_reference(
+        self, sample: Sample, reference: Bools, attrs: Attrs
+    ) -> tuple[Floats, AnyArray]:
+        found, note = np.full(sample.values.shape, np.nan), np.zeros(sample.values.shape, np.uint8)
+        inside = reference[sample.times.rows]
+        stretches = np.column_stack([inside.argmax(axis=1), inside.sum(axis=1)])
+        stretches = np.broadcast_to(stretches, (len(sample), 2))
+        for rows in equal_runs(stretches):
+            start, count = stretches[rows[0]].tolist()
+            if count:
+                part = self._subtract(sample.take(rows), slice(start, start + count), attrs)
+                found[as_slice(rows)], note[as_slice(rows)] = part
+        is_lost = np.isnan(found) & ~np.isnan(sample.values) & (note != notes.NO_AVERAGE_CYCLE)
+        note[is_lost] = notes.NOT_IN_REFERENCE
+        return found, note
+
+    def _subtract(self, sample: Sample, reference: slice, attrs: Attrs) -> tuple[Floats, AnyArray]:
+        cycles = Cycles(sample.values, sample.times, self.season, reference)
+        fit = cycles.fit(sample.values)
+        anomalies, note = fit.anomalies, np.zeros(len(sample), np.uint8)
         if self.keep_mean:
             anomalies += fit.level[:, None]
-            anomalies[~fit.found] = sample.values[~fit.found]
+            untouched = ~fit.found & ~np.isnan(fit.level)
+            anomalies[untouched] = sample.values[untouched]
         anomalies[fit.short] = np.nan
-        note = answer.notes[:, : sample.length]
-        cycles.annotate(fit, note, answer.attrs if sample.alone else {})
+        cycles.annotate(fit, note, attrs)
         note[fit.short] = notes.NO_AVERAGE_CYCLE
-        return answer
+        note[np.isnan(fit.level)] = 0  # no value to fit, which is noted row by row
+        return anomalies, np.broadcast_to(note[:, None], anomalies.shape)

@@ -51,7 +51,7 @@ class Effect(Question):
             raise ValueError(
                 f"{self.name} has no method {options.method!r}. Use {checks.listing(self.methods)}."
             )
-        self.options = options
+        self.options, self.season = options, options.cycles
         self.rule = BlockRule.of(options.sizes, adaptive=options.is_adaptive, step=1, cheap=True)
         self.readings = ("ticks",) if self.rule.has_durations else ()
         self.attrs = {
@@ -65,12 +65,13 @@ class Effect(Question):
         question = copy(self)
         if self.rule.named:
             question.rule = self.rule.for_windows(times, spans, whole=whole)
-        if self.options.cycles is not None:
-            question.readings += self.options.cycles.readings(times)
+        if self.season is not None:
+            question.readings += self.season.readings(times)
+            question.season = self.season.for_windows(times, spans)
         return question
 
     def cost(self, lengths: Floats) -> Floats:
-        season = self.options.cycles
+        season = self.season
         return self.cost_per_value * lengths + (0.0 if season is None else season.cost(lengths))
 
     def critical_values(

@@ -109,8 +109,8 @@ class CycleModel:
         scaled = self._standardize()
         self.spans = [folding.spans(self.present) for folding in foldings]
         line = foldings[-1].phases if regressor is None else np.atleast_2d(regressor)
-        line = line - line.mean(axis=1, keepdims=True)
-        size = np.abs(line).max(axis=1, keepdims=True)
+        line = line - line[:, foldings[0].reference].mean(axis=1, keepdims=True)
+        size = np.abs(line[:, foldings[0].reference]).max(axis=1, keepdims=True)
         line /= np.where(size > 0, size, 1.0)
         self.regression = regression = HarmonicRegression(foldings, line, scaled, self.present)
 

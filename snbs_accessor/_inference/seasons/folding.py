@@ -39,7 +39,7 @@ class Folding:
 
         The slots are laid out for the `reference` rows.
         """
-        phases = np.atleast_2d(phases)
+        phases, self.reference = np.atleast_2d(phases), reference
         self.phases = phases - phases[:, reference].min(axis=1, keepdims=True)
         used = self.phases[:, reference]
         self.step, self.short_step, is_whole = _usual_steps(used)

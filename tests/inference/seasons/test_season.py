@@ -255,7 +255,7 @@ def test_attrs_record_the_season():
 @pytest.mark.parametrize(
     ("season", "error", "message"),
     [
-        ("month", ValueError, "'day', 'week', 'year'"),
+        ("monthly", ValueError, "'day', 'week', 'month', 'year'"),
         ("12", ValueError, "number of rows"),
         (["auto", 7], ValueError, "season must be"),
         (1, ValueError, "at least 2"),
