@@ -84,7 +84,7 @@ def fit_cycles(
         if model := CycleModel.choose(values, foldings, regressor, fewest):
             return model.fit(weigh, whole)
     fit = SeasonFit.without_cycle(values, weigh)
-    fit.short[:] = fit.found[:] = bool(foldings) and values.shape[1] < 2
+    fit.short[:] = fit.found[:] = any(f.phases[0, f.reference].size < 2 for f in foldings)
     if whole is not None:
         fit.anomalies = whole - fit.level[:, None]
     return fit

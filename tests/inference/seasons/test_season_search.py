@@ -125,3 +125,26 @@ def test_a_long_series_is_searched_only_if_a_glance_finds_a_cycle(options, monke
     assert not searches
     with pytest.warns(snbs.SeasonWarning):
         snbs.ci(steps + 3 * np.cos(np.arange(300_000) / 2000))
+
+
+@pytest.mark.parametrize("levels", [3, 4, 6, 12])
+@pytest.mark.parametrize("rise", [3, -50])
+def test_steps_are_not_a_season(levels, rise):
+    series = pd.Series(rise * (np.arange(600) * levels // 600) + normal(600))
+    assert found_in(series) == "none"
+    assert "season" not in series.snbs.diagnose().flags
+    assert np.isnan(series.snbs.diagnose().season_period)
+    series.snbs.ci()  # a SeasonWarning would fail the test
+
+
+def test_a_rise_on_every_new_year_is_not_a_season():
+    days = pd.date_range("2000", "2005-12-31")
+    prices = pd.Series(5.0 * days.year + normal(len(days)), days)
+    assert found_in(prices) == "none"
+    assert found_in(prices + 3 * (days.day_of_week == 5)) == "week"
+
+
+def test_steps_that_come_back_are_a_season():
+    square = 5.0 * (np.arange(600) % 200 < 100) + normal(600)
+    assert float(found_in(square)) == pytest.approx(200, abs=1)
+    assert found_in(np.arange(600) % 100 / 10 + normal(600)) == "100"
