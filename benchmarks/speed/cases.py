@@ -174,6 +174,15 @@ def beside_peers():
     return of_the_mean() + of_other_statistics() + of_rolling_windows() + of_trends_and_shifts()
 
 
+def seasonal_windows(jitter):
+    """On hourly times, each of which is off by up to `jitter` seconds."""
+    offsets = np.random.default_rng(3).uniform(-jitter, jitter, 10**4)
+    times = pd.to_datetime(3600 * np.arange(10**4) + offsets.round(), unit="s")
+    windows = series(10**4).set_axis(times).snbs.rolling(168)
+    kind = "hourly with a minute's jitter" if jitter else "hourly"
+    return Call(f'`rolling(168).ci(season="day")`, {kind}', lambda: windows.ci(season="day"))
+
+
 def beside_the_default():
     holed = grid().where(np.random.default_rng(2).random(grid().shape) > 0.05)
     rolling = ours('`rolling(1000).ci(method="calibrated")`', 10**5)
@@ -183,6 +192,7 @@ def beside_the_default():
         Pair(rolling, ours("`rolling(1000).ci()`", 10**5), 20),
         Pair(on_grid("ci", method="calibrated"), on_grid("ci"), 20),
         Pair(on_grid("ci", season="year"), on_grid("ci"), 2),
+        Pair(seasonal_windows(60), seasonal_windows(0), 5),
         Pair(Call("`ci()`, 10,000 cells with 5% NaN", holed.snbs.ci), on_grid("ci"), 1.5),
     ]
 

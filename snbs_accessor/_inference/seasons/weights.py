@@ -64,7 +64,7 @@ def has_hole(folding: Folding, present: Bools, spans: Floats) -> Bools:
 
 def fair_weights(foldings: Sequence[Folding], present: Bools, holes: Sequence[Bools]) -> Floats:
     """Post-stratify by phase, one cycle after another. Each series' weights sum to 1."""
-    weights = present.astype(np.float64)
+    weights = present.astype(np.float64, order="C")
     for folding, holed in zip(foldings, holes, strict=True):
         if len(rows := np.flatnonzero(~holed)):
             weights[rows] = bridge(folding.take(rows), weights[rows])

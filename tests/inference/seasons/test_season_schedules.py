@@ -76,8 +76,8 @@ def test_dropping_a_row_barely_moves_an_interval(kind, seed, method):
 @pytest.mark.parametrize("seed", range(3))
 @pytest.mark.parametrize("kind", KINDS)
 def test_the_other_calls_see_the_noise_alone(kind, seed):
-    series, season, _ = schedule(kind, seed)
-    rows = np.arange(len(series))
+    series, season, parts = schedule(kind, seed)
+    noise, half = series - series.groupby(parts).transform("mean"), len(series) // 2
     years = (series.index - series.index[0]) / pd.Timedelta(days=365.25)
     partner = series + 3 * normal(len(series), seed + 50)
     for part in series, *less_one_row(series):
@@ -85,8 +85,9 @@ def test_the_other_calls_see_the_noise_alone(kind, seed):
         slope = (part + pd.Series(2 * years, series.index)).dropna().snbs.trend(season=season)
         assert slope["estimate"] == pytest.approx(2, abs=0.5)
         assert part.snbs.corr(partner, season=season)["estimate"] == pytest.approx(0.32, abs=0.12)
-    change = (series + 2.0 * (rows >= len(rows) // 2)).snbs.change(season=season)
-    assert change["after"] - change["before"] == pytest.approx(2, abs=0.3)
+    change = (series + 2.0 * (np.arange(len(series)) >= half)).snbs.change(season=season)
+    shift = 2 + noise.iloc[half:].mean() - noise.iloc[:half].mean()
+    assert change["after"] - change["before"] == pytest.approx(shift, abs=0.15)
     assert series.min() < change["before"] < series.max()
 
 
