@@ -61,9 +61,10 @@ def ci(
         The distance between block starts. By default 1 where blocks are cheap, as for the
         mean, and otherwise a 64th of the block size, rounded up.
     season : {"day", "week", "month", "year", "auto"}, duration, rows or list, optional
-        A cycle to allow for. The statistic is then that of the values over a whole cycle, so
-        18 months do not count one summer twice. "auto" takes the cycles that are clearly
-        there. With under one cycle the bounds are NaN: see `anomalies`.
+        The length of a cycle to allow for: a monthly climatology is a cycle of one "year". The
+        statistic is then that of the values over a whole cycle, so 18 months do not count one
+        summer twice. "auto" takes the cycles that are clearly there. With under one cycle the
+        bounds are NaN: see `anomalies`.
     nan_policy : {"omit", "propagate", "raise"}
         Leave NaN out, give NaN for any series or window that holds one, or raise an error.
     dim : hashable, optional

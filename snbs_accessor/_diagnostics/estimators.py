@@ -1,4 +1,4 @@
-"""Estimates of memory, tail weight, trend, season and flat stretches."""
+"""Estimates of memory, tail weight, trend, spectral lines and flat stretches."""
 
 import math
 

@@ -14,7 +14,11 @@ _SMALLEST_SEASON = 0.05  # of the variance; long series reveal cycles too faint 
 
 
 def examine(series: Floats) -> Diagnosis:
-    """All findings but a shift, quiet stretches and the name of the season."""
+    """All findings but a shift and quiet stretches.
+
+    Spectral lines are removed so that they do not bias the estimates. Whether they are a season
+    is left to the search that `season="auto"` makes.
+    """
     time = np.flatnonzero(np.isfinite(series))
     x = series[time]
     found = Diagnosis(

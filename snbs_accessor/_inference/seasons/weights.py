@@ -21,6 +21,7 @@ _SCHEDULE_GAP = 0.19  # up to five readings a cycle always leave a gap wider tha
 _SCHEDULE_READINGS = 5.5  # a cycle, on average; with fewer, no gap is bridged
 _STRAY_SHARE = 1 / 8  # of the cycles; a phase that is seen in fewer is off the schedule
 _IRREGULAR_SLOTS = 24  # times that fall at random fill single slots too unevenly
+_VALUES_PER_SLOT = 10  # on average, where slots are finer than the step between such times
 _OVERUSED = 3.0  # times a cycle's fair share of the weight
 
 
@@ -80,7 +81,7 @@ def bridge(folding: Folding, weights: Floats) -> Floats:
     """Give each slot the same total, and each gap's total to the slots on its two sides."""
     slots, slot = folding.slots, folding.slot
     if not folding.is_regular:
-        slots = _IRREGULAR_SLOTS
+        slots = min(max(slots, weights.shape[1] // _VALUES_PER_SLOT), _IRREGULAR_SLOTS)
         slot = (folding.phases * slots + 0.499).astype(np.int64) % slots
     totals = slot_totals(weights, slot, slots)
     seen = totals > 0
