@@ -7,12 +7,15 @@ from typing import Any
 
 import xarray as xr
 
+from .. import _checks as checks
 from .._containers.running import warning_once
 from .._containers.xarray_time import evident_time
+from .._warnings import SkippedDataWarning, warn
 from .accessor import Windowed
 from .xarray_accessor import XarrayAccessor
 
 _FOR_ONE_SERIES = "plot", "region", "diagnose", "distribution", "block_sensitivity"
+_SHOWN = 5  # nodes that a warning lists
 
 
 class _Nodes:
@@ -30,7 +33,7 @@ class _Nodes:
         raise NotImplementedError
 
     def _call(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Any:
-        results = {}
+        results, nodes = {}, _nodes(self._tree)
         with warning_once():
             for path, target in self._targets(name, args, kwargs).items():
                 given = {key: _at(path, value) for key, value in kwargs.items()}
@@ -41,24 +44,41 @@ class _Nodes:
                     raise
         if all(isinstance(result, Windowed) for result in results.values()):
             return TreeWindows(self._tree, results)
-        empty = {path: xr.Dataset(attrs=node.attrs) for path, node in _nodes(self._tree).items()}
-        return xr.DataTree.from_dict(empty | results, name=self._tree.name)
+        rest = {
+            # `anomalies` keeps what is not a measurement.
+            path: node.to_dataset(inherit=False)
+            if name == "anomalies"
+            else xr.Dataset(attrs=node.attrs)
+            for path, node in nodes.items()
+        }
+        try:
+            return xr.DataTree.from_dict(rest | results, name=self._tree.name)
+        except ValueError as error:
+            error.add_note(
+                "A node's result must have the labels of its parent's. Give all nodes the same, as "
+                "in acf(lags=10), or ask each node by itself: tree['node'].to_dataset().snbs."
+            )
+            raise
 
 
 class TreeAccessor(_Nodes):
     """Intervals for every node, as a tree of the same shape. Nodes without time stay empty."""
 
     def _targets(self, name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> dict[str, Any]:
-        datasets = {path: node.to_dataset() for path, node in _nodes(self._tree).items()}
-        datasets = {path: data for path, data in datasets.items() if data.data_vars}
-        named = _named_dim(name, args, kwargs)
-        timed = {
-            path: data
-            for path, data in datasets.items()
-            if _has_data_along(data, evident_time(data) if named is None else named)
+        datasets = {
+            path: _data(node) for path, node in _nodes(self._tree).items() if node.data_vars
         }
         if not datasets:
             raise ValueError("The tree holds no data variables to work on.")
+        named = _named_dim(name, args, kwargs)
+        times = {
+            path: evident_time(data) if named is None else named for path, data in datasets.items()
+        }
+        timed = {
+            path: data for path, data in datasets.items() if _has_data_along(data, times[path])
+        }
+        if timed:
+            _warn_about_skipped(datasets, timed)
         return {path: XarrayAccessor(data) for path, data in (timed or datasets).items()}
 
 
@@ -79,22 +99,52 @@ def _nodes(tree: xr.DataTree) -> dict[str, xr.DataTree]:
     return {node.relative_to(tree): node for node in tree.subtree}
 
 
+def _data(node: xr.DataTree) -> xr.Dataset:
+    """Without the inherited dimensions that it does not use, such as a parent's own time."""
+    data, own = node.to_dataset(), node.to_dataset(inherit=False).dims
+    return data.drop_dims([dim for dim in data.dims if dim not in own])
+
+
+def _warn_about_skipped(datasets: dict[str, xr.Dataset], timed: dict[str, xr.Dataset]) -> None:
+    """A node that only describes the others' cells, as a map of heights does, is no loss."""
+    cells = {dim for data in timed.values() for dim in data.dims if dim != evident_time(data)}
+    skipped = [
+        path
+        for path, data in datasets.items()
+        if path not in timed and any(set(array.dims) - cells for array in data.data_vars.values())
+    ]
+    if skipped:
+        warn(
+            f"{len(skipped):,} of {len(datasets):,} nodes with data have no time axis that this "
+            f"call can use, and are left out: {checks.listing(skipped[:_SHOWN])}. Ask each by "
+            f"itself, as in tree[{skipped[0]!r}].to_dataset().snbs, and name its time with dim=.",
+            SkippedDataWarning,
+        )
+
+
 def _at(path: str, argument: Any) -> Any:
-    """A second tree, as in `compare`, lends each node its counterpart."""
-    if not isinstance(argument, xr.DataTree):
+    """A second tree, or its windows, lends each node its counterpart, as `compare` needs."""
+    if isinstance(argument, TreeWindows):
+        found = argument._windows.get(path)
+    elif isinstance(argument, xr.DataTree):
+        node = _nodes(argument).get(path)
+        found = None if node is None else _data(node)
+    else:
         return argument
-    if path not in _nodes(argument):
+    if found is None:
         raise ValueError(f"The other tree has no node {path!r}. Pass trees of the same shape.")
-    return _nodes(argument)[path].to_dataset()
+    return found
 
 
 def _named_dim(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Hashable | None:
-    """The dimension in `dim=`, `chunks(time=...)` or `chunks({"time": ...})`."""
+    """The dimension in `dim=`, `chunks(time=...)`, `chunks({"time": ...})` or "time.month"."""
     named = [kwargs["dim"]] if kwargs.get("dim") is not None else []
     if name in ("chunks", "resample", "rolling"):
         options = inspect.signature(getattr(XarrayAccessor, name)).parameters
         named += [key for key in kwargs if key not in options]
         named += list(args[0]) if args and isinstance(args[0], Mapping) else []
+    if name == "groupby" and isinstance(key := args[0] if args else kwargs.get("group"), str):
+        named += key.split(".")[:-1]
     return named[0] if named and isinstance(named[0], Hashable) else None
 
 

@@ -12,6 +12,7 @@ from .._inference.question import Question
 from .._time import order_checks
 from .._time.axis import arrange
 from .._windows import ranges
+from .results import check_timedeltas
 from .running import Run
 from .values import not_numeric, unwrap
 
@@ -40,5 +41,6 @@ def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
     time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
     order_checks.warn_about_order(time)
     (out,) = Run(question, ranges.whole(time)).results([values]).fields
+    check_timedeltas(question.fields, out, unit)
     fields = zip(question.fields, np.reshape(out, (len(question.fields), *shape)), strict=True)
-    return [row if unit is None else unit.restore(row, field.degree) for field, row in fields]
+    return [row if unit is None else unit.restore(row, field) for field, row in fields]

@@ -46,7 +46,8 @@ def ask_by_row(
             size, attrs = size + width, results.attrs
     places[rows if order is None else order[rows]] = origins[owners] + rows
 
-    result = source.like([_placed(pieces, places) for pieces in zip(*parts, strict=True)])
+    placed = [_placed(pieces, places) for pieces in zip(*parts, strict=True)]
+    result = source.like(placed, run.question.fields[0])
     result.attrs = {**result.attrs, **attrs}
     return result
 

@@ -18,7 +18,7 @@ from .._types import AnyArray, Bools
 from .._windows.base import Windows
 from .._windows.pandas_groups import named_in
 from . import pandas_results
-from .results import Results, units_by_entry
+from .results import Results, check_timedeltas, units_by_entry
 from .source import Source, check_selection
 from .units import Seconds, Unit
 from .values import not_numeric, report_skipped, unwrap
@@ -91,15 +91,18 @@ class PandasSource(Source):
 
     def label(self, results: Results, windows: Windows, question: Question) -> Any:
         _, columns, unit, _ = self._values()
+        check_timedeltas(question.fields, results.fields[0], unit)
         table = pandas_results.label(results.fields[0], windows, question, self.name, columns, unit)
         table.attrs = results.attrs  # type: ignore[assignment]
-        if (axis := question.axis) and (units := units_by_entry(axis, unit and unit.text)):
+        if (axis := question.axis) and (
+            units := units_by_entry(axis, {"units": unit and unit.text}, unit)
+        ):
             table.attrs["units"] = dict(zip(axis.labels, units, strict=True))
         return table
 
-    def like(self, arrays: Sequence[Any]) -> Any:
+    def like(self, arrays: Sequence[Any], field: Field) -> Any:
         read = self._values()
-        rows = read.unit.restore(arrays[0], 1) if isinstance(read.unit, Seconds) else arrays[0]
+        rows = read.unit.restore(arrays[0], field) if isinstance(read.unit, Seconds) else arrays[0]
         result: Any
         if isinstance(self.data, pd.Series):
             result = pd.Series(rows[0], self.index, name=self.name)
@@ -140,7 +143,7 @@ class PandasSource(Source):
         if isinstance(unit := self.unit, Seconds):
             for field in fields:
                 if field.name in table:
-                    table[field.name] = unit.restore(table[field.name].to_numpy(), field.degree)
+                    table[field.name] = unit.restore(table[field.name].to_numpy(), field)
         table.attrs = attrs  # type: ignore[assignment]
         return table
 

@@ -1,6 +1,8 @@
 """The engine's results, which are all floats, and the types that the user gets them in."""
 
+from collections.abc import Hashable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
@@ -11,8 +13,18 @@ from .._inference.options import Attrs
 from .._inference.question import Axis, Field
 from .._time.axis import TimeAxis
 from .._types import AnyArray, Floats
-from .units import Seconds, Unit, quotient
+from .._warnings import SNBSWarning, warn
+from .units import LARGEST, Seconds, Unit, quotient, unit_attrs
 from .values import is_dask
+
+_FEWEST_TICKS = 50  # below which rounding can move a result by over 1%
+
+
+@dataclass(slots=True)
+class Results:
+    fields: list[Any]
+    """For each array, its fields in turn. Each reshapes to (*cells, windows, entries)."""
+    attrs: Attrs
 
 
 def typed(field: Field, values: Any, axis: TimeAxis, unit: Unit | None) -> Any:
@@ -24,12 +36,52 @@ def typed(field: Field, values: Any, axis: TimeAxis, unit: Unit | None) -> Any:
         if not is_dask(values):
             return _look_up(values, labels)
         return values.map_blocks(_look_up, labels, meta=np.empty((0,) * values.ndim, labels.dtype))
-    return unit.restore(values, field.degree) if isinstance(unit, Seconds) else values
+    return unit.restore(values, field) if isinstance(unit, Seconds) else values
 
 
-def units_by_entry(axis: Axis | None, units: object) -> list[str]:
-    """The data's `units` over those of each entry, such as a term. Empty if none is known."""
-    found = [quotient(str(units or ""), per) for per in (axis.per if axis else ())]
+def check_timedeltas(fields: Sequence[Field], out: Any, unit: Unit | None) -> Any:
+    """The fields in `out`, with a warning where timedeltas cannot hold them: later, if lazy."""
+    places = [place for place, field in enumerate(fields) if field.degree == 1]
+    if not isinstance(unit, Seconds) or not places:
+        return out
+    check = partial(_check_ticks, unit, fields[places[0]].per)
+    first, *rest = (out[place] for place in places)
+    if not is_dask(first):
+        check(first, *rest)
+        return out
+    checked = first.map_blocks(check, *rest, meta=np.empty((0,) * first.ndim))
+    return [checked if place == places[0] else values for place, values in enumerate(out)]
+
+
+def _check_ticks(unit: Seconds, per: str, *fields: Floats) -> Floats:
+    ticks = np.abs(np.stack(fields)) * unit.per_second
+    largest = np.where(np.isfinite(ticks), ticks, 0.0).max(axis=0)
+    for is_lost, fault, span in [
+        (
+            (largest > 0) & (largest < _FEWEST_TICKS),
+            f"rounded to whole {unit.resolution}",
+            "longer",
+        ),
+        (largest >= LARGEST, "cut off at the longest one", "shorter"),
+    ]:
+        if is_lost.any():
+            remedy = f"Pass a {span} span than per={per!r}, or ask" if per else "Ask"
+            warn(
+                f"Some results do not fit a timedelta, and are {fault}. {remedy} about plain "
+                "seconds: data / np.timedelta64(1, 's').",
+                SNBSWarning,
+            )
+    return fields[0]
+
+
+def units_by_entry(
+    axis: Axis | None, attrs: Mapping[Hashable, Any], unit: Unit | None
+) -> list[str]:
+    """The data's units over those of each entry, such as a term. Empty if none is known."""
+    found = [
+        quotient(unit_attrs(attrs, unit, Field("", 1, per=per)).get("units", ""), per)
+        for per in (axis.per if axis else ())
+    ]
     return found if any(found) else []
 
 
@@ -58,10 +110,3 @@ def _with_missing(labels: pd.Index) -> AnyArray:
 def _look_up(rows: Floats, labels: AnyArray) -> AnyArray:
     found = labels[np.where(np.isnan(rows), -1, rows).astype(np.int64).ravel()]
     return found.reshape(np.shape(rows))
-
-
-@dataclass(slots=True)
-class Results:
-    fields: list[Any]
-    """For each array, its fields in turn. Each reshapes to (*cells, windows, entries)."""
-    attrs: Attrs

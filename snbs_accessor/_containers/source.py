@@ -41,8 +41,8 @@ class Source(ABC):
         """The results as the host library would label them."""
 
     @abstractmethod
-    def like(self, arrays: Sequence[Any]) -> Any:
-        """The user's object with other values, which are shaped as `arrays()` and in its units."""
+    def like(self, arrays: Sequence[Any], field: Field) -> Any:
+        """The user's object with the values of `field`, which are shaped as `arrays()`."""
 
     @abstractmethod
     def each_series(self) -> tuple[int, Iterator[tuple[Hashable, AnyArray]]]:

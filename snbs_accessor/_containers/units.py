@@ -1,15 +1,19 @@
 """The units that values came in, to be put back on results."""
 
 import re
+from collections.abc import Hashable, Mapping
 from dataclasses import dataclass
+from functools import partial
 from typing import Any
 
 import numpy as np
 
+from .._inference.question import Field
 from .._types import Floats
 
-_LARGEST = np.iinfo(np.int64).max  # ticks in the longest timedelta; one below its negative is NaT
+LARGEST = np.iinfo(np.int64).max  # ticks in the longest timedelta; one below its negative is NaT
 _CENTURY = 3.2e9  # seconds
+_SHIFTED_SCALE = re.compile(r"(?i)(deg(rees?)?[_ ]?|°)(c|f|celsius|fahrenheit)|celsius|fahrenheit")
 
 
 @dataclass(frozen=True)
@@ -25,19 +29,21 @@ class Seconds:
         is_long = np.fmax.reduce(np.abs(seconds), axis=None, initial=0) > _CENTURY
         return Seconds("us") if is_long else SECOND
 
-    def restore(self, values: Any, degree: int | None) -> Any:
+    @property
+    def per_second(self) -> float:
+        return 1e9 if self.resolution == "ns" else 1e6
+
+    def restore(self, values: Any, field: Field) -> Any:
         """An infinite bound becomes the longest timedelta. A variance stays in square seconds."""
-        if degree != 1:
+        if field.degree != 1:
             return values
         if not isinstance(values, np.ndarray | np.generic):
             meta = np.empty((0,) * values.ndim, f"m8[{self.resolution}]")
-            return values.map_blocks(self.restore, degree, meta=meta)
-        ticks = np.round(values * (np.timedelta64(1, "s") / np.timedelta64(1, self.resolution)))  # type: ignore[call-overload]
-        whole = np.where(np.abs(ticks) < _LARGEST, ticks, 0).astype(np.int64)
-        whole = np.where(
-            ticks >= _LARGEST, _LARGEST, np.where(ticks <= -_LARGEST, -_LARGEST, whole)
-        )
-        return np.where(np.isnan(ticks), -_LARGEST - 1, whole).view(f"m8[{self.resolution}]")[()]
+            return values.map_blocks(partial(self.restore, field=field), meta=meta)
+        ticks = np.round(np.asarray(values, np.float64) * self.per_second)
+        whole = np.where(np.abs(ticks) < LARGEST, ticks, 0).astype(np.int64)
+        whole = np.where(ticks >= LARGEST, LARGEST, np.where(ticks <= -LARGEST, -LARGEST, whole))
+        return np.where(np.isnan(ticks), -LARGEST - 1, whole).view(f"m8[{self.resolution}]")[()]
 
 
 @dataclass(frozen=True)
@@ -60,18 +66,43 @@ class Quantity:
     def text(self) -> str:
         return str(self.unit)
 
-    def restore(self, values: Any, degree: int | None) -> Any:
-        if not degree:
+    def for_field(self, field: Field) -> "Quantity":
+        """That of differences, such as delta_degC, unless the field is itself a level."""
+        if not field.degree or is_level(field):
+            return self
+        one = 1.0 * self.unit if self.kind is None else self.kind(1.0, self.unit)
+        found = Quantity.split(one - one)
+        return self if found is None else found[1]
+
+    def restore(self, values: Any, field: Field) -> Any:
+        if not field.degree:
             return values
-        if self.kind is None:
-            return values * self.unit**degree
-        # The square of a temperature is that of a difference of two.
-        one = self.kind(1.0, self.unit)
-        return self.kind(values, self.unit if degree == 1 else (one - one).units ** degree)
+        unit = self.for_field(field).unit
+        unit = unit if field.degree == 1 else unit**field.degree
+        return values * unit if self.kind is None else self.kind(values, unit)
 
 
 Unit = Seconds | Quantity
 SECOND = Seconds()
+
+
+def is_level(field: Field) -> bool:
+    """Whether it moves with the zero of the data's scale, as a mean does and a slope does not."""
+    return field.degree == 1 and not (field.is_difference or field.per)
+
+
+def unit_attrs(attrs: Mapping[Hashable, Any], unit: Unit | None, field: Field) -> dict[str, str]:
+    """The attrs that give a field's units, before any power or division, from the data's attrs."""
+    text = unit.for_field(field).text if isinstance(unit, Quantity) else attrs.get("units")
+    found = {"units": str(text)} if text else {}
+    is_temperature = "temperature" in str(attrs.get("units_metadata"))
+    if (
+        field.degree
+        and not is_level(field)
+        and (is_temperature or _SHIFTED_SCALE.fullmatch(str(text)))
+    ):
+        found["units_metadata"] = "temperature: difference"  # as the CF conventions have it
+    return found
 
 
 def power(units: str, degree: int) -> str:

@@ -10,8 +10,8 @@ import xarray as xr
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._windows.base import Windows
-from .results import Results, typed, units_by_entry
-from .units import Seconds, Unit, power, quotient
+from .results import Results, check_timedeltas, typed, units_by_entry
+from .units import Seconds, Unit, power, quotient, unit_attrs
 
 _STALE = "bounds", "climatology", "actual_range"  # attrs that describe a key's old values
 
@@ -39,14 +39,15 @@ class XarrayLabels:
             place = variable.dims.index(self.dim)
             dims = (*variable.dims[:place], *new_dims, *variable.dims[place + 1 :], *last_dims)
             prefix = "" if isinstance(self.data, xr.DataArray) else f"{name}_"
-            by_entry = units_by_entry(axis, variable.attrs.get("units"))
+            by_entry = units_by_entry(axis, variable.attrs, unit := self.units[name])
             if axis is not None and by_entry:
                 self._check_free(f"{prefix}units", new_dims)
                 coords[f"{prefix}units"] = axis.name, by_entry
+            out = check_timedeltas(question.fields, out, unit)
             for field, values in zip(question.fields, out, strict=True):
                 values = values.reshape(tuple(sizes.values()))
-                values = typed(field, values, windows.axis, self.units[name])
-                attrs = _field_attrs(field, variable, values)
+                values = typed(field, values, windows.axis, unit)
+                attrs = _field_attrs(field, variable, unit, values)
                 if by_entry and field.degree:
                     attrs = {"units": by_entry[0]} if attrs and len(set(by_entry)) == 1 else {}
                 label = prefix + field.name
@@ -66,8 +67,8 @@ class XarrayLabels:
         for field in (field for field in fields if field.name != "block_size"):
             values = table[field.name].to_numpy()
             if isinstance(unit := self.units[name], Seconds):
-                values = unit.restore(values, field.degree)
-            columns[field.name] = "block_size", values, _field_attrs(field, variable, values)
+                values = unit.restore(values, field)
+            columns[field.name] = "block_size", values, _field_attrs(field, variable, unit, values)
         return xr.Dataset(columns, {"block_size": table.index.to_numpy()}, attrs)
 
     def _window_dims(self, windows: Windows) -> tuple[dict[Hashable, int], dict[Hashable, Any]]:
@@ -116,8 +117,11 @@ class XarrayLabels:
             )
 
 
-def _field_attrs(field: Field, variable: xr.Variable, values: Any) -> dict[str, str]:
-    degree, units = field.degree, variable.attrs.get("units")
+def _field_attrs(
+    field: Field, variable: xr.Variable, unit: Unit | None, values: Any
+) -> dict[str, str]:
+    attrs = unit_attrs(variable.attrs, unit, field)
+    degree, units = field.degree, attrs.get("units")
     if degree is None or values.dtype.kind == "m" or (degree and not units and not field.per):
         return {}
-    return {"units": quotient(power(str(units or 1), degree), field.per)}
+    return {**attrs, "units": quotient(power(units or "1", degree), field.per)}

@@ -18,11 +18,11 @@ from .._time.parsing import has_time_name
 from .._time.places import Place, Variable
 from .._time.side_times import may_be_times
 from .._types import AnyArray
-from .._warnings import SNBSWarning, warn
+from .._warnings import SkippedDataWarning, SNBSWarning, warn
 from .._windows.base import Windows
 from .results import Results
 from .source import Source, check_selection
-from .units import Unit
+from .units import Unit, unit_attrs
 from .values import as_dense, is_dask, not_numeric, report_skipped, unwrap
 from .xarray_results import XarrayLabels
 from .xarray_time import along_one_dim, are_times, find_time, labels_of
@@ -47,7 +47,7 @@ class XarraySource(Source):
         self, data: xr.DataArray | xr.Dataset, dim: Hashable | None, keys: Collection[Hashable] = ()
     ) -> None:
         """The variables in `keys` are not measurements."""
-        self.time = find_time(data, dim)
+        self.time, self._is_guessed = find_time(data, dim), dim is None
         if is_data := self.time in getattr(data, "data_vars", ()):
             data = data.set_coords([self.time])
         self.data = self.table = data.copy(deep=False)  # it is read later
@@ -94,7 +94,23 @@ class XarraySource(Source):
         report_skipped(
             skipped, "xarray", any_left=bool(numeric), noun=f"variable along {self.dim!r}"
         )
+        if self._is_guessed:
+            self._warn_about_other_times()
         return numeric
+
+    def _warn_about_other_times(self) -> None:
+        indexes, variables = self.data.indexes, self.data.variables
+        dated = {dim for dim in self.data.dims if dim in indexes and are_times(dim, variables[dim])}
+        for name in self.data.data_vars:
+            dims = variables[name].dims
+            is_measured = variables[name].dtype.kind in "fiub" and self.dim not in dims
+            if is_measured and (times := [dim for dim in dims if dim in dated]):
+                warn(
+                    f"{name!r} has the time axis {times[0]!r}, not {self.dim!r}, and is left out. "
+                    f"Ask for it with dim={times[0]!r}, or pass dim={self.dim!r} to silence this.",
+                    SkippedDataWarning,
+                )
+                return
 
     def candidates(self) -> dict[Hashable, xr.Variable]:
         """The variables along the axis that are neither keys nor bounds, whatever they hold."""
@@ -121,15 +137,16 @@ class XarraySource(Source):
     def label(self, results: Results, windows: Windows, question: Question) -> xr.Dataset:
         return self._labels.label(results, windows, question)
 
-    def like(self, arrays: Sequence[Any]) -> Any:
+    def like(self, arrays: Sequence[Any], field: Field) -> Any:
         replaced = {}
         for (name, found), values in zip(self.measured.items(), arrays, strict=True):
             given = self.data if isinstance(self.data, xr.DataArray) else self.data[name]
             layout = found.variable.transpose(..., self.dim)
             values = values.reshape(layout.shape)
-            values = values if found.unit is None else found.unit.restore(values, 1)
+            values = values if found.unit is None else found.unit.restore(values, field)
             # No encoding or range: those of the old values need not fit the new ones.
             attrs = {key: value for key, value in given.attrs.items() if key not in _RANGES}
+            attrs |= unit_attrs(attrs, None, field)
             variable = xr.Variable(layout.dims, values, attrs).transpose(*given.dims)
             replaced[name] = xr.DataArray(variable, given.coords, name=given.name)
         if isinstance(self.data, xr.DataArray):

@@ -26,6 +26,8 @@ class Field(NamedTuple):
     """
     per: str = ""
     """The unit of time by which the data's units are divided."""
+    is_difference: bool = False
+    """Whether it is a distance between values, which in degrees Celsius is no temperature."""
 
 
 N = Field("n", kind="count")

@@ -57,3 +57,38 @@ def test_errors_name_the_node_or_the_way_out(tree):
         tree.snbs.ci()
     with pytest.raises(AttributeError, match="one series"):
         tree.snbs.diagnose()
+
+
+def test_a_child_with_its_own_time_axis():
+    child = node(1, "h").rename(time="hour")
+    tree = xr.DataTree.from_dict({"/": node(0, "D"), "fast": child})
+    for call in lambda s: s.trend(), lambda s: s.chunks(60).ci(), lambda s: s.anomalies(12):
+        found = call(tree.snbs)["fast"].to_dataset(inherit=False)
+        xr.testing.assert_identical(found, call(child.snbs))
+    assert tree.snbs.compare(tree)["fast/v_n_other"].values.tolist() == [120, 120]
+    for call in lambda s: s.ci(dim="time"), lambda s: s.groupby("time.year").ci():
+        with pytest.warns(snbs.SkippedDataWarning, match="1 of 2 nodes.*'fast'"):
+            assert not call(tree.snbs)["fast"].data_vars
+
+
+def test_a_node_whose_time_is_not_evident_is_named(tree):
+    tree["steps"] = xr.Dataset({"v": ("step", heavy(50))})
+    with pytest.warns(snbs.SkippedDataWarning, match="'steps'"):
+        tree.snbs.ci()
+
+
+def test_a_variable_on_a_second_time_axis_is_named():
+    data = node(0, "D").assign(w=node(1, "h").rename(time="hour")["v"])
+    with pytest.warns(snbs.SkippedDataWarning, match="'w' has the time axis 'hour'"):
+        data.snbs.ci()
+    assert "w_n" in data.snbs.ci(dim="hour")
+
+
+def test_anomalies_keep_the_nodes_without_time(tree):
+    xr.testing.assert_identical(tree.snbs.anomalies(6)["height"], tree["height"])
+
+
+def test_like_groups_of_two_trees(tree):
+    other = tree + 1
+    found = tree.snbs.groupby("time.year").compare(other.snbs.groupby("time.year"))
+    np.testing.assert_allclose(found["models/weekly/v_estimate"], -1)

@@ -19,7 +19,6 @@ from ..times import Times
 class Anomalies(Question):
     """One entry for each row that a window serves."""
 
-    fields = (Field("anomaly", 1),)
     gaps = "leave"
 
     def __init__(
@@ -32,6 +31,7 @@ class Anomalies(Question):
         self.served, self.reference = served, reference
         self.axis = Axis("row", range(served.width))
         self.attrs = options.other_attrs()
+        self.fields = (Field("anomaly", 1, is_difference=not keep_mean),)
 
     def cost(self, lengths: Floats) -> Floats:
         return self.season.cost(lengths) / self.width

@@ -33,7 +33,7 @@ class Comparison(Question):
         self._adopt(interval_question(statistic, difference.side_options(options)))
         self._nonnegative, self._is_tie_free = found.bounds[0] == 0, found.name in _TIE_FREE
         degree = 0 if self.ratio else found.degree
-        bounds = (Field(name, degree) for name in ("estimate", "low", "high"))
+        bounds = (Field(name, degree, is_difference=True) for name in ("estimate", "low", "high"))
         self.fields = *bounds, PVALUE, N, Field("n_other", kind="count")
         self.attrs = {
             **self.side.attrs,

@@ -50,6 +50,8 @@ class Estimation(Question):
             cheap=method.has_cheap_blocks or statistic.has_cheap_blocks,
         )
         self.fields = conclusion.fields(statistic.degree)
+        if statistic.is_difference:
+            self.fields = tuple(field._replace(is_difference=True) for field in self.fields)
         self.attrs = {
             **method.attrs,
             "statistic": statistic.label,

@@ -142,7 +142,7 @@ class Variance(Autocovariance):
 
 
 class StandardDeviation(Variance):
-    is_root = True
+    is_root = is_difference = True
 
     def __init__(self) -> None:
         super().__init__()

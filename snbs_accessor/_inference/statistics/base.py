@@ -20,6 +20,8 @@ class Statistic(ABC):
     bounds = (-math.inf, math.inf)
     degree: int | None = 1
     """The power of the data's units that it carries; None if unknown."""
+    is_difference = False
+    """Whether it is a distance between values, as the standard deviation is."""
     gaps: Gaps = "close"
     """What the engine does with missing values first."""
     accepts_nan = False
