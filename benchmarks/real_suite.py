@@ -1,4 +1,4 @@
-"""Coverage and width on stretches of long real records, beside HAC and arch's bootstrap.
+"""Coverage and width on stretches of long real records, beside the usual tools.
 
     python -m benchmarks.real_suite FOLDER
 
@@ -15,19 +15,24 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
-import statsmodels.api as sm
 from arch.bootstrap import StationaryBootstrap, optimal_block_length
 from scipy.stats import gmean
 
 import snbs_accessor as snbs
 
+from .coverage_study import effects, peers
 from .pages import markdown, write_table
 
 PAGE = "docs/real-records.md"
 STRETCHES = 200
 RESAMPLES = 199
-PEER_HARMONICS = 3
+YEARS, DRAWS = 80, 200
 Q = 0.9
+OTHER_RECORDS = Path(__file__).with_name("other_records.csv")
+LONG_RECORDS = {
+    "Delaware flow": ("delaware_flow_daily.csv", "trenton"),
+    "Fort Collins rain": ("fort_collins_daily.csv", "precip_001in"),
+}
 
 
 @dataclass(frozen=True)
@@ -42,10 +47,14 @@ class Record:
         return np.lib.stride_tricks.sliding_window_view(self.values, self.n)[starts]
 
 
+def find(folder, file):
+    return folder / file if (folder / file).exists() else folder / "data" / file
+
+
 def read_records(folder, listing=None):
     for row in pd.read_csv(listing or folder / "real-suite.csv").itertuples():
-        path = folder / row.file if (folder / row.file).exists() else folder / "data" / row.file
-        values = pd.read_csv(path)[row.column].interpolate(limit_area="inside").dropna()
+        values = pd.read_csv(find(folder, row.file))[row.column]
+        values = values.interpolate(limit_area="inside").dropna()
         season = None if pd.isna(row.season) else row.season
         yield Record(row.name, values.to_numpy(float), row.n, season)
 
@@ -59,24 +68,17 @@ def ours(stretches, given, *, statistic="mean", method="snbs", season="given"):
     return found.estimate, found.low, found.high
 
 
-def design(n, season):
-    """A constant, and the harmonics with which a careful user would take out the season."""
-    harmonics = np.arange(1, PEER_HARMONICS + 1) / season if season else []
-    angles = 2 * np.pi * np.outer(np.arange(n), harmonics)
-    return np.column_stack([np.ones(n), np.cos(angles), np.sin(angles)])
-
-
 def hac(stretches, season):
-    n = stretches.shape[1]
-    regressors, lags = design(n, season), {"maxlags": int(4 * (n / 100) ** (2 / 9))}
-    fits = [sm.OLS(x, regressors).fit(cov_type="HAC", cov_kwds=lags) for x in stretches]
-    return np.array([(fit.params[0], *fit.conf_int()[0]) for fit in fits]).T
+    return peers.hac_coefficient(stretches, peers.harmonics(stretches.shape[1], season), 0)
+
+
+def aersn(stretches, season):
+    return peers.aersn_coefficient(stretches, peers.harmonics(stretches.shape[1], season), 0)
 
 
 def arch_bootstrap(stretches, season):
-    regressors, found = design(stretches.shape[1], season), []
-    for seed, x in enumerate(stretches):
-        x = x - regressors[:, 1:] @ np.linalg.lstsq(regressors, x, rcond=None)[0][1:]
+    found = []
+    for seed, x in enumerate(peers.without(stretches, peers.harmonics(stretches.shape[1], season))):
         size = max(optimal_block_length(x)["stationary"].item(), 1)
         bounds = StationaryBootstrap(size, x, seed=seed).conf_int(np.mean, RESAMPLES)
         found.append((x.mean(), *bounds.ravel()))
@@ -87,6 +89,7 @@ calibrated = partial(ours, method="calibrated")
 MEAN = {
     "statsmodels HAC": hac,
     "arch stationary bootstrap": arch_bootstrap,
+    "aersn": aersn,
     "`ci()`": partial(ours, season=None),
     "`ci(season=...)`": partial(ours, season="given"),
     '`ci(season="auto")`': partial(ours, season="auto"),
@@ -166,7 +169,7 @@ def by_record(records, scores):
 
 
 def other_records(folder):
-    records = list(read_records(folder, Path(__file__).with_name("other_records.csv")))
+    records = list(read_records(folder, OTHER_RECORDS))
     chosen = {
         "mean, default": (np.mean, partial(ours)),
         "mean, calibrated": (np.mean, partial(ours, method="calibrated")),
@@ -185,12 +188,75 @@ def other_records(folder):
     return markdown(header, rows)
 
 
+def effects_in(records):
+    """Two halves, and a trend. Over a whole record's stretches, each is taken to be zero."""
+    rows = []
+    for record in records:
+        stretches, half = record.stretches(STRETCHES), np.arange(record.n) >= record.n // 2
+        cases = {
+            "two halves": effects.differences(stretches, half, season=record.season),
+            "trend": effects.trends(stretches, STRETCHES, record.season),
+        }
+        for case, found in cases.items():
+            rows += [
+                {"case": case, "method": name, **effects.score(each)}
+                for name, each in found.items()
+            ]
+    return pd.DataFrame(rows).groupby(["case", "method"], sort=False)
+
+
+def effects_table(listings):
+    """The worst coverage at the typical width, for each list of records."""
+    columns = {
+        label: effects_in(records).apply(
+            lambda cells: f"{cells.coverage.min():.1f} at {gmean(cells.width.dropna()):.2f}"
+        )
+        for label, records in listings.items()
+    }
+    table = pd.DataFrame(columns).reset_index()
+    return markdown(["Question", "Method", *listings], table.to_numpy())
+
+
+def long_quantiles(folder):
+    """Quantiles of 80 years of days, drawn by whole years so that the truth is known."""
+    rows = []
+    for name, (file, column) in LONG_RECORDS.items():
+        days = pd.read_csv(find(folder, file), index_col=0, parse_dates=True)[column].dropna()
+        years = np.array(
+            [year[:365] for _, year in days.groupby(days.index.year) if len(year) > 364]
+        )
+        draws = years[np.random.default_rng(0).integers(len(years), size=(DRAWS, YEARS))]
+        for q in (0.5, 0.9, 0.99):
+            rows.append([name, q])
+            for season in (None, 365):
+                found = calibrated(draws.reshape(DRAWS, -1), season, statistic=snbs.Quantile(q))
+                cell = effects.score(found, np.quantile(years, q))
+                width = "" if np.isnan(cell["width"]) else f" at {cell['width']:.2f}"
+                rows[-1].append(f"{cell['coverage']:.1f}{width}")
+    return markdown(["Record", "Quantile", "Without a season", "With the season"], rows)
+
+
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
     parser.add_argument("folder", type=Path)
     parser.add_argument("--no-peers", action="store_true", help="only print this package's rows")
     parser.add_argument("--other", action="store_true", help="score the second list of records")
+    parser.add_argument(
+        "--effects", action="store_true", help="differences, trends, long quantiles"
+    )
     arguments = parser.parse_args()
+    if arguments.effects:
+        listings = {"Suite": None, "Other records": OTHER_RECORDS}
+        listings = {name: read_records(arguments.folder, path) for name, path in listings.items()}
+        with warnings.catch_warnings(action="ignore", category=snbs.SNBSWarning):
+            tables = {
+                "real-effects": effects_table(listings),
+                "real-long": long_quantiles(arguments.folder),
+            }
+        for name, table in tables.items():
+            print(table)
+            write_table(PAGE, name, table)
+        return
     if arguments.other:
         print(table := other_records(arguments.folder))
         write_table(PAGE, "real-other", table)

@@ -1,15 +1,16 @@
 """Measure the coverage of our intervals and the peers', in percent.
 
 Run from the repository's root: python -m benchmarks.coverage_study [GROUP ...]
-At the default scale and seed, the tables and the figure also go into docs/coverage.md.
+At the default scale and seed, the tables and the figure also go into the manual.
 """
 
 import argparse
 import math
 import warnings
 from collections.abc import Callable
-from functools import partial
+from functools import partial, reduce
 from itertools import product
+from operator import or_
 from pathlib import Path
 from typing import NamedTuple
 
@@ -20,7 +21,7 @@ from tqdm import tqdm
 import snbs_accessor as snbs
 from benchmarks import pages
 
-from . import models, report, study
+from . import effects, models, report, study
 
 COLUMNS = ["group", "model", "n", "method", "case", "series", "coverage", "width"]
 LENGTHS = (200, 500, 2000)
@@ -31,10 +32,16 @@ class Group(NamedTuple):
     lengths: tuple[int, ...]
     records: Callable
     tables: Callable
+    page: str = "docs/coverage.md"
 
 
 def by_case(name, corner, records):
     return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner))
+
+
+def of_effects(name, lengths, records, *more):
+    every = reduce(or_, more, models.SUITE | models.HELD_OUT)
+    return Group(every, lengths, records, partial(report.effects, name), "docs/coverage-effects.md")
 
 
 GROUPS = {
@@ -48,6 +55,11 @@ GROUPS = {
     "season": by_case("season", "Cycles", study.season_records),
     "quantiles": by_case("quantiles", "Statistic", study.quantile_records),
     "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf),
+    "joint": of_effects("joint", (60, 500), effects.joint_records),
+    "regression": of_effects(
+        "regression", (100, 500), effects.regression_records, models.WALKS, models.SHARED_VOLATILITY
+    ),
+    "trend": of_effects("trend", (30, 100, 500), effects.trend_records, models.WALKS),
 }
 
 
@@ -66,7 +78,7 @@ def publish(group, records):
         if name == report.HEADLINE:
             pages.write_table("README.md", name, table, optional=True)
         else:
-            pages.write_table("docs/coverage.md", name, table)
+            pages.write_table(GROUPS[group].page, name, table)
     if group == "suite":
         report.draw(records, pages.ROOT / "docs/images/coverage.png")
 

@@ -40,7 +40,7 @@ SUITE = {
 class Recipe:
     """A model given by its true mean and a function of ``(count, n, rng)``."""
 
-    mean: float
+    mean: float | None
     draw: Callable[[int, int, np.random.Generator], np.ndarray]
 
     def sample(self, n, size, *, rng):
@@ -148,6 +148,31 @@ BEYOND_REACH = {
     "AR(1) 0.998": sim.ARMA(ar=[0.998]),
     "durations tail=1.1 H=0.5": sim.Durations(FGN(0.5), alpha=1.1),
     "one spike in 1,000": Recipe(0.2, rare_spikes),
+}
+
+
+def random_walk(noise):
+    """With independent noise of this many steps' size on top. It has no mean."""
+
+    def draw(count, n, rng):
+        steps, extra = rng.standard_normal((2, count, n))
+        return steps.cumsum(axis=1) + noise * extra
+
+    return Recipe(None, draw)
+
+
+def shared_volatility(count, n, rng):
+    """Each series of the first half has the volatility of its counterpart in the second."""
+    spread = np.exp(0.7 * sim.ARMA(ar=[0.9]).sample(n, count // 2, rng=rng) * math.sqrt(0.19))
+    return np.tile(spread, (2, 1)) * rng.standard_normal((count, n))
+
+
+WALKS = {"random walk": random_walk(0), "walk plus noise": random_walk(1)}
+SHARED_VOLATILITY = {"shared volatility": Recipe(0.0, shared_volatility)}
+FAMILIES = {
+    "suite": SUITE,
+    "other models": HELD_OUT,
+    **{name: {name: model} for name, model in (WALKS | SHARED_VOLATILITY).items()},
 }
 
 

@@ -5,6 +5,7 @@ import pandas as pd
 
 from benchmarks.pages import markdown
 
+from .models import FAMILIES
 from .study import ARCH, HAC
 
 HEADLINE = "coverage-headline"
@@ -85,6 +86,18 @@ def acf(records):
     yield "acf", text(["Model", "n"], spread(records, ["model", "n"], "method", "coverage", "min"))
     widths = spread(records, ["method"], "case", "width", geometric_mean, "Width, {}", 2)
     yield "acf-widths", text(["Method"], widths)
+
+
+def effects(name, records):
+    """The worst coverage at the typical width, for each family of models."""
+    family = {model: label for label, members in FAMILIES.items() for model in members}
+    keys = ["case", records["model"].map(family), "n", "method"]
+    cells = records.groupby(keys, sort=False).agg({"coverage": "min", "width": geometric_mean})
+    cells = cells.apply(lambda cell: f"{cell.coverage:.1f} at {cell.width:.2f}", axis=1)
+    cases = list(records["case"].unique())
+    rows = sorted(cells.index.droplevel("method").unique(), key=lambda row: cases.index(row[0]))
+    table = cells.unstack("method").reindex(index=rows, columns=records["method"].unique())
+    yield name, text(["Question", "Models", "n"], table.fillna(""))
 
 
 def draw(records, path, n=500):

@@ -20,7 +20,7 @@ BOOTSTRAP_SERIES = 200  # a bootstrap costs hundreds of times the rest
 LAGS = [1, 10]
 CYCLES = (2, 2.5, 3, 5, 10)
 QUANTILES = {"median": 0.5, "0.95 quantile": 0.95}
-HAC, ARCH = "statsmodels HAC", "arch bootstrap"
+HAC, ARCH, AERSN = "statsmodels HAC", "arch bootstrap", "aersn"
 
 
 def ours(series, *statistic, **options):
@@ -39,7 +39,11 @@ OTHERS = {
     "default, adaptive block": partial(ours, block_size="adaptive"),
     **{method: partial(ours, method=method) for method in ("jmp", "zhww", "shao")},
 }
-BOOTSTRAPS = {"bootstrap": studentized_bootstrap, ARCH: peers.arch_bootstrap}
+ONE_BY_ONE = {
+    "bootstrap": studentized_bootstrap,
+    ARCH: peers.arch_bootstrap,
+    AERSN: peers.aersn_mean,
+}
 LEVELS = {
     **{f"{level}%": {"confidence_level": level / 100} for level in (80, 90, 99)},
     "95%, equal-tailed": {"interval": "equal-tailed"},
@@ -79,7 +83,7 @@ def mean_records(model, n, rng, scale, *, everything=False):
     widths = 2 * np.nanquantile(np.abs(means - model.mean) / scales, 0.95) * scales
     for method, interval in {**MAIN, **(OTHERS if everything else {}), HAC: peers.hac}.items():
         yield {"method": method, **score(interval(series[:count]), model.mean, widths)}
-    for method, interval in BOOTSTRAPS.items() if everything else ():
+    for method, interval in ONE_BY_ONE.items() if everything else ():
         bounds = interval(series[: scaled(BOOTSTRAP_SERIES, scale)])
         yield {"method": method, **score(bounds, model.mean, widths)}
 

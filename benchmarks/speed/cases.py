@@ -12,6 +12,7 @@ from arch.bootstrap import StationaryBootstrap
 from statsmodels.tsa.stattools import acf
 
 import snbs_accessor as snbs
+from benchmarks.coverage_study.peers import newey_west_lags
 
 from .timing import Call, Pair
 
@@ -37,6 +38,7 @@ PATHS = {
     "`chunks(500).ci()`": lambda s: s.chunks(500).ci(),
     "`rolling(1000).ci()`": lambda s: s.rolling(1000).ci(),
     "`trend()`": lambda s: s.trend(),
+    '`trend(method="calibrated")`': lambda s: s.trend(method="calibrated"),
     "`change()`": lambda s: s.change(),
 }
 """The calls whose growth is measured, besides those of two series."""
@@ -84,6 +86,11 @@ def on_grid(call, **options):
 def floor(n):
     x = series(n).to_numpy()
     return Call(f"floor, n = {SIZES[n]}", lambda: (np.cumsum(x), np.partition(x, int(0.95 * n))))
+
+
+@cache
+def polyfit():
+    return Call("xarray `polyfit`", lambda: grid().polyfit("time", 1))
 
 
 def hac(n):
@@ -162,7 +169,7 @@ def of_trends_and_shifts():
         Pair(ours("`trend()`", 1000), kendall),
         Pair(
             on_grid("trend"),
-            Call("xarray `polyfit`", lambda: grid().polyfit("time", 1)),
+            polyfit(),
             2,
             is_headline=True,
         ),
@@ -170,8 +177,44 @@ def of_trends_and_shifts():
     ]
 
 
+@cache
+def covariates(n):
+    return pd.DataFrame({f"x{seed}": series(n, seed) for seed in (2, 4, 6)})
+
+
+def regress(n):
+    return Call(
+        f"`regress(x)`, 3 covariates, n = {SIZES[n]}",
+        partial(series(n).snbs.regress, covariates(n)),
+    )
+
+
+def of_regression():
+    def peer(n):
+        y, x = series(n), sm.add_constant(covariates(n))
+        fit = {"cov_type": "HAC", "cov_kwds": {"maxlags": newey_west_lags(n)}}
+        return Call("statsmodels HAC", lambda: sm.OLS(y, x).fit(**fit).conf_int())
+
+    shared = covariates(1000).set_axis(grid().indexes["time"])
+    on_cells = Call(
+        "`regress(x)`, 3 covariates, 10,000 cells", partial(grid().snbs.regress, shared)
+    )
+    return [
+        Pair(regress(1000), peer(1000), 2),
+        Pair(regress(10**6), peer(10**6), 0.5, is_headline=True),
+        Pair(on_cells, polyfit(), 4),
+        Pair(on_grid("trend", method="calibrated"), polyfit(), 4),
+    ]
+
+
 def beside_peers():
-    return of_the_mean() + of_other_statistics() + of_rolling_windows() + of_trends_and_shifts()
+    return (
+        of_the_mean()
+        + of_other_statistics()
+        + of_rolling_windows()
+        + of_trends_and_shifts()
+        + of_regression()
+    )
 
 
 def seasonal_windows(jitter):
@@ -204,7 +247,13 @@ def growth():
         run = partial(getattr(series(n).snbs, call), series(n, seed=2))
         return Call(f"`{call}(other)`, n = {SIZES[n]}", run)
 
+    def halves(n):
+        run = partial(series(n)[n // 2 :].snbs.compare, series(n)[: n // 2], method="joint")
+        return Call(f"joint `compare`, n = {SIZES[n]}", run)
+
     pairs = {name: Pair(ours(name, 10**6), ours(name, 10**5), 15) for name in PATHS}
     for call in ("compare", "corr"):
         pairs[f"`{call}(other)`"] = Pair(of_two(call, 10**6), of_two(call, 10**5), 15)
+    pairs["`regress(x)`"] = Pair(regress(10**6), regress(10**5), 15)
+    pairs['`compare(other, method="joint")`'] = Pair(halves(10**6), halves(10**5), 15)
     return pairs

@@ -17,6 +17,7 @@ class SharedCalls(Calls[Result, Table]):
     trend = trends.trend
     change = trends.change
     corr = two_series.corr
+    regress = two_series.regress
     acf = lags.acf
     acv = lags.acv
     test_uncorrelated = lags.test_uncorrelated
@@ -34,6 +35,7 @@ class Accessor(SharedCalls[Result, Table]):
     diagnose = one_series.diagnose
     plot_trend = plots.plot_trend
     plot_change = plots.plot_change
+    plot_regress = plots.plot_regress
     plot_acf = plots.plot_acf
     plot_distribution = plots.plot_distribution
     plot_block_sensitivity = plots.plot_block_sensitivity

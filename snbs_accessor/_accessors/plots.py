@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Literal
 import pandas as pd
 
 from .._containers import tables
+from .._containers.alignment import line_up_covariates
 from .._durations import DurationLike
 from .._inference.options import (
     Alternative,
@@ -19,6 +20,7 @@ from .._inference.questions.acf import Lags, by_lag
 from .._inference.questions.change import Change
 from .._inference.questions.ci import interval_question
 from .._inference.questions.distribution import BlockSensitivity
+from .._inference.questions.regress import Regress
 from .._inference.questions.trend import Per, resolve_per, trend_question
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
@@ -28,6 +30,7 @@ from .._plots import windows as draw_windows
 from .._plots.canvas import open_axes
 from .._time.clock import AxisClock
 from .base import Calls, Result, Table
+from .two_series import Other
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -342,3 +345,53 @@ def plot(
     return draw_windows.over_time(
         open_axes(ax), traces, times, (is_band and windows.rows) or extents
     )
+
+
+def plot_regress(
+    self: Calls[Result, Table],
+    x: Other,
+    *,
+    trend: bool = False,
+    per: Per = None,
+    estimator: Literal["ols", "gls"] = "ols",
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw the coefficients of `regress` for one series, with their intervals.
+
+    They share one axis, so bring the covariates to comparable units first. The intercept is a
+    level and would dwarf them: it stands in the axis' label.
+
+    Parameters
+    ----------
+    x, trend, per, estimator, confidence_level, alternative, season, nan_policy, dim
+        As in `regress`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    See Also
+    --------
+    regress : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> ax = nile.snbs.plot_regress(nile.shift().rename("year before"), trend=True)
+    >>> [label.get_text() for label in ax.get_yticklabels()]
+    ['trend per year', 'year before']
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    source, windows = self._open(dim)
+    aligned = line_up_covariates(source, windows, x)
+    question = Regress(aligned.match.units, trend, per, estimator, options)
+    table = tables.of_aligned(aligned, question, "plot_regress")
+    return draw_fits.coefficients(open_axes(ax), source.series_name(), table)

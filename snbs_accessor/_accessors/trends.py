@@ -36,7 +36,8 @@ def trend(
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the series rises.
     method : {"snbs", "calibrated"}
-        "calibrated" raises fewer false alarms under strong memory, and finds fewer trends.
+        "calibrated" is the trend term of `regress`. It raises fewer false alarms under strong
+        memory and on a level that wanders, and allows for long gaps.
     block_size, nan_policy, dim
         As in `ci`.
     season : optional
@@ -58,6 +59,7 @@ def trend(
     See Also
     --------
     change : One shift in level.
+    regress : A trend, adjusted for covariates.
     plot_trend : The series with its line.
     snbs_accessor.fdr : Which of many p-values to believe.
 

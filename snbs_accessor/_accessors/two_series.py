@@ -9,11 +9,13 @@ import xarray as xr
 from numpy.typing import ArrayLike
 
 from .. import _checks as checks
-from .._containers.alignment import line_up
+from .._containers.alignment import line_up, line_up_covariates
 from .._containers.comparing import (
     ask_against_baseline,
     ask_apart,
+    ask_as_one_record,
     ask_with_baseline,
+    ask_within_record,
     find_baseline,
 )
 from .._containers.source import Source
@@ -25,8 +27,10 @@ from .._inference.options import (
     Options,
     SeasonLike,
 )
-from .._inference.questions.compare import Comparison
+from .._inference.questions.compare import Comparison, JointComparison
 from .._inference.questions.corr import Correlation
+from .._inference.questions.regress import Regress
+from .._inference.questions.trend import Per
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._windows.base import Windows
@@ -45,7 +49,7 @@ def compare(
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
-    method: MethodLike = "snbs",
+    method: MethodLike | Literal["joint"] = "snbs",
     block_size: BlockSize = None,
     block_step: int | None = None,
     season: SeasonLike = None,
@@ -55,7 +59,8 @@ def compare(
     """Does this series differ from another, and by how much?
 
     The result is this series' statistic less the other's, or over it. Lengths and time axes
-    may differ. The two are taken to be independent unless `paired`.
+    may differ. For two parts of one record, such as before and after, use ``method="joint"``.
+    Otherwise the two are taken to be independent, unless `paired`.
 
     Parameters
     ----------
@@ -72,9 +77,13 @@ def compare(
     confidence_level, interval, block_size, block_step, season, nan_policy, dim
         As in `ci`, for each series.
     alternative : {"two-sided", "less", "greater"}
-        "greater" asks whether this series' statistic is the larger.
+        "greater" asks whether the result is above 0, or above 1 for a ratio. Of two negative
+        statistics, a ratio above 1 means that this one is the lower.
     method : optional
-        As in `ci`. "calibrated" raises the fewest false alarms.
+        "joint" is for periods or groups of one record, which share a time axis and no time. The
+        uncertainty of their common level cancels, so its intervals are far narrower. It serves
+        the mean and quantiles. For separate series, any method of `ci`; "calibrated" raises the
+        fewest false alarms.
 
     Returns
     -------
@@ -88,6 +97,7 @@ def compare(
 
     See Also
     --------
+    regress : A difference, adjusted for covariates.
     change : When the time of a shift is not known in advance.
     corr : Whether two series move together.
 
@@ -111,7 +121,7 @@ def compare(
         nan_policy=nan_policy,
         dim=dim,
     )
-    question = Comparison(statistic, ratio, paired, options)
+    question = _comparison(statistic, ratio, paired, options, 1)
     if isinstance(other, Calls):
         raise TypeError(
             "other must be a series, not windows or an accessor. Pass the data themselves; or cut "
@@ -130,7 +140,7 @@ def compare_windows(
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
-    method: MethodLike = "snbs",
+    method: MethodLike | Literal["joint"] = "snbs",
     block_size: BlockSize = None,
     block_step: int | None = None,
     season: SeasonLike = None,
@@ -185,8 +195,8 @@ def compare_windows(
         nan_policy=nan_policy,
         dim=dim,
     )
-    question = Comparison(statistic, ratio, paired, options)
     source, windows = self._open(dim)
+    question = _comparison(statistic, ratio, paired, options, windows.spans.fewest)
     if isinstance(baseline, Calls):
         return cast("Table", _with_other(source, windows, baseline, question))
     if isinstance(baseline, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray | np.ndarray):
@@ -195,21 +205,35 @@ def compare_windows(
         baseline = np.asarray(baseline)[()]
     place = find_baseline(windows, baseline)
     question.attrs["baseline"] = str(baseline)
+    if isinstance(question, JointComparison):
+        return cast("Table", ask_within_record(source, windows, place, question))
     if paired:
         return cast("Table", ask_with_baseline(source, windows, place, question))
     sides = question.side, question.combine, question
     return cast("Table", ask_against_baseline(source, windows, place, *sides))
 
 
-def _with_other(source: Source, windows: Windows, other: object, question: Comparison) -> Any:
+def _comparison(
+    statistic: object, ratio: object, paired: object, options: Options, fewest: int
+) -> Comparison | JointComparison:
+    if options.method == "joint":
+        return JointComparison(statistic, ratio, paired, options, fewest)
+    return Comparison(statistic, ratio, paired, options)
+
+
+def _with_other(
+    source: Source, windows: Windows, other: object, question: Comparison | JointComparison
+) -> Any:
     theirs = None
     if isinstance(other, Calls):
         other, theirs = other._open(None)
+    theirs = None if theirs is None or theirs.labels is None else theirs
+    if isinstance(question, JointComparison):
+        return ask_as_one_record(source, windows, other, theirs, question)
     if question.paired:
         aligned = line_up(source, windows, other)
         aligned.match.require_same_units()
         return aligned.ask(question)
-    theirs = None if theirs is None or theirs.labels is None else theirs
     return ask_apart(source, windows, other, theirs, question.side, question.combine, question)
 
 
@@ -269,6 +293,7 @@ def corr(
 
     See Also
     --------
+    regress : The size of an effect, with several covariates.
     acf : A series' correlation with its own past.
     snbs_accessor.fdr : Which of many p-values to believe.
 
@@ -311,3 +336,83 @@ def _whole_rows(lags: list[Any]) -> list[int]:
     if not lags or len(set(lags)) < len(lags):
         raise ValueError(f"lag must list one or more lags, each once, not {lags}.")
     return [int(lag) for lag in lags]
+
+
+def regress(
+    self: Calls[Result, Table],
+    x: Other,
+    *,
+    trend: bool = False,
+    per: Per = None,
+    estimator: Literal["ols", "gls"] = "ols",
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """How much does this series move with each covariate, when the others are held fixed?
+
+    A linear regression on the times that all have. Its intervals come from the spectrum of the
+    residuals, and so allow for long memory, a wandering level and a changing spread.
+
+    Parameters
+    ----------
+    x : Series, DataFrame, DataArray, Dataset or array
+        Each column or variable is a covariate, lined up as in `corr`. Booleans count as 0 and 1.
+        Categories and text give a term for each but the first, which is the baseline.
+    trend : bool, default False
+        Fit a slope against time too. The intercept is then that at the mean time.
+    per : optional
+        The span of time for that slope, as in `trend`.
+    estimator : {"ols", "gls"}
+        Ordinary least squares, or generalized: weighted by the noise's spectrum. That is sharper
+        for a step, but rests on the rows next to it, so it misses an effect that builds up slowly.
+    confidence_level : float, default 0.95
+    alternative : {"two-sided", "less", "greater"}
+        "greater" asks whether each coefficient is positive.
+    season : optional
+        As in `ci`. The cycle is fitted together with the covariates.
+    nan_policy, dim
+        As in `ci`. A row is missing if any of its values is.
+
+    Returns
+    -------
+    DataFrame or Dataset
+        For each `term` the fields `estimate`, `low`, `high`, `pvalue` (for a coefficient of zero)
+        and `n`. The terms are "intercept", "trend" if asked for, and the covariates by name.
+
+    Raises
+    ------
+    ValueError
+        If one series has constant or collinear covariates, or too few rows. Among several
+        series or windows, those are NaN, with one warning.
+
+    Warns
+    -----
+    ConstantSeriesWarning
+        If the values follow from the covariates exactly.
+    SNBSWarning
+        Otherwise as in `corr`.
+
+    See Also
+    --------
+    plot_regress : Draws the coefficients.
+    corr : The strength of one relation, free of units.
+    compare : The difference between two periods, without covariates.
+
+    Examples
+    --------
+    >>> later = pd.Series(nile.index >= 1899, nile.index, name="later")
+    >>> nile.snbs.regress(later)["estimate"].round().to_dict()
+    {'intercept': 1098.0, 'later': -248.0}
+    """
+    options = Options(
+        confidence_level=confidence_level,
+        alternative=alternative,
+        season=season,
+        nan_policy=nan_policy,
+        dim=dim,
+    )
+    aligned = line_up_covariates(*self._open(dim), x)
+    return cast("Table", aligned.ask(Regress(aligned.match.units, trend, per, estimator, options)))

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from .._inference.question import Question
+from .._inference.spans import Spans
 from .._types import Floats, Ints
 from .._warnings import SkippedDataWarning, warn
 from .._windows import ranges
@@ -16,6 +17,7 @@ from .alignment import Aligned
 from .alignment.opening import open_other
 from .alignment.rows import pair_with_window
 from .alignment.series import Match, match_series
+from .one_record import ask_jointly, record_of_one, record_of_two
 from .results import Results
 from .running import Run, warning_once
 from .source import Source
@@ -63,6 +65,37 @@ def ask_apart(
         blank = side.blank(np.zeros(1)).values.ravel()
         theirs = [np.where(places[:, None, None] < 0, blank, x[..., places, :, :]) for x in theirs]
     return _label(match.labelled, windows, to, map(partial(_combined, combine), ours, theirs))
+
+
+def ask_as_one_record(
+    source: Source, windows: Windows, other: object, their_windows: Windows | None, to: Question
+) -> Any:
+    """As `ask_apart`, but each window and its counterpart go to the question together."""
+    second = open_other(source, windows, other, by_position=False)
+    match = match_series(source, second)
+    match.require_same_units()
+    match.check_memory(to, windows, _COPIES)
+    theirs = their_windows or ranges.whole(second.axis())
+    places = np.zeros(len(windows.spans), np.int64)
+    if their_windows is not None:
+        places = _like_windows(windows, their_windows)
+    starts, stops = theirs.spans.starts[places], theirs.spans.stops[places]
+    record = record_of_two(match, windows.axis, theirs.axis)
+    with warning_once():
+        source.check_axis(windows.axis, lags_count=False)
+        second.check_axis(theirs.axis, lags_count=False)
+        baselines = Spans(starts, np.where(places < 0, starts, stops))
+        results, asked = ask_jointly(record, windows, baselines, to)
+    return match.labelled.label(results, windows, asked)
+
+
+def ask_within_record(source: Source, windows: Windows, baseline: int, to: Question) -> Any:
+    """Each window goes to the question together with the baseline."""
+    source.prepare(to, windows)
+    baselines = windows.spans.part(np.full(len(windows.spans), baseline))
+    record = record_of_one(source.arrays(), windows.axis)
+    results, asked = ask_jointly(record, windows, baselines, to)
+    return source.label(results, windows, asked)
 
 
 def _like_windows(windows: Windows, others: Windows) -> Ints:

@@ -45,10 +45,20 @@ def warning_once() -> Iterator[None]:
 class Run:
     """One call's question and windows, known to be feasible."""
 
-    def __init__(self, question: Question, windows: Windows, rows: Ints | None = None) -> None:
-        """Given `rows`, the axis' other rows are left out of every window."""
+    def __init__(
+        self,
+        question: Question,
+        windows: Windows,
+        rows: Ints | None = None,
+        *,
+        times: Times | None = None,
+    ) -> None:
+        """Given `rows`, the axis' other rows are left out of every window.
+
+        `times` are those of the axis' rows, if it does not hold them itself.
+        """
         self.attrs, self.order, self.spans = windows.attrs, windows.axis.order, windows.spans
-        self.times = Times(AxisClock(windows.axis))
+        self.times = times or Times(AxisClock(windows.axis))
         if rows is not None and len(rows) < len(windows.axis):
             spans, self.order = self.spans, rows if self.order is None else self.order[rows]
             self.times = self.times.map(lambda reading: reading[:, rows])

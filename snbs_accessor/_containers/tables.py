@@ -11,6 +11,7 @@ from .._inference.question import Question
 from .._inference.questions.distribution import BlockPivots, BlockSensitivity
 from .._types import Floats
 from .._windows.base import Windows
+from .alignment import Aligned
 from .source import Source
 
 _MOST_SERIES = 10  # as many as matplotlib has colours
@@ -69,6 +70,16 @@ def of_one(
 ) -> tuple[Hashable, Floats, pd.DataFrame]:
     source.require_one(call)
     return by_series(source, windows, question)[0]
+
+
+def of_aligned(aligned: Aligned, question: Question, call: str) -> pd.DataFrame:
+    """For one series and its inputs: a row for each entry of the question's axis."""
+    aligned.match.labelled.require_one(call)
+    results, asked = aligned.results(question, 0)
+    table = _table(np.asarray(results.fields[0]), asked)
+    table.attrs.update(results.attrs)
+    assert asked.axis is not None
+    return table.set_axis(list(asked.axis.labels))
 
 
 def _table(values: Floats, question: Question) -> pd.DataFrame:

@@ -35,6 +35,7 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
         return question.ask(sample)
 
     answer, usable = screen(question, sample.counts, sample.length, sample.infinite, fewest)
+    question.recount(sample, answer)
     for series, clean in _without_missing(sample, usable, question.gaps):
         part = question.ask(clean)
         answer.values[:, series], answer.notes[series] = part.values, part.notes

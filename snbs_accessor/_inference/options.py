@@ -28,7 +28,7 @@ class Options:
     confidence_level: float = 0.95
     alternative: Alternative = "two-sided"
     interval: IntervalKind = "symmetric"
-    method: "MethodLike" = "snbs"
+    method: "MethodLike | Literal['joint']" = "snbs"
     block_size: BlockSize = None
     block_step: int | None = None
     season: SeasonLike = None

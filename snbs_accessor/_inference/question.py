@@ -135,6 +135,9 @@ class Question(ABC):
         """The first pass over a whole series that does not fit in memory, if there is a way."""
         return None
 
+    def recount(self, sample: Sample, answer: Answer) -> None:  # noqa: B027
+        """Correct a blank answer, if its counts are not all simply those of the values."""
+
     def withhold(self, answer: Answer, series: Bools | slice) -> None:
         """Leave these series their estimates and counts, but nothing on their uncertainty."""
         for entry, values in zip(self.fields, answer.values, strict=True):

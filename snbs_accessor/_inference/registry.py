@@ -40,6 +40,8 @@ _BY_OPTIONS = {options: method for method, options in _REGISTER.items() if optio
 
 
 def find_method(given: object, statistic: Statistic) -> Method:
+    if isinstance(given, str) and given == "joint":
+        raise ValueError("method 'joint' is for compare() only. Here, use method='calibrated'.")
     if isinstance(given, str):
         kinds = _BY_NAME[checks.choice("method", given, _BY_NAME)]
     elif type(given) in _BY_OPTIONS:

@@ -1,6 +1,7 @@
 """Series of one length with their times: what every question is asked of."""
 
 from collections.abc import Mapping
+from enum import IntEnum
 from typing import Literal
 
 import numpy as np
@@ -12,6 +13,17 @@ from .times import Step, Times
 
 Gaps = Literal["close", "keep", "leave"]
 """NaN are dropped; or keep their place except at the ends, where lags count; or are all left."""
+
+
+class Part(IntEnum):
+    """The values of the input "part", which tells two parts of one record apart."""
+
+    BASELINE = 0
+    FIRST = 1
+    OVERLAPPING = 2
+    """A first part that shares times with the baseline."""
+    SAME = 3
+    """The baseline, set against itself."""
 
 
 class Sample:

@@ -1,4 +1,4 @@
-"""A series with its fitted line or levels."""
+"""A series with its fitted line or levels, and a regression's coefficients."""
 
 from __future__ import annotations
 
@@ -47,6 +47,30 @@ def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.
         text = f"{found['before']:.4g} to {found['after']:.4g} at {when}{_chance(found['pvalue'])}"
         entries.append((line, text))
     return _finish(ax, xlabel, name, entries)
+
+
+def coefficients(ax: Axes, name: Hashable, table: pd.DataFrame) -> Axes:
+    """`table` has a row for each term, the intercept first."""
+    terms, intercept = table.iloc[1:], table["estimate"].iloc[0]
+    rows, (colour,) = np.arange(len(terms)), canvas.next_colours(ax, 1)
+    ax.axvline(0, color="0.55", linewidth=0.8, zorder=1)
+    ax.plot(terms["estimate"], rows, "o", color=colour)
+    bounds = terms[["low", "high"]].to_numpy()
+    ax.update_datalim([(x, 0) for x in bounds[np.isfinite(bounds)]], updatey=False)
+    ax.autoscale(axis="x")
+    low, high = bounds.clip(*ax.set_xlim(ax.get_xlim())).T  # an infinite bound runs to the edge
+    bars = ax.hlines(rows, low, high, color=colour, linewidth=2)
+    labels = list(terms.index)
+    if "per" in table.attrs:
+        labels[0] += f" per {table.attrs['per']}"
+    ax.set_yticks(rows, labels, **canvas.PLAIN)
+    ax.set_ylim(len(terms) - 0.5, -1)
+    effect = (
+        f"effect on {'value' if name is None else name} of one unit (intercept {intercept:.4g})"
+    )
+    return canvas.finish(
+        ax, effect, "", [(bars, canvas.interval_name({**table.attrs, "method": "snbs"}))]
+    )
 
 
 def _series(ax: Axes, values: Floats, times: pd.Index) -> tuple[AnyArray, str, Any]:

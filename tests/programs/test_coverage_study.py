@@ -19,6 +19,17 @@ def test_hac_equals_statsmodels():
     assert_close(np.transpose(peers.hac(series)), expected)
 
 
+def test_hac_of_a_coefficient_equals_statsmodels():
+    series, others = heavy(1200).reshape(2, 3, 200)
+    options = {"cov_type": "HAC", "cov_kwds": {"maxlags": peers.newey_west_lags(200)}}
+    fits = [
+        sm.OLS(y, sm.add_constant(x)).fit(**options) for y, x in zip(series, others, strict=True)
+    ]
+    for term in 0, 1:
+        expected = [[fit.params[term], *fit.conf_int()[term]] for fit in fits]
+        assert_close(np.transpose(peers.hac_coefficient(series, others[..., None], term)), expected)
+
+
 def test_added_noise_has_the_stated_autocovariance():
     model = models.FOR_ACF["d=0.2 plus noise"]
     series = model.sample(20, 20_000, rng=0)
@@ -33,11 +44,15 @@ def test_every_table_has_its_place_and_one_figure_a_cell(monkeypatch):
         first = dict(list(group.models.items())[:1])
         monkeypatch.setitem(command.GROUPS, name, group._replace(models=first, lengths=(500,)))
         tables.update(group.tables(command.measure(name, 0.001, 0)))
-    for table in tables.values():
+    for name, table in tables.items():
+        is_effect = name in command.GROUPS and command.GROUPS[name].page != "docs/coverage.md"
+        first, figure = (4, r" ([\d.]+ at [\d.]+)? ") if is_effect else (2, r" [\d.]+%? ")
         for row in table.splitlines()[2:]:
-            assert all(re.fullmatch(r" [\d.]+%? ", cell) for cell in row.split("|")[2:-1]), row
-    page = (pages.ROOT / "docs/coverage.md").read_text("utf-8")
-    assert set(re.findall(r"<!-- table: (\S+) -->", page)) == set(tables) - {report.HEADLINE}
+            assert all(re.fullmatch(figure, cell) for cell in row.split("|")[first:-1]), row
+    text = "".join(
+        (pages.ROOT / group.page).read_text("utf-8") for group in command.GROUPS.values()
+    )
+    assert set(re.findall(r"<!-- table: (\S+) -->", text)) == set(tables) - {report.HEADLINE}
 
 
 def test_refuses_an_unknown_group(capsys):

@@ -39,6 +39,12 @@ def test_quickstart(run):
     assert "fell from 1098 to 850 in 1899" in output
 
 
+def test_co2_growth(run):
+    rows = [line.split()[-4:] for line in run("co2_growth").splitlines() if line.startswith("per ")]
+    assert len(rows) == 3
+    assert all(0 < float(low) < float(estimate) < float(high) for estimate, low, high, _ in rows)
+
+
 def test_compare_periods_on_shipped_data(run):
     assert "360 values before 1980-01-01" in run("compare_periods")
 

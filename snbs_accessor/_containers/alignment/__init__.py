@@ -30,7 +30,7 @@ class Aligned:
 
     def ask(self, question: Question, lag: int = 0) -> Any:
         """The labelled answers, on the rows that have a partner `lag` rows earlier."""
-        results, asked = self._results(question, lag)
+        results, asked = self.results(question, lag)
         return self.match.labelled.label(results, self.windows, asked)
 
     def ask_by_lag(self, question: Question, lags: Sequence[int]) -> Any:
@@ -40,7 +40,7 @@ class Aligned:
         self.match.check_memory(whole, self.windows, copies=2)
         shortest = min(lags, key=abs)
         with warning_once():
-            parts = [self._results(question if lag == shortest else silent, lag)[0] for lag in lags]
+            parts = [self.results(question if lag == shortest else silent, lag)[0] for lag in lags]
         fields = []
         for place, cells in enumerate(self.match.cells()):
             shape = *cells, len(self.windows.spans)
@@ -51,7 +51,8 @@ class Aligned:
         results = Results(fields, parts[lags.index(shortest)].attrs)
         return self.match.labelled.label(results, self.windows, whole)
 
-    def _results(self, question: Question, lag: int) -> tuple[Results, Question]:
+    def results(self, question: Question, lag: int) -> tuple[Results, Question]:
+        """The bare results, and the question as it was asked on these rows."""
         rows, partners = self.pairing.at(lag)
         run = Run(question, self.windows, rows)
         self.match.check_memory(run.question, self.windows)

@@ -175,7 +175,7 @@ def _find_in_groups(axis: TimeAxis, owners: Ints, theirs: TimeAxis) -> Ints:
 
 def find_times(ours: pd.Index, theirs: pd.Index) -> Ints:
     """Where each of our labels is among theirs; -1 where it is not."""
-    _check_comparable(ours, theirs)
+    check_comparable(ours, theirs)
     if ours.equals(theirs):
         return np.arange(len(ours))
     _refuse_repeats(theirs, theirs)
@@ -231,7 +231,7 @@ def _extent(labels: pd.Index) -> str:
     return f"{labels[0]} to {labels[-1]}" if len(labels) else "no rows"
 
 
-def _check_comparable(ours: pd.Index, theirs: pd.Index) -> None:
+def check_comparable(ours: pd.Index, theirs: pd.Index) -> None:
     (own, own_remedy), (other, other_remedy) = _kind(ours), _kind(theirs)
     if own != other:
         raise ValueError(

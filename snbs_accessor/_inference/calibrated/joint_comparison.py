@@ -100,24 +100,18 @@ def joint_means(
 def joint_quantiles(
     values: Floats,
     is_first: Bools,
-    q: float,
+    links: tuple[QuantileFunction, QuantileFunction],
     *,
     season: SeasonTerms | None = None,
     positions: Floats | None = None,
-    links: tuple[QuantileFunction, QuantileFunction] | None = None,
 ) -> Parts:
-    """As `joint_means`, for the quantile `q`, and any way of comparing.
+    """As `joint_means`, for the quantiles of the two parts, which `links` hold.
 
-    The first part is equally long in all series.
-
-    The season is taken out of the noise only. `links` replace the parts' unweighted quantiles.
+    The first part is equally long in all series. The season is taken out of the noise only.
     """
     design, rows = _design(is_first, season), len(values)
     masks = [np.broadcast_to(part, values.shape) for part in (is_first, ~is_first)]
     parts = [values[mask].reshape(rows, -1) for mask in masks]
-    if links is None:
-        first, second = (QuantileFunction(np.sort(part, axis=1), None, q) for part in parts)
-        links = first, second
     estimates = np.array([link.estimate for link in links])
     counts = np.array([[part.shape[1]] for part in parts])
 

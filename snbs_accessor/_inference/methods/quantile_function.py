@@ -34,6 +34,15 @@ class QuantileFunction(Link):
         self.open_side = int(q > count / (count + 1)) - int(q < 1 / (count + 1))
         self.score = float(special.ndtri(min(max(q, 1 / (count + 1)), count / (count + 1))))
 
+    @classmethod
+    def of(cls, values: Floats, weights: Floats | None, q: float) -> "QuantileFunction":
+        """From values and their weights in any order."""
+        if weights is None:
+            return cls(np.sort(values, axis=1), None, q)
+        order = np.argsort(values, axis=1)
+        ordered, weights = (np.take_along_axis(x, order, axis=1) for x in (values, weights))
+        return cls(ordered, _shared_by_ties(ordered, weights), q)
+
     def take(self, rows: Ints) -> "QuantileFunction":
         taken = copy(self)
         taken.ordered, taken.estimate = take(self.ordered, rows), take(self.estimate, rows)
@@ -156,3 +165,13 @@ def _index(table: Floats, target: Floats, past_ties: bool = False) -> Floats:
     rows = np.arange(len(table))
     low, high = table[rows, above - 1], table[rows, above]
     return np.asarray(above - 1 + np.nan_to_num((target - low) / (high - low)).clip(0, 1))
+
+
+def _shared_by_ties(ordered: Floats, weights: Floats) -> Floats:
+    """Equal weights for equal values, so that their order in the sort does not matter."""
+    is_first = np.ones(ordered.shape, np.bool_)
+    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
+    starts = np.flatnonzero(is_first)
+    sizes = np.diff(starts, append=ordered.size)
+    means = np.add.reduceat(weights.ravel(), starts) / sizes
+    return np.repeat(means, sizes).reshape(ordered.shape)

@@ -37,13 +37,7 @@ class Ranks:
 
 
 def rank(values: Floats, q: float, centring: "Centring") -> Ranks:
-    if centring.weights is None:
-        link = QuantileFunction(np.sort(values, axis=1), None, q)
-    else:
-        order = np.argsort(values, axis=1)
-        ordered = np.take_along_axis(values, order, axis=1)
-        weights = np.take_along_axis(centring.weights, order, axis=1)
-        link = QuantileFunction(ordered, _shared_by_ties(ordered, weights), q)
+    link = QuantileFunction.of(values, centring.weights, q)
     rest, cut = _above(values, link, q, centring)
     if centring.cycle is not None:
         _take_out(_chance_above(values, centring.cycle, link.estimate), rest)
@@ -104,13 +98,3 @@ def _take_out(part: Floats, series: Floats) -> Floats:
     slope = np.einsum("ij,ij->i", series, part) / (np.einsum("ij,ij->i", part, part) + 1e-20)
     series -= slope[:, None] * part
     return np.asarray(slope)
-
-
-def _shared_by_ties(ordered: Floats, weights: Floats) -> Floats:
-    """Equal weights for equal values, so that their order in the sort does not matter."""
-    is_first = np.ones(ordered.shape, np.bool_)
-    is_first[:, 1:] = ordered[:, 1:] != ordered[:, :-1]
-    starts = np.flatnonzero(is_first)
-    sizes = np.diff(starts, append=ordered.size)
-    means = np.add.reduceat(weights.ravel(), starts) / sizes
-    return np.repeat(means, sizes).reshape(ordered.shape)

@@ -1,22 +1,37 @@
-"""`compare`: how much two series differ, from the interval for each."""
+"""`compare`: how much two series differ, or two parts of one record."""
 
 from copy import copy
 from dataclasses import replace
+from typing import Self
 
 import numpy as np
 
 from ... import _checks as checks
-from ..._types import Floats
+from ..._types import Bools, Floats, Ints
+from .. import notes
+from ..batches import equal_runs, rows_of
+from ..calibrated.joint_comparison import Parts, joint_means, joint_quantiles
 from ..methods import difference, margins
+from ..methods.quantile_function import QuantileFunction
 from ..options import Options
 from ..question import PVALUE, Answer, Field, N, Question
-from ..sample import Sample
+from ..sample import Part, Sample
+from ..seasons import Cycles
+from ..seasons.projection import SeasonTerms
 from ..spans import Spans
-from ..statistics import find_statistic
+from ..statistics import Mean, Statistic, find_statistic
+from ..statistics.quantile import SampleQuantile
 from ..times import Times
 from .ci import interval_question
+from .noise_model import SeasonalTerms, model_cost
 
 _TIE_FREE = "mean", "var", "std"  # their intervals have no width only if the series is constant
+
+
+def _fields(statistic: Statistic, ratio: bool) -> tuple[Field, ...]:
+    degree = 0 if ratio else statistic.degree
+    bounds = (Field(name, degree, is_difference=True) for name in ("estimate", "low", "high"))
+    return *bounds, PVALUE, N, Field("n_other", kind="count")
 
 
 class Comparison(Question):
@@ -32,9 +47,7 @@ class Comparison(Question):
             )
         self._adopt(interval_question(statistic, difference.side_options(options)))
         self._nonnegative, self._is_tie_free = found.bounds[0] == 0, found.name in _TIE_FREE
-        degree = 0 if self.ratio else found.degree
-        bounds = (Field(name, degree, is_difference=True) for name in ("estimate", "low", "high"))
-        self.fields = *bounds, PVALUE, N, Field("n_other", kind="count")
+        self.fields = _fields(found, self.ratio)
         self.attrs = {
             **self.side.attrs,
             **options.side_attrs(),
@@ -94,3 +107,133 @@ class Comparison(Question):
 
     def _adopt(self, side: Question) -> None:
         self.side, self.gaps, self.readings = side, side.gaps, side.readings
+
+
+class JointComparison(Question):
+    """Of two parts of one record, which the input "part" tells apart."""
+
+    def __init__(
+        self, statistic: object, ratio: object, paired: object, options: Options, fewest: int = 1
+    ) -> None:
+        """A first part with under `fewest` values is silently NaN."""
+        self.statistic, self.ratio = find_statistic(statistic), checks.flag("ratio", ratio)
+        if not isinstance(self.statistic, Mean | SampleQuantile):
+            raise ValueError(
+                "method 'joint' exists only for 'mean', 'median' and snbs.Quantile(q). For "
+                f"{self.statistic.description}, use 'snbs', or 'calibrated' for 'var' and 'std'."
+            )
+        if checks.flag("paired", paired):
+            raise ValueError(
+                "paired=True needs shared times, and method='joint' two parts that share none. "
+                "Leave paired out, or use method='calibrated' or 'snbs'."
+            )
+        if options.block_size is not None or options.block_step is not None:
+            raise ValueError(
+                "method 'joint' takes no block_size or block_step. Leave them out, or use "
+                "method='snbs'."
+            )
+        self.options, self.fewest, self.fields = (
+            options,
+            fewest,
+            _fields(self.statistic, self.ratio),
+        )
+        self.attrs = {
+            "method": "joint",
+            "statistic": self.statistic.label,
+            **options.side_attrs(),
+            "confidence_level": options.confidence_level,
+            **options.other_attrs(),
+            "comparison": "ratio" if self.ratio else "difference",
+        }
+
+    def cost(self, lengths: Floats) -> Floats:
+        return 3 * model_cost(self.options, lengths)
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question, season = copy(self), self.options.cycles
+        question.readings = ("elapsed", *(season.readings(times) if season else ()))
+        return question
+
+    def recount(self, sample: Sample, answer: Answer) -> None:
+        is_first = (sample.inputs["part"] != Part.BASELINE) & ~np.isnan(sample.values)
+        answer.values[4, :, 0] = is_first.sum(axis=1)
+        answer.values[5, :, 0] = sample.counts - answer.values[4, :, 0]
+
+    def answer(self, sample: Sample) -> Answer:
+        answer = self.blank(sample.counts)
+        self.recount(sample, answer)
+        counts = answer.values[4:, :, 0].astype(np.int64)
+        usable = np.flatnonzero((counts[0] >= max(self.fewest, 1)) & (counts[1] > 0))
+        for run in equal_runs(counts[:1, usable].T):
+            is_short = counts[:, usable[run[0]]].min() < notes.MIN_VALUES
+            way = self._estimate_only if is_short else self._answer_alike
+            part = way(sample.take(rows := usable[run]))
+            answer.values[:4, rows], answer.notes[rows] = part.values[:4], part.notes
+            answer.attrs.update(part.attrs)
+        return answer
+
+    def _estimate_only(self, sample: Sample) -> Answer:
+        answer = self.blank(sample.counts)
+        is_first = np.broadcast_to(sample.inputs["part"] != Part.BASELINE, sample.values.shape)
+        first, second = (
+            self.statistic.fit(sample.only(mask, len(sample)).values).estimate
+            for mask in (is_first, ~is_first)
+        )
+        answer.values[0, :, 0] = first / second if self.ratio else first - second
+        answer.notes[:] = notes.SHORT
+        return answer
+
+    def _answer_alike(self, sample: Sample) -> Answer:
+        """For series whose first parts are equally long."""
+        answer, part = self.blank(sample.counts), sample.inputs["part"]
+        is_first = part != Part.BASELINE
+        is_first = is_first[:1] if (is_first == is_first[0]).all() else is_first
+        season = SeasonalTerms(sample, self.options, is_first.astype(np.float64))
+        found, note = np.empty((2, 3, len(sample))), answer.notes[:, 0]
+        for rows, terms in season.groups():
+            some, mask = sample.take(rows), rows_of(is_first, rows)
+            parts, note[rows] = self._parts(some, mask, terms)
+            found[..., rows] = parts.intervals()
+        is_mean = isinstance(self.statistic, Mean)
+        if is_mean and season.cycles is not None:
+            step = np.nan_to_num(found[0, 0] - found[1, 0])[:, None] * is_first
+            found += season.level_less_mean(sample.values - step)
+        exact = (found[:, 1] == found[:, 2]).all(axis=0) & (is_mean | sample.constant)
+        answer.values[:4, :, 0] = difference.compare(
+            tuple(found[0]), tuple(found[1]), options=self.options, ratio=self.ratio, exact=exact
+        )
+        note[exact] = np.where(sample.constant, notes.CONSTANT, notes.EXACT_FIT)[exact]
+        season.annotate(self, answer)
+        kinds = np.broadcast_to(part.max(axis=1), len(sample))
+        note[kinds == Part.OVERLAPPING] = notes.PARTS_OVERLAP
+        self.withhold(answer, np.isin(note, [notes.PARTS_OVERLAP, notes.UNDER_ONE_CYCLE]))
+        is_same = kinds == Part.SAME
+        answer.values[:3, is_same], answer.values[3, is_same], note[is_same] = self.ratio, 1.0, 0
+        return answer
+
+    def _parts(
+        self, sample: Sample, is_first: Bools, terms: SeasonTerms | None
+    ) -> tuple[Parts, Ints]:
+        """Each part's estimate and share of the error, and a note for each series."""
+        values, positions = sample.values, sample.times.elapsed
+        if not isinstance(self.statistic, SampleQuantile):
+            parts = joint_means(
+                values, is_first, ratio=self.ratio, season=terms, positions=positions
+            )
+            return parts, notes.PARTS_ARE_SEASON * np.isnan(parts.estimates[0])
+        links, note = [], np.zeros(len(sample), np.int64)
+        for mask in is_first, ~is_first:
+            own = sample.only(np.broadcast_to(mask, values.shape), len(sample))
+            weights = None
+            if self.options.cycles is not None:
+                fit = Cycles(own.values, own.times, self.options.cycles).fit(own.values, weigh=True)
+                weights, note[fit.short] = fit.weights, notes.UNDER_ONE_CYCLE
+            links.append(QuantileFunction.of(own.values, weights, self.statistic.q))
+        parts = joint_quantiles(
+            values, is_first, (links[0], links[1]), season=terms, positions=positions
+        )
+        for link, (_, low, high) in zip(links, parts.intervals(), strict=True):
+            note = np.where(note == 0, link.notes("symmetric", low, high), note)
+        return parts, np.where(
+            (note == 0) & np.isnan(parts.scales[0]), notes.PARTS_ARE_SEASON, note
+        )

@@ -8,6 +8,7 @@ import statsmodels.api as sm
 from snbs_accessor._inference.calibrated import noise
 from snbs_accessor._inference.calibrated.joint_comparison import joint_means, joint_quantiles
 from snbs_accessor._inference.calibrated.regression import regress
+from snbs_accessor._inference.methods.quantile_function import QuantileFunction
 from snbs_accessor._inference.seasons.projection import SeasonTerms
 
 close = np.testing.assert_allclose
@@ -15,6 +16,11 @@ close = np.testing.assert_allclose
 
 def trend(y):
     return regress(y, np.arange(y.shape[1], dtype=float)[None, None], intercept=False)
+
+
+def joint_p80(y, first):
+    links = [QuantileFunction.of(y[:, part[0]], None, 0.8) for part in (first, ~first)]
+    return joint_quantiles(y, first, links)
 
 
 def data(n, rows=3):
@@ -113,9 +119,7 @@ def test_scattered_gaps_are_closed_up():
     close(regress(y, x, positions=positions).error.scale, regress(y, x).error.scale)
 
 
-@pytest.mark.parametrize(
-    "compare", [joint_means, lambda y, first: joint_quantiles(y, first, 0.8)], ids=["mean", "p80"]
-)
+@pytest.mark.parametrize("compare", [joint_means, joint_p80], ids=["mean", "p80"])
 def test_joint_shift_scale_swap_and_batch(compare):
     y, first = data(120)[0], np.arange(120)[None] < 50
     whole = np.array(compare(y, first).intervals())[..., 1]
