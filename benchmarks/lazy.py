@@ -13,6 +13,7 @@ import sys
 import time
 
 import dask.array as da
+import numpy as np
 import pandas as pd
 import xarray as xr
 from distributed import Client, LocalCluster
@@ -27,6 +28,7 @@ GRID_CALLS = {
     "`ci()`": lambda grid: grid.snbs.ci(),
     '`resample(time="YS").ci()`': lambda grid: grid.snbs.resample(time="YS").ci(),
     "`rolling(time=365, step=100).ci()`": lambda grid: grid.snbs.rolling(time=365, step=100).ci(),
+    "`regress(x, trend=True)`": lambda grid: grid.snbs.regress(covariate(grid), trend=True),
 }
 SERIES_CALLS = {
     "`ci()`": lambda series: series.snbs.ci(),
@@ -46,6 +48,10 @@ def lazy_grid(gigabytes):
     shape = len(times), side, side
     values = da.random.default_rng(0).standard_normal(shape, chunks=(20, -1, -1))
     return xr.DataArray(values, {"time": times}, ["time", "y", "x"])
+
+
+def covariate(grid):
+    return pd.Series(np.random.default_rng(1).standard_normal(grid.sizes["time"]), grid["time"])
 
 
 def lazy_series(gigabytes):

@@ -32,6 +32,7 @@ class StoredClock:
     year: float
     rows: range
     readings: dict[Reading, AnyArray]
+    looks_like_years = False  # questions have warned of that before the axis is cut
 
     @staticmethod
     def of(times: Times, question: Question, start: int, stop: int) -> "StoredClock":

@@ -34,6 +34,10 @@ class Clock(Protocol):
     def year(self) -> float:
         """Seconds in the calendar's average year."""
 
+    @property
+    def looks_like_years(self) -> bool:
+        """Whether labels that do not count as times could all be years."""
+
     def conversion(self) -> str:
         """Code that would give the axis dates, for a message."""
 

@@ -18,6 +18,7 @@ _DAY = 86_400  # seconds
 _FIXED_YEARS = {"360_day": 360, "noleap": 365, "all_leap": 366}  # days
 _YEAR = 365.25
 _DAYS = {"day": 1, "week": 7, "month": _YEAR / 12, "year": _YEAR, "date": _YEAR}  # on average
+_LIKELY_YEARS = 1500, 2300
 _LEAP_DAY = 60  # of the year
 
 
@@ -43,6 +44,18 @@ class AxisClock:
     @property
     def year(self) -> float:
         return _DAY * _FIXED_YEARS.get(getattr(self._axis.key, "calendar", ""), _YEAR)
+
+    @property
+    def looks_like_years(self) -> bool:
+        labels = self._axis.written
+        if self.kind != "rows" or labels is None or not len(labels):
+            return False
+        if isinstance(labels, pd.RangeIndex) and labels.step == 1:  # a slice, or one row a year
+            return False
+        if not str(labels[0])[:4].isdecimal() or labels.dtype.kind not in "iufOU":
+            return False
+        numbers = pd.to_numeric(pd.Series(labels.astype(object)), errors="coerce")
+        return bool(numbers.between(*_LIKELY_YEARS).all())
 
     def conversion(self) -> str:
         return self._axis.conversion()

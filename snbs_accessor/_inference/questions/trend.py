@@ -10,6 +10,7 @@ from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._durations import DurationLike, is_duration, nanoseconds
 from ..._types import Floats
+from ..._warnings import TimeAxisWarning, warn
 from .. import notes
 from ..batches import rescale, rounding
 from ..calibrated.mean import CalibratedMethod
@@ -141,6 +142,13 @@ def trend_question(per: Per, options: Options) -> Trend:
 
 def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:
     """Its length in the clock's elapsed time, and its name."""
+    if per is None and clock.looks_like_years:
+        warn(
+            "The labels look like years, but the slope is per row, in the order of the rows. Years "
+            "count as times if they are numbers named 'year' that do not repeat, as after "
+            "rename_axis('year'). For several rows a year, use dates. To go by row, pass per=1.",
+            TimeAxisWarning,
+        )
     per = _DEFAULTS.get(clock.kind, 1) if per is None else per
     in_years = counts_years(clock)
     if not is_duration(per):

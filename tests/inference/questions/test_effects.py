@@ -287,3 +287,21 @@ def test_a_change_of_spread_alone_is_no_shift(spread):
     assert (noise.snbs.change()["pvalue"] < 0.05).mean() < 0.09
     stepped = noise.add(0.8 * spread.max() * (np.arange(300) >= 150), axis=0)
     assert (stepped.snbs.change()["pvalue"] < 0.05).mean() > 0.9
+
+
+@pytest.mark.parametrize(
+    "years",
+    [
+        pd.Index(1700 + 5 * ROWS),
+        pd.RangeIndex(2020, 1900, -1),
+        pd.Index(2000 + ROWS // 12, name="year"),
+        pd.Index(1900 + ROWS).astype(str),
+        pd.Index(1990 + ROWS / 12),
+    ],
+)
+def test_a_slope_by_row_warns_if_the_labels_look_like_years(years):
+    series = pd.Series(normal(120), years)
+    with pytest.warns(snbs.TimeAxisWarning, match="look like years"):
+        found = series.snbs.trend()
+    assert found.equals(series.snbs.trend(per=1))
+    assert found.equals(series.set_axis(pd.RangeIndex(1900, 2020)).snbs.trend())
