@@ -16,6 +16,7 @@ from .base import plain_signature
 
 _T = TypeVar("_T")
 Dims = list[Any] | None
+_AXES = {0: "index", 1: "columns"}  # as pandas numbers them
 _MOST_FIELDS = 1000  # a longer Series is not searched for the names of a result's fields
 _OF_A_TREE = "`result.map_over_datasets(lambda d: d[[v for v in d if v.endswith('pvalue')]])`"
 
@@ -97,7 +98,7 @@ def _table(data: pd.Series | pd.DataFrame, dims: Dims) -> pd.Series | pd.DataFra
         _refuse_whole_result(names)
     values, levels = _floats(data.to_numpy()), list(data.index.names)
     axes = ["index", "columns"][: data.ndim]
-    dims = axes if dims is None else dims
+    dims = axes if dims is None else [_AXES.get(dim, dim) for dim in dims]
     _check_dims(dims, [*axes, *(name for name in levels if name is not None)])
     kept = [] if "index" in dims else [i for i, name in enumerate(levels) if name not in dims]
     along = [0] * (len(kept) < len(levels)) + [1] * ("columns" in dims and data.ndim > 1)

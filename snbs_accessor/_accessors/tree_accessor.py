@@ -3,6 +3,7 @@
 import functools
 import inspect
 from collections.abc import Callable, Hashable, Mapping
+from pathlib import PurePosixPath
 from typing import Any
 
 import xarray as xr
@@ -51,14 +52,7 @@ class _Nodes:
             else xr.Dataset(attrs=node.attrs)
             for path, node in nodes.items()
         }
-        try:
-            return xr.DataTree.from_dict(rest | results, name=self._tree.name)
-        except ValueError as error:
-            error.add_note(
-                "A node's result must have the labels of its parent's. Give all nodes the same, as "
-                "in acf(lags=10), or ask each node by itself: tree['node'].to_dataset().snbs."
-            )
-            raise
+        return xr.DataTree.from_dict(rest | _with_parents_lags(results), name=self._tree.name)
 
 
 class TreeAccessor(_Nodes):
@@ -103,6 +97,24 @@ def _data(node: xr.DataTree) -> xr.Dataset:
     """Without the inherited dimensions that it does not use, such as a parent's own time."""
     data, own = node.to_dataset(), node.to_dataset(inherit=False).dims
     return data.drop_dims([dim for dim in data.dims if dim not in own])
+
+
+def _with_parents_lags(results: dict[str, xr.Dataset]) -> dict[str, xr.Dataset]:
+    """A node must have its parents' labels, but its default lags follow from its own length."""
+    lags = {
+        path: result.indexes["lag"] for path, result in results.items() if "lag" in result.indexes
+    }
+    tops = {
+        path: next((str(p) for p in reversed(PurePosixPath(path).parents) if str(p) in lags), path)
+        for path in lags
+    }
+    for path, top in tops.items():
+        lags[top] = lags[top].union(lags[path], sort=False)
+    return results | {
+        path: results[path].reindex(lag=lags[top])
+        for path, top in tops.items()
+        if not lags[top].equals(results[path].indexes["lag"])
+    }
 
 
 def _warn_about_skipped(datasets: dict[str, xr.Dataset], timed: dict[str, xr.Dataset]) -> None:

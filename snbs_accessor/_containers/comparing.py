@@ -175,6 +175,11 @@ def _label(source: Source, windows: Windows, question: Question, results: Iterab
 
 
 def find_baseline(windows: Windows, label: Any) -> int:
+    if hasattr(label, "mean") and not isinstance(label, np.generic):
+        raise TypeError(
+            f"The baseline is a {type(label).__name__}. Make its windows with .snbs too, as in "
+            "other.snbs.groupby(key)."
+        )
     labels = windows.labels
     assert labels is not None
     try:

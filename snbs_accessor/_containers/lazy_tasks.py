@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import broadcast
+from .._engine import batch, broadcast
 from .._inference import notes
 from .._inference.question import Answer, Question
 from .._inference.spans import Spans
@@ -91,8 +91,9 @@ class ChunkCall:
         values, *others = map(in_order, map(as_dense, chunks), self.orders)
         inputs = dict(zip(self.names, others, strict=True))
         spans = spans.part(self.windows, self.clock.rows.start)
+        sample = broadcast.sample_of(values, inputs, Times(self.clock))
         with threads.in_worker():
-            answer = broadcast.run(self.question, values, inputs, Times(self.clock), spans)
+            answer = batch.run(self.question, sample, spans)
         self.warn(answer.notes)
         return fields_last(answer, broadcast.cells_of(values, inputs))
 

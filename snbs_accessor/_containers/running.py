@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import broadcast, limits
+from .._engine import batch, broadcast, limits
 from .._inference import notes
 from .._inference.question import Answer, Question
 from .._inference.spans import Spans
@@ -120,9 +120,8 @@ class Run:
         for values, inputs in groups:
             values = in_order(values, self.order)
             inputs = {name: in_order(array, partners) for name, array in inputs.items()}
-            answer = broadcast.run(
-                self.question, values, inputs, self.times, self.spans, alone=alone
-            )
+            sample = broadcast.sample_of(values, inputs, self.times, alone=alone)
+            answer = batch.run(self.question, sample, self.spans)
             if self._is_whole and not values.shape[-1]:
                 answer.notes[:] = notes.SHORT
             answers.append(answer)

@@ -34,7 +34,9 @@ def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
 
     def work(job: Job) -> None:
         way = _by_sharing if job.shares else _by_stacking
-        answer = way(question, sample.take(job.series), spans.part(job.windows))
+        start, stop = spans.starts[job.windows[0]], spans.stops[job.windows[-1]]
+        stretch = sample.between(start, stop).take(job.series)
+        answer = way(question, stretch, spans.part(job.windows, start))
         count, windows = len(job.windows), as_slice(job.windows)
         values = answer.values.reshape(len(answer.values), -1, count, question.width)
         whole.values[:, job.series, windows] = values
@@ -52,11 +54,7 @@ def _by_stacking(question: Question, sample: Sample, spans: Spans) -> Answer:
 
 
 def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
-    first = spans.starts[0]
-    sample, spans = (
-        sample.between(first, spans.stops[-1]).as_floats(),
-        spans.part(slice(None), first),
-    )
+    sample = sample.as_floats()
     answer, left = missing.ask_windows(question, sample, spans)
 
     unanswered = np.flatnonzero(left)

@@ -6,49 +6,54 @@ from typing import Any
 
 import numpy as np
 
-from .._inference.question import Answer, Question
 from .._inference.sample import Sample
-from .._inference.spans import Spans
 from .._inference.times import Times
-from .._types import AnyArray
-from . import batch, missing
-
-_BLOCK_VALUES = 1 << 21  # copied at a time: enough for a few dozen batches
+from .._types import AnyArray, Ints
 
 
-def run(
-    question: Question,
-    values: AnyArray,
-    inputs: Mapping[str, AnyArray],
-    times: Times,
-    spans: Spans,
-    *,
-    alone: bool = False,
-) -> Answer:
-    """As `batch.run`, for arrays (*cells, time). The answer has a series for each joint cell."""
+class Pairs(Sample):
+    """A series for each joint cell. The arrays keep their own rows, until `take` copies some."""
+
+    __slots__ = "input_rows", "rows"
+
+    def __init__(self, own: Sample, rows: AnyArray, input_rows: Mapping[str, AnyArray]) -> None:
+        """`rows` and `input_rows` say which row of each array serves each joint cell."""
+        super().__init__(own.values, own.times, own.inputs)
+        self.rows, self.input_rows = rows, input_rows
+
+    def __len__(self) -> int:
+        return self.rows.size
+
+    def between(self, start: int, stop: int) -> "Pairs":
+        return Pairs(super().between(start, stop), self.rows, self.input_rows)
+
+    def take(self, series: slice | Ints) -> Sample:
+        inputs = {
+            name: array if len(array) == 1 else array[self.input_rows[name].flat[series]]
+            for name, array in self.inputs.items()
+        }
+        return Sample(self.values[self.rows.flat[series]], self.times, inputs)
+
+
+def sample_of(
+    values: AnyArray, inputs: Mapping[str, AnyArray], times: Times, *, alone: bool = False
+) -> Sample:
+    """For arrays (*cells, time), with a series for each of their joint cells."""
+    own = Sample(
+        as_rows(values), times, {name: as_rows(x) for name, x in inputs.items()}, alone=alone
+    )
     if not inputs:
-        return batch.run(question, Sample(as_rows(values), times, alone=alone), spans)
-    cells = cells_of(values, inputs)
-    count, own = math.prod(cells), {name: as_rows(x) for name, x in inputs.items()}
-    whole = Sample(as_rows(values), times, own, alone=alone)
-    if len(whole) == count and all(len(x) in (1, count) for x in own.values()):
-        return batch.run(question, whole, spans)
+        return own
+    count = math.prod(cells := cells_of(values, inputs))
+    if len(own) == count and all(len(array) in (1, count) for array in own.inputs.values()):
+        return own
 
-    def pick(array: AnyArray, rows: AnyArray, block: slice) -> AnyArray:
-        numbers = np.arange(len(rows)).reshape(array.shape[:-1])
-        return rows[np.broadcast_to(numbers, cells).flat[block]]
+    def rows(array: AnyArray) -> AnyArray:
+        return np.broadcast_to(
+            np.arange(math.prod(array.shape[:-1])).reshape(array.shape[:-1]), cells
+        )
 
-    missing.refuse_if_asked(question, whole)
-    shape = count, len(spans), question.width
-    answer = Answer(np.empty((len(question.fields), *shape)), np.zeros(shape, np.uint8))
-    copied = 1 + sum(len(x) > 1 for x in own.values())
-    size = max(_BLOCK_VALUES // max(whole.length * copied, 1), 1)
-    for first in range(0, count, size):
-        block = slice(first, first + size)
-        some = {name: x if len(x) == 1 else pick(inputs[name], x, block) for name, x in own.items()}
-        part = batch.run(question, Sample(pick(values, whole.values, block), times, some), spans)
-        answer.values[:, block], answer.notes[block] = part.values, part.notes
-    return answer
+    return Pairs(own, rows(values), {name: rows(array) for name, array in inputs.items()})
 
 
 def cells_of(values: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:

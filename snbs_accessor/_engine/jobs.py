@@ -11,6 +11,7 @@ from .._inference.question import Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Floats, Ints
+from .broadcast import Pairs
 
 _SHARED_WINDOWS = 1 << 15  # the most windows in a batch that shares its work
 _POOL = 8  # batches in one job, where series differ in their numbers of NaN
@@ -41,6 +42,9 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
     jobs = []
     for windows, load in batches:
         count = max(int(pool * BATCH_VALUES / load), 1)
+        if isinstance(sample, Pairs):  # whose jobs copy all the time that their windows span
+            extent = max(int(spans.stops[windows[-1]] - spans.starts[windows[0]]), 1)
+            count = min(count, max(_POOL * BATCH_VALUES // extent, 1))
         if pool > 1 and count < series:  # an even number of equal jobs keeps two threads busy
             count = -(-series // (2 * -(-series // (2 * count))))
         for first in range(0, series, count):
@@ -64,9 +68,9 @@ def shared_cost(question: Question, lengths: Floats) -> Floats:
 
 def _pool(sample: Sample) -> int:
     """Batches in one job. Only series with equally many NaN stack, and a large job has more."""
-    if sample.values.size <= BATCH_VALUES or len(sample) < 2 * _PROBES:
+    if sample.values.size <= BATCH_VALUES or len(sample.values) < 2 * _PROBES:
         return 1
-    probes = sample.values[:: len(sample) // _PROBES, :_PROBE_LENGTH]
+    probes = sample.values[:: len(sample.values) // _PROBES, :_PROBE_LENGTH]
     holes = set(np.isnan(probes).sum(axis=1).tolist()) - {0, probes.shape[1]}
     return _POOL if len(holes) > 1 else 1
 

@@ -91,6 +91,7 @@ def test_families_along_a_dimension():
     for data, dims in [
         (P, (0, -1)),
         (frame, ("index", "columns")),
+        (frame, (0, 1)),
         (grid, ("y", "x")),
         (grid.chunk(y=2, x=3), ("y", ["x"])),
         (long, ("y", "x")),

@@ -71,6 +71,13 @@ def test_a_child_with_its_own_time_axis():
             assert not call(tree.snbs)["fast"].data_vars
 
 
+def test_a_shorter_child_is_padded_to_its_parents_lags():
+    parent, child = node(0, "D"), node(1, "h").rename(time="hour").isel(hour=slice(40))
+    found = xr.DataTree.from_dict({"/": parent, "a/b": child}).snbs.acf()
+    xr.testing.assert_equal(found["v_low"], parent.snbs.acf()["v_low"])
+    xr.testing.assert_equal(found["a/b/v_low"].dropna("lag"), child.snbs.acf()["v_low"])
+
+
 def test_a_node_whose_time_is_not_evident_is_named(tree):
     tree["steps"] = xr.Dataset({"v": ("step", heavy(50))})
     with pytest.warns(snbs.SkippedDataWarning, match="'steps'"):

@@ -10,7 +10,7 @@ import xarray as xr
 from samples import assert_close, dated, normal, quiet, refuse
 
 import snbs_accessor as snbs
-from snbs_accessor._engine import broadcast, limits
+from snbs_accessor._engine import jobs, limits
 
 DAYS = pd.date_range("2001", periods=90, name="time")
 CELLS = {"lat": [-10.0, 0.0, 10.0, 20.0], "lon": list("abc"), "run": [1, 2]}
@@ -38,7 +38,7 @@ def assert_same_cells(found, expected):
 
 @pytest.mark.parametrize("seed", range(40))
 def test_random_grids_against_xarray(seed, monkeypatch):
-    monkeypatch.setattr(broadcast, "_BLOCK_VALUES", 500)
+    monkeypatch.setattr(jobs, "BATCH_VALUES", 300)
     rng = np.random.default_rng(seed)
     a, b = random_grid(rng), random_grid(rng)
     first, second = (x.chunk(dict.fromkeys(x.dims, 2) | {"time": 40}) for x in (a, b))
@@ -237,6 +237,18 @@ def test_an_alignment_that_drops_most_pairs_warns():
         grid.to_pandas().snbs.compare(grid.to_pandas().rename(columns=lambda x: 7 * x))
 
 
+@pytest.mark.parametrize(
+    "windows",
+    [lambda s: s.rolling(30, step=7), lambda s: s.chunks(38), lambda s: s.groupby("time.month")],
+)
+def test_all_pairs_in_windows(windows):
+    a = xr.DataArray(normal((90, 3)), {"time": DAYS, "x": range(3)}).where(lambda x: x < 2)
+    b = xr.DataArray(normal((2, 90), 1), {"y": range(2), "time": DAYS})
+    found = windows(a.snbs).corr(b)
+    for y in range(2):
+        xr.testing.assert_allclose(found.sel(y=y, drop=True), windows(a.snbs).corr(b[y]))
+
+
 def test_all_pairs_take_memory_for_a_block_of_them():
     grid = xr.DataArray(normal((1500, 120)), dims=["time", "x"])
     grid[:, :2].snbs.corr(grid[:, :2].rename(x="y") ** 3)
@@ -302,6 +314,9 @@ def test_like_windows_are_matched_by_label():
         a.snbs.resample("MS").compare(PAST[:, 0].snbs.resample(time="MS"))
     with pytest.raises(TypeError, match="same windows"):
         a.snbs.compare(b.snbs.resample("MS"))
+    for theirs in b.resample("MS"), b.groupby(b.index.month), PAST.groupby("time.month"):
+        with pytest.raises(TypeError, match=r"with \.snbs"):
+            a.snbs.resample("MS").compare(theirs)
 
 
 def test_like_groups_in_pairs():
