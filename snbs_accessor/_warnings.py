@@ -38,7 +38,7 @@ class SeasonWarning(SNBSWarning):
 
 
 class MethodWarning(SNBSWarning):
-    """The default interval for a quantile is of no use on a series, and the calibrated one is."""
+    """A result falls short on this series, and another method, option or call would serve it."""
 
 
 class SkippedDataWarning(SNBSWarning):

@@ -31,6 +31,10 @@ def normal(shape, seed=0):
     return np.random.default_rng(seed).standard_normal(shape)
 
 
+def stairs(n, rows, sizes):
+    return np.asarray(sizes, float) @ (np.arange(n) >= np.array(rows)[:, None])
+
+
 def spiked(n, position, height=1e15):
     x = heavy(n)
     x[position] = height

@@ -16,6 +16,7 @@ class SharedCalls(Calls[Result, Table]):
     test = intervals.test
     trend = trends.trend
     change = trends.change
+    changes = trends.changes
     corr = two_series.corr
     regress = two_series.regress
     acf = lags.acf
@@ -35,6 +36,7 @@ class Accessor(SharedCalls[Result, Table]):
     diagnose = one_series.diagnose
     plot_trend = plots.plot_trend
     plot_change = plots.plot_change
+    plot_changes = plots.plot_changes
     plot_regress = plots.plot_regress
     plot_acf = plots.plot_acf
     plot_distribution = plots.plot_distribution

@@ -97,7 +97,7 @@ def ci(
     --------
     test : The same as a p-value.
     compare : The difference between two series.
-    diagnose : Whether an interval can be trusted.
+    diagnose : What stands in the way of an interval.
 
     References
     ----------

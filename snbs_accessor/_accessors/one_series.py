@@ -261,11 +261,11 @@ def block_sensitivity(
 
 
 def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diagnosis:
-    """Check whether an interval for the mean of one series can be trusted.
+    """Look for obstacles to an interval for the mean of one series.
 
     It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
     quiet stretches and too few values. The result prints as advice, and has the findings as
-    fields.
+    fields. Finding no obstacle does not prove that there is none.
 
     Parameters
     ----------
@@ -284,7 +284,7 @@ def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diag
     See Also
     --------
     trend : The slope of a series that drifts.
-    change : The time and size of a shift.
+    changes : The date and size of every shift.
     anomalies : The series less its cycle.
 
     Examples

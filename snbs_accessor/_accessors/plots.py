@@ -1,7 +1,7 @@
 """The plots. They need matplotlib, take `ax`, and return the Axes."""
 
 from collections.abc import Hashable, Iterable
-from typing import TYPE_CHECKING, Literal
+from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
 
@@ -30,6 +30,7 @@ from .._plots import windows as draw_windows
 from .._plots.canvas import open_axes
 from .._time.clock import AxisClock
 from .base import Calls, Result, Table
+from .trends import changes_question
 from .two_series import Other
 
 if TYPE_CHECKING:
@@ -279,6 +280,46 @@ def plot_change(
     source, windows = self._open(dim)
     name, values, table = tables.of_one(source, windows, Change(options), "plot_change")
     return draw_fits.change(open_axes(ax), name, values, windows.axis.stamps(), table)
+
+
+def plot_changes(
+    self: Calls[Result, Table],
+    *,
+    at: Any = None,
+    min_length: int | DurationLike | None = None,
+    min_shift: float | DurationLike = 0,
+    max_changes: int | None = None,
+    confidence_level: float = 0.95,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+    ax: "Axes | None" = None,
+) -> "Axes":
+    """Draw one series with the levels that `changes` finds, and the bounds of their dates.
+
+    Parameters
+    ----------
+    at, min_length, min_shift, max_changes, confidence_level, season, nan_policy, dim
+        As in `changes`.
+    ax : matplotlib.axes.Axes, optional
+        By default a new figure's.
+
+    See Also
+    --------
+    changes : The numbers, and the warnings that this shares.
+
+    Examples
+    --------
+    >>> nile.snbs.plot_changes().get_ylabel()
+    'volume'
+    """
+    options = Options(
+        confidence_level=confidence_level, season=season, nan_policy=nan_policy, dim=dim
+    )
+    source, windows = self._open(dim)
+    question = changes_question(source, windows, at, min_length, min_shift, max_changes, options)
+    name, values, table = tables.of_one(source, windows, question, "plot_changes")
+    return draw_fits.changes(open_axes(ax), name, values, windows.axis.stamps(), table)
 
 
 def plot(

@@ -1,11 +1,17 @@
-"""Whether the level moves: steadily, or in one step."""
+"""Whether the level moves: steadily, or in steps."""
 
 from collections.abc import Hashable
-from typing import Literal, cast
+from typing import Any, Literal, cast
 
+from .._containers.source import Source
+from .._durations import DurationLike, is_duration
 from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
+from .._inference.question import Question
 from .._inference.questions.change import Change
+from .._inference.questions.changes import Changes, ChangesAt
 from .._inference.questions.trend import Per, trend_question
+from .._time.lookup import locate
+from .._windows.base import Windows
 from .base import Calls, Result, Table
 
 
@@ -58,7 +64,7 @@ def trend(
 
     See Also
     --------
-    change : One shift in level.
+    change, changes : One shift in level, or all of them.
     regress : A trend, adjusted for covariates.
     plot_trend : The series with its line.
     snbs_accessor.fdr : Which of many p-values to believe.
@@ -120,11 +126,14 @@ def change(
     -----
     ConstantSeriesWarning
         If the values are constant, or take exactly two levels.
+    MethodWarning
+        If one series has clear shifts although its p-value is not small.
     ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning
         As in `ci`.
 
     See Also
     --------
+    changes : Every shift, with bounds for its date and its size.
     compare : The size of a shift at a time that you know in advance.
     trend : A steady rise or fall.
     plot_change : The series with its two levels.
@@ -148,3 +157,110 @@ def change(
         dim=dim,
     )
     return cast("Result", self._ask(Change(options)))
+
+
+def changes(
+    self: Calls[Result, Table],
+    *,
+    at: Any = None,
+    min_length: int | DurationLike | None = None,
+    min_shift: float | DurationLike = 0,
+    max_changes: int | None = None,
+    confidence_level: float = 0.95,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    dim: Hashable | None = None,
+) -> Table:
+    """Find every shift in level, with its date and its size.
+
+    There is no penalty to tune: each shift must stand out from the series' own noise, which
+    may have long memory and heavy tails. A spike, a change of spread and a steady line are no
+    shifts. A slow swing can look like one, and a size that was searched for tends to be too large.
+
+    Parameters
+    ----------
+    at : label or list of labels, optional
+        Dates that you know in advance, such as ``"1983-02"``. There is then no search, and each
+        shift begins at the first row from its date on. A window has those that it spans.
+    min_length : int or duration, optional
+        The shortest stretch that counts as a level. By default 5 rows, or fewer below 20 values.
+    min_shift : float or duration, default 0
+        Leave out smaller shifts. It is in the data's units.
+    max_changes : int, optional
+        Keep only the clearest so many. By default twice the square root of the number of
+        values, and at most a fifth of them.
+    confidence_level : float, default 0.95
+        Of the bounds. The chance of any false shift in a series is about 1 less this, or below.
+    season : optional
+        As in `ci`. The cycle is fitted together with the shifts.
+    nan_policy, dim
+        As in `ci`.
+
+    Returns
+    -------
+    DataFrame or Dataset
+        For each shift, in order of time: `location` (the label of the first row after it),
+        `earliest` and `latest` (its bounds), `before` and `after` (the means of the stretches
+        beside it), `estimate`, `low` and `high` (the jump, by generalized least squares), and
+        `pvalue`, which allows for the search. pandas gives a row for each shift, or none. xarray
+        pads a dimension `change` with NaN, and adds `count` (of shifts) and `n` (of values).
+
+    Warns
+    -----
+    MethodWarning
+        If there are more shifts than `max_changes`.
+    ConstantSeriesWarning
+        If the levels hold no noise.
+    ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning
+        As in `ci`.
+
+    See Also
+    --------
+    plot_changes : The series with its levels.
+    change : A quicker test for one shift.
+    trend : A steady rise or fall.
+
+    References
+    ----------
+    The bounds of a date invert its likelihood ratio, as in Hansen (2000).
+
+    Examples
+    --------
+    >>> nile.snbs.changes()[["location", "before", "after"]].round()
+            location  before  after
+    change
+    0           1899  1098.0  850.0
+    >>> nile.snbs.changes(at=[1899, 1940])["pvalue"].lt(0.05).tolist()
+    [True, False]
+    """
+    options = Options(
+        confidence_level=confidence_level, season=season, nan_policy=nan_policy, dim=dim
+    )
+    source, windows = self._open(dim)
+    question = changes_question(source, windows, at, min_length, min_shift, max_changes, options)
+    return cast("Table", source.ask(question, windows))
+
+
+def changes_question(
+    source: Source,
+    windows: Windows,
+    at: Any,
+    min_length: int | DurationLike | None,
+    min_shift: float | DurationLike,
+    max_changes: int | None,
+    options: Options,
+) -> Question:
+    if is_duration(min_shift) and not source.holds_durations():
+        raise TypeError(
+            f"min_shift={min_shift!r} is no number, and the values are no timedeltas. Pass a "
+            "number in the data's units. For the shortest stretch of time, pass min_length."
+        )
+    search = Changes(min_length, min_shift, max_changes, options)
+    if at is None:
+        return search
+    if min_length is not None or search.min_shift or max_changes is not None:
+        raise ValueError(
+            "min_length, min_shift and max_changes steer the search, and with at there is none. "
+            "Leave them out, or leave out at."
+        )
+    return ChangesAt(locate(windows.axis, at), options)

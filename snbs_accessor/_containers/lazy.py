@@ -125,7 +125,8 @@ class LazyRun:
         """Refuse a task that would not finish, or not fit."""
         stride = max((windows.stop - windows.start) // 1000, 1)
         some = self.spans.part(slice(windows.start, windows.stop, stride))
-        needed = 8 * _COPIES * (longest := int(some.lengths.max()))
+        longest = int(some.lengths.max())
+        needed = 8 * max(_COPIES, self.question.work_copies) * longest
         if needed > 8 * CHUNK_BYTES and needed > (room := _room_for_a_task()):
             raise ValueError(
                 f"This call needs {longest:,} values at once, which takes about "

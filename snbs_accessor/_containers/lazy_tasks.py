@@ -94,7 +94,7 @@ class ChunkCall:
         sample = broadcast.sample_of(values, inputs, Times(self.clock))
         with threads.in_worker():
             answer = batch.run(self.question, sample, spans)
-        self.warn(answer.notes)
+        self.warn(self.question.notes_to_count(answer))
         return fields_last(answer, broadcast.cells_of(values, inputs))
 
 

@@ -12,7 +12,7 @@ from .._inference.question import Field, Question
 from .._types import Floats
 from .._windows.base import Windows
 from .._windows.groups import as_multi
-from .results import typed
+from .results import OF_A_SERIES, row_labels, typed
 from .units import Unit
 
 
@@ -30,6 +30,10 @@ def label(
     parts = [part for part in (windows.labels, entries, columns) if part is not None]
     if not parts and unit is None and _are_numbers(fields):
         return pd.Series(values.ravel(), index=_field_index(fields).view(), name=name, copy=False)
+    if axis is not None and axis.is_padded:
+        return _finished(
+            _filled(values, _product(parts), windows, question, unit), windows, columns
+        )
     rows = np.moveaxis(values, 1, -1).reshape(len(fields), -1)
     table = {
         field.name: typed(field, row, windows.axis, unit)
@@ -39,8 +43,39 @@ def label(
         cells = [pd.Series(row).iloc[0] for row in table.values()]
         dtype = float if all(row.dtype.kind in "fi" for row in table.values()) else object
         return pd.Series(cells, _field_index(fields).view(), dtype, name)
-    result = pd.DataFrame(table, index=_product(parts), copy=False)
-    return result if windows.as_index else _flattened(result, has_columns=columns is not None)
+    return _finished(pd.DataFrame(table, index=_product(parts), copy=False), windows, columns)
+
+
+def _filled(
+    values: Floats, labels: pd.Index, windows: Windows, question: Question, unit: Unit | None
+) -> pd.DataFrame:
+    """A row for each filled entry of a padded axis. A series' rows stay together, and count from 0.
+
+    Where NaN are to show in the result, a series without an answer has one row of them.
+    """
+    fields, values = question.fields, values.swapaxes(1, 2)
+    is_shown = ~np.isnan(values[0])
+    if question.options.nan_policy == "propagate":
+        entries = [field.kind for field in fields].index("entries")
+        is_shown[..., 0] |= np.isnan(values[entries, ..., 0])
+    window, column, _ = np.nonzero(is_shown)
+    number = is_shown.cumsum(axis=2)[is_shown] - 1
+    table = {}
+    for field, found in zip(fields, values[:, is_shown], strict=True):
+        if field.kind == "row" and not np.isnan(found).any():  # these keep the labels' own dtype
+            table[field.name] = (
+                row_labels(windows.axis).take(found.astype(np.int64)).to_flat_index()
+            )
+        elif field.kind not in OF_A_SERIES:
+            table[field.name] = typed(field, found, windows.axis, unit)
+    index = labels.take((window * question.width + number) * values.shape[2] + column)
+    if isinstance(index, pd.MultiIndex):
+        index = index.remove_unused_levels()
+    return pd.DataFrame(table, index=index)
+
+
+def _finished(table: pd.DataFrame, windows: Windows, columns: pd.Index | None) -> pd.DataFrame:
+    return table if windows.as_index else _flattened(table, has_columns=columns is not None)
 
 
 def _flattened(table: pd.DataFrame, *, has_columns: bool) -> pd.DataFrame:

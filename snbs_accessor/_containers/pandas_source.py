@@ -147,6 +147,9 @@ class PandasSource(Source):
         table.attrs = attrs  # type: ignore[assignment]
         return table
 
+    def holds_durations(self) -> bool:
+        return isinstance(self.unit, Seconds)
+
     def select(self, key: Any) -> Source:
         check_selection(key, getattr(self.data, "columns", ()), "column")
         selected = copy(self)

@@ -17,6 +17,9 @@ from .._warnings import SNBSWarning, warn
 from .units import LARGEST, Seconds, Unit, quotient, unit_attrs
 from .values import is_dask
 
+OF_A_SERIES = "count", "entries"
+"""The kinds of field that do not vary along a padded axis."""
+
 _FEWEST_TICKS = 50  # below which rounding can move a result by over 1%
 
 

@@ -86,7 +86,7 @@ class Run:
         attrs, found, fields = {**self.question.attrs, **self.attrs}, [], []
         for answer in answers:
             attrs.update(answer.attrs)
-            found.append(answer.notes.ravel())
+            found.append(self.question.notes_to_count(answer).ravel())
             fields.append(answer.values)
         if (gathered := _gathered.get()) is not None:
             gathered += found

@@ -63,6 +63,10 @@ class Source(ABC):
         """The column, level or variable of that name along the axis, if there is one."""
 
     @abstractmethod
+    def holds_durations(self) -> bool:
+        """Whether all the values were timedeltas."""
+
+    @abstractmethod
     def select(self, key: Any) -> "Source":
         """One column or variable, or a list of them, on the same axis."""
 

@@ -4,13 +4,14 @@ from collections.abc import Collection, Hashable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import Any
 
+import numpy as np
 import pandas as pd
 import xarray as xr
 
 from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._windows.base import Windows
-from .results import Results, check_timedeltas, typed, units_by_entry
+from .results import OF_A_SERIES, Results, check_timedeltas, typed, units_by_entry
 from .units import Seconds, Unit, power, quotient, unit_attrs
 
 _STALE = "bounds", "climatology", "actual_range"  # attrs that describe a key's old values
@@ -53,6 +54,8 @@ class XarrayLabels:
                 label = prefix + field.name
                 self._check_free(label, new_dims)
                 fields[label] = xr.Variable(tuple(sizes), values, attrs).transpose(*dims)
+                if axis is not None and axis.is_padded and field.kind in OF_A_SERIES:
+                    fields[label] = _of_each_series(fields[label], field, question)
         return xr.Dataset(fields, self._kept_coords(windows), results.attrs).assign_coords(coords)
 
     def from_pandas(
@@ -115,6 +118,14 @@ class XarrayLabels:
                 f"The result needs the name {name!r}, which the data already use. Rename that "
                 f"first, as in `data = data.rename({{{name!r}: '{name}_'}})`."
             )
+
+
+def _of_each_series(repeated: xr.Variable, field: Field, question: Question) -> xr.Variable:
+    """Counts are whole numbers, unless NaN are to show in the result."""
+    first = repeated[..., 0].copy()
+    if field.kind == "entries" and question.options.nan_policy != "propagate":
+        return xr.Variable(first.dims, np.nan_to_num(first.data).astype(np.int64))
+    return first
 
 
 def _field_attrs(

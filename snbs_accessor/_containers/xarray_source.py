@@ -22,7 +22,7 @@ from .._warnings import SkippedDataWarning, SNBSWarning, warn
 from .._windows.base import Windows
 from .results import Results
 from .source import Source, check_selection
-from .units import Unit, unit_attrs
+from .units import Seconds, Unit, unit_attrs
 from .values import as_dense, is_dask, not_numeric, report_skipped, unwrap
 from .xarray_results import XarrayLabels
 from .xarray_time import along_one_dim, are_times, find_time, labels_of
@@ -177,6 +177,9 @@ class XarraySource(Source):
         self, table: pd.Series | pd.DataFrame, fields: Sequence[Field], attrs: Attrs
     ) -> Any:
         return self._labels.from_pandas(table, fields, attrs)
+
+    def holds_durations(self) -> bool:
+        return all(isinstance(found.unit, Seconds) for found in self.measured.values())
 
     def select(self, key: Any) -> Source:
         check_selection(key, getattr(self.data, "data_vars", ()), "variable")

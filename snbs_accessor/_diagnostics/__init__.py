@@ -1,4 +1,4 @@
-"""Checks on whether an interval for a series can be trusted. A sample in, a `Diagnosis` out."""
+"""The search for obstacles to an interval for the mean. A sample in, a `Diagnosis` out."""
 
 import math
 from ast import literal_eval

@@ -82,7 +82,7 @@ class Diagnosis:
 
     @property
     def trustworthy(self) -> bool:
-        """Whether an interval for the mean, by `method`, can be taken as it stands."""
+        """Whether no obstacle was found to an interval for the mean, by `method`."""
         has_fault = self.too_few_values or self.trend or self.shift or self.n_infinite > 0
         return not (has_fault or self.season or self._is_mostly_flat or self._may_lack_mean)
 
@@ -110,7 +110,7 @@ class Diagnosis:
                 "ci(method='calibrated') keeps closer to its level than the default."
             )
         else:
-            verdict = "No obstacle found: ci() can be trusted to come close to its stated level."
+            verdict = "No obstacle found to ci(), though no check of one record can rule all out."
         return verdict, *self._findings()
 
     def __repr__(self) -> str:
@@ -150,14 +150,14 @@ class Diagnosis:
             (
                 self.trend,
                 "Trend: the level drifts or wanders, so there is no single mean to estimate. "
-                "Measure it with trend(), or look for one step with change(). For other "
+                "Measure it with trend(), or look for steps with changes(). For other "
                 "questions, first subtract a fitted curve.",
             ),
             (
                 self.shift,
                 f"Shift: the level steps at {str(self.shift_location).removesuffix(' 00:00:00')}, "
-                "so there is no single mean. change() gives the level on each side, and trend() "
-                "the slope. Ask other questions of each side apart.",
+                "so there is no single mean. changes() gives the date and size of every shift, "
+                "and trend() the slope. Ask other questions of each stretch apart.",
             ),
             (
                 self.season,
@@ -184,7 +184,8 @@ class Diagnosis:
                 self.long_memory,
                 "Long memory: distant values are still related, so the usual intervals are far "
                 "too narrow. On such series the default one also misses more often than it states. "
-                "A cycle that the record holds only once or twice looks the same.",
+                "A cycle that the record holds only once or twice looks the same, and so do a few "
+                "shifts in level, which changes() would find.",
             ),
             (
                 self.heavy_tails,

@@ -48,9 +48,11 @@ def check_memory(
     """Labelling may hold several `copies` of the results, and sorting a copy of the data."""
     results = series * len(spans) * question.width
     peak = results * (8 * len(question.fields) * copies + _BESIDE_FIELDS) + sorted_bytes
+    if question.work_copies:
+        peak += 8 * question.work_copies * spans.longest
     if peak > _UNCHECKED and (peak := peak + _WORKSPACE) > (free := free_memory()):
         raise ValueError(
             f"This call would take {peak / 1e9:,.1f} GB at its peak, and {free / 1e9:,.1f} GB of "
             "memory are free for this process. Pass a larger step or fewer lags, select fewer "
-            "series, or make xarray data lazy with .chunk()."
+            "or shorter series, or make xarray data lazy with .chunk()."
         )

@@ -5,6 +5,7 @@ import numpy as np
 from .._types import AnyArray
 from .._warnings import (
     ConstantSeriesWarning,
+    MethodWarning,
     NonFiniteWarning,
     ShortSeriesWarning,
     SNBSWarning,
@@ -39,6 +40,11 @@ COLLINEAR = 31
 FEW_ROWS = 32
 PARTS_OVERLAP = 33
 PARTS_ARE_SEASON = 34
+SHORT_FOR_SHIFTS = 40
+MORE_SHIFTS = 41
+MORE_CANDIDATES = 42
+DATE_WITHOUT_VALUES = 43
+CROWDED_DATES = 44
 
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
@@ -102,6 +108,31 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         NonFiniteWarning,
         "the two parts lie in different parts of the season, so their difference cannot be told "
         "from it and is NaN. Leave out season.",
+    ),
+    SHORT_FOR_SHIFTS: (
+        ShortSeriesWarning,
+        f"fewer than {MIN_VALUES} values, or than twice min_length, so no shift was sought. "
+        "Use {longer}, or a smaller min_length.",
+    ),
+    MORE_SHIFTS: (
+        MethodWarning,
+        "there are more shifts than max_changes, so only the clearest are given. Raise "
+        "max_changes, or leave out the brief or small ones with min_length or min_shift.",
+    ),
+    MORE_CANDIDATES: (
+        MethodWarning,
+        "there are more possible shifts than one search can test, whatever max_changes is, so "
+        "some may be missing. Raise min_length, or search in parts with chunks() or resample().",
+    ),
+    DATE_WITHOUT_VALUES: (
+        ShortSeriesWarning,
+        "a date in at has no values before it, or none from it up to the next date, so it has no "
+        "result. Leave it out.",
+    ),
+    CROWDED_DATES: (
+        ShortSeriesWarning,
+        "the values are too few to tell so many shifts from each other, or from the season, so "
+        "the bounds are NaN. Use fewer dates, or {longer}.",
     ),
     TIED_BLOCKS: (
         ConstantSeriesWarning,

@@ -19,10 +19,11 @@ class Field(NamedTuple):
     name: str
     degree: int | None = None
     """The power of the data's units that it carries; None if it has no known units."""
-    kind: Literal["number", "count", "row"] = "number"
+    kind: Literal["number", "count", "row", "entries"] = "number"
     """The engine fills in a count, the values used, where it cannot ask the question.
 
-    A row is one of `Times.rows`, and reaches the user as that row's label.
+    A row is one of `Times.rows`, and reaches the user as that row's label. "entries" is
+    the number of a padded axis' entries that are filled; NaN if the series got no answer.
     """
     per: str = ""
     """The unit of time by which the data's units are divided."""
@@ -43,6 +44,11 @@ class Axis(NamedTuple):
     labels: Sequence[Any]
     per: Sequence[str] = ()
     """If the entries differ in units: for each, what the data's are divided by, or ""."""
+    is_padded: bool = False
+    """Whether a series may leave entries empty, with NaN in their first field.
+
+    Its counts and its note then belong to the series, and repeat along the axis.
+    """
 
 
 @dataclass(slots=True)
@@ -92,6 +98,8 @@ class Question(ABC):
     is_thread_safe = True
     shares_windows = False
     """Whether it has `answer_windows`."""
+    work_copies = 0
+    """How many times the longest series it holds at its peak, if that is more than a few."""
     longest: float = math.inf
     """The most values that one series may have."""
     too_long = ""
@@ -137,6 +145,10 @@ class Question(ABC):
 
     def recount(self, sample: Sample, answer: Answer) -> None:  # noqa: B027
         """Correct a blank answer, if its counts are not all simply those of the values."""
+
+    def notes_to_count(self, answer: Answer) -> AnyArray:
+        """One for each result, as the user counts results."""
+        return answer.notes[..., 0] if self.axis and self.axis.is_padded else answer.notes
 
     def withhold(self, answer: Answer, series: Bools | slice) -> None:
         """Leave these series their estimates and counts, but nothing on their uncertainty."""

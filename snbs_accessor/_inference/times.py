@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from typing import Literal, Protocol
+from typing import Literal, NamedTuple, Protocol
 
 from .._types import AnyArray, Floats, Ints
 
@@ -14,6 +14,16 @@ phase. "date" counts years as if all were leap years, so that each date has one 
 Step = Callable[[AnyArray], AnyArray]
 
 _NAMES_YEARS = re.compile(r"([a-z]+[_ ])?(years?|yr)", re.IGNORECASE)  # but not day_of_year
+
+
+class Dated(NamedTuple):
+    """Where some dates fall on an axis, which may hold several series one after another."""
+
+    rows: Ints
+    """Rising: the first row from a date on, in each series that spans it."""
+    which: Ints
+    """For each of those, its date's place in order of time."""
+    dates: int
 
 
 class Clock(Protocol):

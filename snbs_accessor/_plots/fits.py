@@ -43,10 +43,41 @@ def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.
         row = int(found["location"])
         levels = np.where(np.arange(len(x)) < row, found["before"], found["after"])
         (line,) = ax.plot(x, levels, drawstyle="steps-post", linewidth=2)
-        when = str(times[row]).removesuffix(" 00:00:00")
+        when = _when(times[row])
         text = f"{found['before']:.4g} to {found['after']:.4g} at {when}{_chance(found['pvalue'])}"
         entries.append((line, text))
     return _finish(ax, xlabel, name, entries)
+
+
+def changes(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.DataFrame) -> Axes:
+    x, xlabel, series = _series(ax, values, times)
+    found, entries = table.dropna(subset="location"), [(series, "values")]
+    if table["count"].isna().all():  # the series could not be searched
+        return _finish(ax, xlabel, name, entries)
+    rows, earliest, latest = found[["location", "earliest", "latest"]].to_numpy(np.int64).T
+    known = np.flatnonzero(np.isfinite(values))
+    levels = [*found["before"], *found["after"][-1:]] or [values[known].mean()]
+    corners = x[[known[0], *rows, known[-1]]]
+    (line,) = ax.plot(corners, [*levels, levels[-1]], drawstyle="steps-post", linewidth=2)
+    text = f"{len(rows):,} shifts" if len(rows) else "no shift found"
+    if len(rows) == 1:
+        size, pvalue = found[["estimate", "pvalue"]].iloc[0]
+        text = f"{size:+.3g} at {_when(times[rows[0]])}{_chance(pvalue)}"
+    entries.append((line, text))
+    # A shift at a row happened at some time since the row before.
+    shades = [
+        ax.axvspan(x[first - 1], x[last], color=line.get_color(), alpha=0.25, linewidth=0)
+        for first, last in zip(earliest, latest, strict=True)
+        if first < last
+    ]
+    if shades:
+        level = 100 * table.attrs["confidence_level"]
+        entries.append((shades[0], f"{level:g}% bounds for the date{'s' * (len(rows) > 1)}"))
+    return _finish(ax, xlabel, name, entries)
+
+
+def _when(time: object) -> str:
+    return str(time).removesuffix(" 00:00:00")
 
 
 def coefficients(ax: Axes, name: Hashable, table: pd.DataFrame) -> Axes:

@@ -125,7 +125,7 @@ def test_quiet_stretches_that_make_the_default_interval_useless():
 def test_the_nile_shifted():
     found = nile.load().data.astype({"year": int}).set_index("year")["volume"].snbs.diagnose()
     assert (found.flags, found.shift_location, found.trustworthy) == (("shift",), 1899, False)
-    assert "change()" in str(found)
+    assert "changes()" in str(found)
 
 
 def test_a_step_and_a_slope_are_told_apart():

@@ -9,6 +9,7 @@ Series are (series, n). Whatever belongs to a design has a first axis of 1 if al
 import math
 from dataclasses import dataclass
 from functools import cache, lru_cache
+from typing import NamedTuple
 
 import numpy as np
 
@@ -24,6 +25,7 @@ _PADDED_FROM = 4096  # rows
 _LONG_SHARE, _LONG_STEPS = 1 / 16, 4
 _MOST_STRETCH = 64  # gaps are shortened until the record is at most this many times its rows
 _GAP_BINS = 1024  # the weights are summed into this many bins before the gaps are opened
+_LEAST_POWER = 1e-12  # added to every band's, so that a perfect fit has a finite likelihood
 _TINY = 1e-100  # keeps logarithms finite where the residuals are all zero
 
 
@@ -175,6 +177,46 @@ def fit_noise(residuals: Floats, leverage: Floats | None = None) -> Noise:
     if leverage is not None:
         kept = np.maximum(kept - np.add.reduceat(leverage, edges[:-1], axis=1), 1e-9)
 
+    posterior = _weigh_shapes(sums, kept, edges)
+    chances, log_scales, freedom = posterior.chances, posterior.log_scales, posterior.freedom
+    size = np.sqrt(mean_square)
+    return Noise(size, squares, length, sums / kept, kept, chances, log_scales, freedom)
+
+
+def deviance_and_spectrum(residual_cosines: Floats) -> tuple[float, Floats]:
+    """How badly the model explains one series' residuals, and their spectrum in each band.
+
+    The deviance is -2 log of the likelihood averaged over the shapes, up to a constant, so two
+    fits to one series can be compared. The say that a band is denied in weighing the shapes goes
+    to its own power. The residuals' usual size must be near 1.
+    """
+    edges = band_edges(len(residual_cosines))
+    counts = np.diff(edges)
+    power = np.add.reduceat(residual_cosines**2, edges[:-1]) / counts + _LEAST_POWER
+    posterior = _weigh_shapes((power * counts)[None], counts[None].astype(np.float64), edges)
+    say, chances, logs = posterior.say[0], posterior.chances[0], np.log(power)
+    fitted = slice(len(say))
+    deviance = counts @ logs - say @ logs[fitted] - 2 * posterior.log_evidence[0]
+    by_shapes = posterior.log_shapes @ chances + posterior.log_scales[0] @ chances
+    logs[fitted] += say / counts[fitted] * (by_shapes - logs[fitted])
+    return float(deviance), np.exp(logs)
+
+
+class _Posterior(NamedTuple):
+    chances: Floats
+    log_scales: Floats
+    freedom: Floats
+    """These three are as in `Noise`."""
+    say: Floats
+    """(1 or series, fitted bands): the number of cosines that each band counts as."""
+    log_shapes: Floats
+    """(fitted bands, shapes): the log of each shape's mean variance."""
+    log_evidence: Floats
+    """(series,): the log of the likelihood averaged over the shapes, up to a constant."""
+
+
+def _weigh_shapes(sums: Floats, kept: Floats, edges: Ints) -> _Posterior:
+    """Whittle's likelihood, from each band's sum of squared cosines and degrees of freedom."""
     inverse, logs = _band_tables(tuple(edges[: _FITTED_BANDS + 1].tolist()))
     trust = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
     say = kept[:, :_FITTED_BANDS] * trust
@@ -183,11 +225,10 @@ def fit_noise(residuals: Floats, leverage: Floats | None = None) -> Noise:
     np.log(log_scales, out=log_scales)
     chances = log_scales * (-freedom / 2)
     chances += spectra.family().log_prior - say @ logs / 2
-    chances -= chances.max(axis=1, keepdims=True)
+    chances -= (highest := chances.max(axis=1, keepdims=True))
     np.exp(np.maximum(chances, -200, out=chances), out=chances)  # underflow is slow
-    chances /= chances.sum(axis=1, keepdims=True)
-    size = np.sqrt(mean_square)
-    return Noise(size, squares, length, sums / kept, kept, chances, log_scales, freedom)
+    chances /= (total := chances.sum(axis=1, keepdims=True))
+    return _Posterior(chances, log_scales, freedom, say, logs, (highest + np.log(total))[:, 0])
 
 
 def volatility(squares: Floats, weights: Floats) -> Floats:

@@ -108,7 +108,7 @@ class BlockRule:
         """The named sizes (windows, sizes) for windows over one series."""
         sizes = np.empty((len(spans), len(self.named)), np.int64)
         for column, size in enumerate(self.named):
-            sizes[:, column] = size if isinstance(size, int) else _typical_rows(times, spans, size)
+            sizes[:, column] = size if isinstance(size, int) else typical_rows(times, spans, size)
         return sizes
 
     def by_series(self, sample: Sample) -> Iterator[tuple[Ints, "BlockRule"]]:
@@ -157,7 +157,7 @@ class BlockRule:
                 )
 
 
-def _typical_rows(times: Times, spans: Spans, duration: Duration) -> Ints:
+def typical_rows(times: Times, spans: Spans, duration: Duration) -> Ints:
     ticks = np.ascontiguousarray(times.ticks[0])
     held, tally = np.zeros((2, len(ticks) + 1), np.int64)
     span = min(-(-duration.nanoseconds // times.clock.tick), np.iinfo(np.int64).max)

@@ -5,10 +5,13 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._types import Floats, Ints
 from ..._warnings import MethodWarning, SeasonWarning, warn
 from .. import notes
 from ..batches import rescale
 from ..calibrated.mean import CalibratedMethod
+from ..calibrated.shifts.search import search, usual_min_length
+from ..calibrated.shifts.steps import stretch_means
 from ..methods import margins
 from ..methods.conclusions import Bounds
 from ..options import Options
@@ -33,6 +36,10 @@ _CORRELATION_DROP = 0.1  # a shared season that explains less is not worth a war
 _FEWEST_FOR_WIDTHS = 100  # on fewer values, two methods' widths differ this much by chance
 # How many calibrated widths are too many: for an interval wider than the data's range, and else.
 _BEYOND_RANGE, _WITHIN_RANGE = 2.0, 3.0
+
+_CLEAR_SHIFT = 0.999  # the confidence level of a search that nobody asked for
+_GLANCE_BLOCKS, _SEARCH_BLOCKS = 48, 2000  # a series is averaged down to so many values at most
+_STANDS_OUT = 12.0  # times the lower quartile of the moves: 3.8 standard deviations, if normal
 
 _WITHOUT_PIVOT = notes.SHORT, notes.BLOCK_MISFIT, notes.CONSTANT, notes.ZERO_SCALE, notes.UNDEFINED
 
@@ -121,6 +128,41 @@ def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
             SeasonWarning,
         )
     return matters
+
+
+def missed_shifts(question: Question, sample: Sample, answer: Answer) -> bool:
+    """A test for one shift takes several for noise, and is blind near the ends."""
+    options = question.options
+    if not answer.values[3, 0, 0] >= 1 - margins.LEVEL:
+        return False
+    _, sizes = clear_shifts(adjust(sample.values, sample.times, options.cycles).values[0])
+    is_asked = {"less": sizes < 0, "greater": sizes > 0}.get(options.alternative, sizes != 0)
+    if is_asked.any():
+        season = "" if options.cycles is None else f"season={options.cycles.literal}"
+        warn(
+            "This p-value is not small, yet the level clearly shifts: change() misses shifts that "
+            f"are several, or near an end. Use changes({season}), which finds each one.",
+            MethodWarning,
+        )
+    return bool(is_asked.any())
+
+
+def clear_shifts(values: Floats) -> tuple[Ints, Floats]:
+    """The rough rows and sizes of shifts beyond doubt. The search runs only on a hint."""
+    means = _block_means(values, _GLANCE_BLOCKS)[1]
+    moves = np.sort(np.abs(means[2:] - means[:-2]))  # a shift inside a block spans two moves
+    if not moves[-1] > _STANDS_OUT * moves[len(moves) // 4]:
+        return np.zeros(0, np.int64), np.zeros(0)
+    starts, means = _block_means(values, _SEARCH_BLOCKS)
+    rows = search(means, _CLEAR_SHIFT, usual_min_length(len(means)), None).rows
+    return starts[rows], np.diff(stretch_means(means, rows))
+
+
+def _block_means(values: Floats, most: int) -> tuple[Ints, Floats]:
+    """Each block's first row and mean. The last takes any rest."""
+    size = -(-len(values) // most)
+    starts = np.arange(len(values) // size) * size
+    return starts, stretch_means(values, starts[1:])
 
 
 def _hints_at_season(sample: Sample, margin: float, scale: float | None) -> bool:

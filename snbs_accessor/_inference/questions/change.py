@@ -12,6 +12,7 @@ from ..methods import margins
 from ..options import Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
+from .advice import missed_shifts
 from .effect import Effect, adjust
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
@@ -47,6 +48,7 @@ class Change(Effect):
     )
     cost_per_value = 120.0
     short_memory_point = 6.34
+    advice = (missed_shifts,)
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)

@@ -159,6 +159,7 @@ def test_one_spike_is_no_effect(call, position):
 
 
 @pytest.mark.parametrize("split", [6, 40, 110])
+@pytest.mark.filterwarnings("ignore:.*Use changes")
 def test_a_spike_does_not_move_the_location(split):
     x = 0.1 * normal(120) + (split <= ROWS)
     x[75] = 1e6

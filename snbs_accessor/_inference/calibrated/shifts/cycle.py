@@ -1,0 +1,91 @@
+"""A season fitted together with steps, since a step leaks into a cycle fitted without it."""
+
+from collections.abc import Callable
+
+import numpy as np
+
+from ...._types import Floats, Ints
+from ...seasons import Cycles, Season, SeasonProjection
+from ...times import Times
+from .search import Dates
+from .steps import bounded, staircase, stretch_means
+
+_SEARCHES = 4  # at most; they end once the dates stand
+_LEAK = 4.0  # steps that are not fitted leave up to this times their size, over the cycles seen
+_REFITS = 4  # at most; each divides a spike's echo by about the number of cycles
+_SPIKE = 3.0  # interdecile ranges of the residuals
+_ROUNDING = 1e-9  # of the cycle's range: what the fit of an exact cycle can leave
+
+
+class Cycle:
+    """The season of one series that has steps at `rows`."""
+
+    def __init__(self, values: Floats, times: Times, season: Season, rows: Ints) -> None:
+        steps = staircase(stretch_means(values, rows), rows, len(values))
+        self.cycles = Cycles((values - steps)[None], times, season)
+        tamed = values
+        for _ in range(_REFITS):
+            projection = self.cycles.projection((tamed - steps)[None])
+            steps = _steps_beside(projection, tamed, rows)
+            cycle = tamed - steps - projection.remove((tamed - steps)[None])[0]
+            # Huber's pseudo-observations: a spike would otherwise echo in every cycle.
+            residuals = values - steps - cycle
+            low, high = np.quantile(residuals, [0.1, 0.9])
+            clipped = residuals.clip(low - _SPIKE * (high - low), high + _SPIKE * (high - low))
+            if np.array_equal(clipped, residuals):
+                break
+            tamed = steps + cycle + clipped
+        self.fit, self.terms = projection.fit, projection.terms[0]
+        self.is_present = bool(self.fit.found[0] and not self.fit.short[0])
+        self.adjusted = values
+        """The values less the cycle, whose mean is zero."""
+        if self.is_present:
+            self.adjusted = _without_rounding(values - (cycle - cycle.mean()), float(np.ptp(cycle)))
+
+
+def search_with_cycle(
+    values: Floats, times: Times, season: Season, search: Callable[[Floats], Dates]
+) -> tuple[Dates, Cycle]:
+    """Fit the cycle and search what it leaves, in turn.
+
+    A step that the fit lacked leaks into every cycle, as small steps. So the large enter it first.
+    """
+    rows = np.zeros(0, np.int64)
+    cycle = Cycle(values, times, season, rows)
+    for _ in range(_SEARCHES):
+        dates = search(cycle.adjusted)
+        if np.array_equal(dates.rows, rows):
+            return dates, cycle
+        sizes = np.abs(np.diff(stretch_means(cycle.adjusted, dates.rows)))
+        is_new = ~np.isin(dates.rows, rows)
+        leak = sizes[is_new].max(initial=0) * min(_LEAK / cycle.cycles.spans()[0], 0.5)
+        rows = dates.rows[~is_new | (sizes >= leak)]
+        cycle = Cycle(values, times, season, rows)
+    return dates, Cycle(values, times, season, dates.rows)
+
+
+def _steps_beside(projection: SeasonProjection, values: Floats, rows: Ints) -> Floats:
+    """The steps of the joint least-squares fit, by conjugate gradients, which need no design."""
+    from scipy.sparse.linalg import LinearOperator, cg
+
+    count = len(values)
+    if not len(rows):
+        return np.zeros(count)
+    roots = np.sqrt(np.diff(bounded(rows, count)))  # these make the stretches orthonormal
+
+    def scores(series: Floats) -> Floats:
+        return np.asarray(stretch_means(projection.remove(series[None])[0], rows) * roots)
+
+    def steps(levels: Floats) -> Floats:
+        return staircase(levels / roots, rows, count)
+
+    gram = LinearOperator((len(roots),) * 2, lambda levels: scores(steps(levels)), dtype=float)
+    slack = 1e-13 * np.ptp(values) * count**0.5  # scores below this are rounding
+    return steps(cg(gram, scores(values), rtol=1e-12, atol=slack or 1.0, maxiter=100)[0])
+
+
+def _without_rounding(adjusted: Floats, size: float) -> Floats:
+    """A series without noise gets flat stretches, or the search would take rounding for noise."""
+    is_move = np.abs(np.diff(adjusted)) > _ROUNDING * size + 4 * np.spacing(np.abs(adjusted[1:]))
+    rows = np.flatnonzero(is_move) + 1
+    return staircase(adjusted[np.append(0, rows)], rows, len(adjusted))

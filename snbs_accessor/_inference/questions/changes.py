@@ -1,0 +1,234 @@
+"""`changes`: every shift in level, or those at known dates, each with its date and its size."""
+
+import math
+from copy import copy
+from functools import partial
+from typing import Self
+
+import numpy as np
+
+from ... import _checks as checks
+from ..._durations import Duration, DurationLike, is_duration, nanoseconds
+from ..._types import Floats, Ints
+from .. import notes
+from ..batches import equal_runs, take
+from ..calibrated.shifts.cycle import Cycle, search_with_cycle
+from ..calibrated.shifts.search import MOST_CANDIDATES, search, usual_min_length
+from ..calibrated.shifts.sizes import jumps, large_enough
+from ..calibrated.shifts.steps import stretch_means
+from ..methods.block_size import typical_rows
+from ..options import Options
+from ..question import PVALUE, Answer, Axis, Field, N, Question
+from ..sample import Sample
+from ..spans import Spans
+from ..times import Dated, Times
+
+_DATES, _SIZES, _PVALUE, _COUNT = slice(0, 3), slice(3, 9), 8, 9  # places among the fields
+_EVEN = 1e-6  # steps in time that differ by less than this share are equal but for rounding
+
+
+class _Shifts(Question):
+    """What a search and known dates share: the fields, and the sizes at given rows."""
+
+    fields = (
+        *(Field(name, kind="row") for name in ("location", "earliest", "latest")),
+        *(Field(name, 1) for name in ("before", "after")),
+        *(Field(name, 1, is_difference=True) for name in ("estimate", "low", "high")),
+        PVALUE,
+        Field("count", kind="entries"),
+        N,
+    )
+    work_copies = 24
+
+    def __init__(self, options: Options) -> None:
+        self.options, self.readings = options, ("rows", "elapsed")
+        self.attrs = {
+            "method": "calibrated",
+            "statistic": "changes",
+            "confidence_level": options.confidence_level,
+            **options.other_attrs(),
+        }
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question = copy(self)
+        if self.options.cycles is not None:
+            question.readings += self.options.cycles.readings(times)
+        return question
+
+    def measure(self, sample: Sample, rows: Ints, cycle: Cycle | None) -> tuple[Floats, Ints]:
+        """The fields (fields, series, shifts) up to `pvalue`, and a note for each series.
+
+        The series have the same times.
+        """
+        estimate, error = jumps(sample.values, rows, _uneven_times(sample), cycle)
+        means = stretch_means(sample.values if cycle is None else cycle.adjusted[None], rows)
+        found = np.empty((_COUNT, *estimate.shape))
+        found[_DATES] = sample.times.rows[:, rows]
+        bounds = error.conclude(estimate, self.options)
+        found[_SIZES] = means[:, :-1], means[:, 1:], estimate, *bounds
+        note = np.where((error.scale == 0).any(axis=1), notes.EXACT_FIT, 0)
+        note[np.isnan(error.scale).any(axis=1)] = notes.CROWDED_DATES
+        return found, note
+
+    def note_season(self, sample: Sample, cycle: Cycle, answer: Answer, series: int) -> None:
+        own = slice(series, series + 1)
+        cycle.cycles.annotate(cycle.fit, answer.notes[own], answer.attrs if sample.alone else {})
+        if cycle.fit.short[0]:
+            self.withhold(answer, own)
+
+
+class Changes(_Shifts):
+    """The search. Each series takes its own path through it, so they are asked one by one."""
+
+    def __init__(
+        self,
+        min_length: int | DurationLike | None,
+        min_shift: float | DurationLike,
+        max_changes: int | None,
+        options: Options,
+    ) -> None:
+        super().__init__(options)
+        self.min_length: int | Duration | None = None
+        if is_duration(min_length):
+            self.min_length = Duration(nanoseconds("min_length", min_length), str(min_length))
+            self.attrs["min_length"] = str(min_length)
+            self.readings += ("ticks",)
+        elif min_length is not None:
+            rows = checks.count("min_length (if not a duration)", min_length, 1)
+            self.min_length = self.attrs["min_length"] = rows
+        self.min_shift = _parse_min_shift(min_shift)
+        if self.min_shift:
+            self.attrs["min_shift"] = self.min_shift
+        self.max_changes = None
+        if max_changes is not None:
+            self.max_changes = checks.count("max_changes", max_changes, 1)
+            self.attrs["max_changes"] = self.max_changes
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question = super().for_windows(times, spans, whole=whole)
+        if isinstance(self.min_length, Duration):
+            times.read("ticks")  # refuses an axis without times
+        question.axis = Axis("change", range(self._most(spans.longest)), is_padded=True)
+        return question
+
+    def cost(self, lengths: Floats) -> Floats:
+        once = 5e6 + 2000 * lengths
+        return once if self.options.cycles is None else 3 * once
+
+    def answer(self, sample: Sample) -> Answer:
+        answer = self.blank(sample.counts)
+        for series in range(len(sample)):
+            self._search(sample.take(slice(series, series + 1)), answer, series)
+        return answer
+
+    def _search(self, one: Sample, answer: Answer, series: int) -> None:
+        values, out, note = one.values[0], answer.values[:, series], answer.notes[series]
+        min_length, positions, cycle = self._min_rows(one), _uneven_times(one), None
+        if one.length < max(notes.MIN_VALUES, 2 * min_length):
+            note[:] = notes.SHORT_FOR_SHIFTS
+            return
+        level = self.options.confidence_level
+        find = partial(search, level=level, min_length=min_length, positions=positions)
+        if self.options.cycles is None:
+            dates = find(values)
+        else:
+            dates, cycle = search_with_cycle(values, one.times, self.options.cycles, find)
+            self.note_season(one, cycle, answer, series)
+            if cycle.fit.short[0]:
+                return
+        large = large_enough(values, dates.rows, self.min_shift, positions, cycle)
+        kept = np.sort(large[np.argsort(dates.rank[large])[: self._most(one.length)]])
+        out[_COUNT] = len(kept)
+        if len(kept):
+            found, (fault,) = self.measure(one, dates.rows[kept], cycle)
+            found[1:3, 0] = one.times.rows[0, [dates.earliest[kept], dates.latest[kept]]]
+            found[_PVALUE] = np.maximum(dates.pvalue[kept], np.finfo(np.float64).tiny)
+            out[:_COUNT, : len(kept)], note[:] = found[:, 0], note[0] or fault
+        if len(kept) < len(large):
+            note[:] = notes.MORE_SHIFTS
+        if dates.is_crowded:
+            note[:] = notes.MORE_CANDIDATES
+
+    def _most(self, length: int) -> int:
+        """A lazy result needs its shape in advance. By default it is no larger than about the data.
+
+        The limit depends on the length alone, so a window has that of its slice.
+        """
+        usual = min(2 * math.isqrt(length), max(length // 5, 4))
+        return max(min(self.max_changes or usual, MOST_CANDIDATES), 1)
+
+    def _min_rows(self, one: Sample) -> int:
+        if isinstance(self.min_length, Duration):
+            whole = Spans(np.zeros(1, np.int64), np.array([one.length]))
+            return int(typical_rows(one.times, whole, self.min_length)[0])
+        return self.min_length or usual_min_length(one.length)
+
+
+class ChangesAt(_Shifts):
+    """Entry k is date k, in order of time. It stays empty where a series does not span it."""
+
+    def __init__(self, dated: Dated, options: Options) -> None:
+        super().__init__(options)
+        self.dated, self.is_whole = dated, True
+        self.axis = Axis("change", range(dated.dates), is_padded=True)
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question = super().for_windows(times, spans, whole=whole)
+        question.is_whole = whole
+        return question
+
+    def cost(self, lengths: Floats) -> Floats:
+        once = 2e5 + 600 * lengths
+        return once if self.options.cycles is None else 5e6 + 3 * once
+
+    def answer(self, sample: Sample) -> Answer:
+        answer, season = self.blank(sample.counts), self.options.cycles
+        for series in self._batches(sample):
+            some = sample.take(series)
+            rows, entries = self._inside(some.times.rows[0])
+            answer.values[_COUNT, series] = len(rows)
+            if self.is_whole and len(rows) < self.width:
+                answer.notes[series] = notes.DATE_WITHOUT_VALUES
+            if not len(rows):
+                continue
+            cycle = None if season is None else Cycle(some.values[0], some.times, season, rows)
+            found, note = self.measure(some, rows, cycle)
+            answer.values[:_COUNT, series[:, None], entries] = found
+            note[take(sample.constant, series)] = notes.CONSTANT
+            answer.notes[series[note > 0]] = note[note > 0, None]
+            if cycle is not None:
+                self.note_season(sample, cycle, answer, series[0])
+        if sample.length < notes.MIN_VALUES:
+            answer.notes[answer.values[_COUNT] > 0] = notes.SHORT
+            self.withhold(answer, slice(None))
+        return answer
+
+    def _batches(self, sample: Sample) -> list[Ints]:
+        """Series at the same rows share one design, unless each has a cycle of its own."""
+        everyone, rows = np.arange(len(sample)), sample.times.rows
+        if self.options.cycles is not None:
+            return list(everyone[:, None])
+        return [everyone] if len(rows) == 1 else equal_runs(rows)
+
+    def _inside(self, axis_rows: Ints) -> tuple[Ints, Ints]:
+        """The places at which dates fall in a series with these rows, and which dates they are."""
+        spanned = slice(*self.dated.rows.searchsorted(axis_rows[[0, -1]], side="right"))
+        rows = axis_rows.searchsorted(self.dated.rows[spanned])
+        has_values = np.diff(rows, append=len(axis_rows)) > 0
+        return rows[has_values], self.dated.which[spanned][has_values]
+
+
+def _uneven_times(sample: Sample) -> Floats | None:
+    """Of the first series."""
+    times = sample.times.elapsed[0]
+    steps = np.diff(times)
+    return times - times[0] if len(steps) and np.ptp(steps) > _EVEN * steps[0] else None
+
+
+def _parse_min_shift(given: object) -> float:
+    """Timedeltas are computed on as seconds."""
+    if is_duration(given):
+        return nanoseconds("min_shift", given) / 1e9
+    if (size := checks.number("min_shift", given)) < 0:
+        raise ValueError(f"min_shift must be 0 or more, not {given!r}. It covers falls as well.")
+    return size

@@ -1,0 +1,127 @@
+"""The search for shifts: its fast paths against their formulas written out."""
+
+import math
+from itertools import pairwise
+
+import numpy as np
+import pandas as pd
+import pytest
+from samples import assert_close, normal, stairs
+from scipy import fft, stats
+
+from snbs_accessor._inference.calibrated import noise, spectra
+from snbs_accessor._inference.calibrated.regression import regress
+from snbs_accessor._inference.calibrated.shifts import candidates, search, sizes, taming
+from snbs_accessor._inference.calibrated.shifts.cycle import Cycle
+from snbs_accessor._inference.calibrated.shifts.steps import Record, Steps
+from snbs_accessor._inference.seasons import Season
+from snbs_accessor._inference.times import Times
+from snbs_accessor._time.axis import arrange
+from snbs_accessor._time.clock import AxisClock
+
+
+def literal_precision(steps):
+    basis = fft.dct(np.eye(steps.record.count), norm="ortho", axis=0)[1:]
+    return basis.T @ (basis / np.repeat(steps.spectrum, steps.record.band_sizes)[:, None])
+
+
+@pytest.fixture
+def steps():
+    values = normal(120).cumsum() / 3 + normal(120, 1) + stairs(120, [30, 80], [6, -5])
+    return Steps(Record(values, 5, None), np.array([28, 55, 81]), np.array([4.0, 0.5, -3.0]))
+
+
+def test_refit_is_generalized_least_squares(steps):
+    rows, found, covariance = steps.refitted()
+    design, precision = np.arange(120) >= rows[:, None], literal_precision(steps)
+    expected = np.linalg.inv(design @ precision @ design.T)
+    np.testing.assert_allclose(covariance, expected, atol=1e-10)
+    np.testing.assert_allclose(found, expected @ design @ precision @ steps.record.series)
+
+
+def test_gain_of_move_is_the_fall_in_the_sum_of_squares(steps):
+    precision, to = literal_precision(steps), np.arange(5, 50)
+    left = [steps.record.series - stairs(120, [row, 55, 81], steps.sizes) for row in (28, *to)]
+    sums = np.array([residuals @ precision @ residuals for residuals in left])
+    found = steps.gain_of_move(steps.rows[:1], steps.sizes[:1], to)
+    np.testing.assert_allclose(found, sums[0] - sums[1:], atol=1e-8)
+
+
+def test_deviance_is_its_formula():
+    cosines = fft.dct(normal(900).cumsum() + 5 * normal(900, 1), norm="ortho")
+    edges = noise.band_edges(900)
+    bands = [np.arange(a, b) for a, b in pairwise(edges)]
+    counts = np.array([len(band) for band in bands])
+    power = np.array([np.mean(cosines[band] ** 2) for band in bands])
+    say = np.where(np.arange(len(bands)) < noise._FITTED_BANDS, counts, 0)
+    say = say / (1 + noise._MISFIT * say)
+    logs = []
+    for variances in spectra.cosine_variances(900).T:
+        shape = np.array([variances[band].mean() for band in bands])
+        scale = np.sum(say * power / shape) / say.sum()
+        logs.append(-np.sum(say * np.log(scale * shape) + (counts - say) * np.log(power)) / 2)
+    expected = -2 * (np.logaddexp.reduce(logs + spectra.family().log_prior))
+    assert noise.deviance_and_spectrum(cosines)[0] == pytest.approx(expected)
+
+
+def test_dropping_in_a_batch_equals_refitting():
+    design, values = normal((40, 12)), normal(40, 1)
+    covariance = np.linalg.inv(design.T @ design)
+    fitted = covariance @ design.T @ values
+    dropped, squares, later = search._weakest(fitted, covariance, np.ones(12))
+    assert len(dropped) == 4
+    left = list(range(12))
+    for index, square, found in zip(dropped, squares, later, strict=True):
+        before = np.linalg.lstsq(design[:, left], values, rcond=None)[1]
+        left.remove(index)
+        expected, after, *_ = np.linalg.lstsq(design[:, left], values, rcond=None)
+        np.testing.assert_allclose(found[left], expected)
+        assert square == pytest.approx((after - before)[0], abs=1e-8)
+
+
+def test_pvalues_are_their_formula():
+    gains, expected = np.array([9.0, 14, 30, 12, 3]), [0.0]
+    for k in range(5):
+        tests = [
+            250**m / math.factorial(m) * stats.chi2.sf(gains[k : k + m].sum() * 500 / 515, m)
+            for m in range(1, 6 - k)
+        ]
+        expected.append(max(expected[-1], min(1, *tests)))
+    np.testing.assert_allclose(search._pvalues(gains, 500), expected[1:])
+
+
+def test_contrast_and_running_median_are_their_formulas():
+    x, rows = normal(50), np.arange(1, 50)
+    sides = [(x[max(row - 8, 0) : row], x[row : row + 8]) for row in rows]
+    expected = [abs(b.mean() - a.mean()) / math.sqrt(1 / len(a) + 1 / len(b)) for a, b in sides]
+    np.testing.assert_allclose(candidates._contrast(np.r_[0, x.cumsum()], rows, 8), expected)
+    medians = [np.median(x[row - 4 : row + 5]) for row in np.clip(np.arange(50), 4, 45)]
+    np.testing.assert_array_equal(taming.running_median(x, 4), medians)
+
+
+def test_sizes_are_the_regression_on_steps():
+    values, rows = normal((3, 300)) + stairs(300, [100], [1]), np.array([100, 180])
+    estimate, error = sizes.jumps(values, rows, None)
+    fit = regress(values, 1.0 * (np.arange(300) >= rows[:, None])[None], gls=True)
+    assert_close(estimate, fit.estimate[:, 1:])
+    assert_close(error.margin(0.9), fit.error.margin(0.9)[:, 1:])
+
+
+def test_a_long_stretch_beside_many_short_ones_keeps_the_design_small():
+    edges = np.r_[0, 10**7 + 5 * np.arange(100), 10**7 + 600]
+    start, stop = sizes._window(edges, 0)
+    assert start < 10**7 - 512 < 10**7 < stop
+    assert 100 * (stop - start) <= sizes._LARGEST_DESIGN
+
+
+@pytest.mark.parametrize("is_sharp", [False, True])
+def test_the_cycle_is_that_of_the_joint_least_squares_fit(is_sharp):
+    time, rows = np.arange(230), np.array([41, 100, 107])
+    swing = 30.0 * (time % 24 == 3) if is_sharp else 5 * np.cos(time * np.pi / 12)
+    values = normal(230) + swing + stairs(230, rows, [9, -20, 8])
+    cycle = Cycle(values, Times(AxisClock(arrange(pd.RangeIndex(230)))), Season.parse(24), rows)
+    assert (cycle.terms.slots is not None) == is_sharp
+    terms = np.eye(24)[time % 24] if is_sharp else cycle.terms.basis[0].T
+    design = np.column_stack([terms, time[:, None] >= rows])
+    fitted = terms @ np.linalg.lstsq(design, values, rcond=None)[0][:-3]
+    assert_close(cycle.adjusted, values - fitted + fitted.mean(), atol=1e-8)
