@@ -104,12 +104,13 @@ def _refuse_cells_as_time(source: XarraySource, other: XarraySource) -> None:
 def _timed_alike(source: Source, windows: Windows, other: PandasSource) -> PandasSource:
     """A column that holds the first's times does so for the second too: its own, or that one."""
     axis = windows.axis
+    is_column = isinstance(axis.place, Column)
     if axis.key is None or axis.written is None or other.named is not None:
         return other
-    is_column = isinstance(axis.place, Column)
+    if not (is_column or isinstance(other.index, pd.RangeIndex)):  # it may have times of its own
+        return other
     name = axis.place.name if is_column else axis.written.name
-    has_column = name is not None and name in getattr(other.table, "columns", ())
-    if has_column and (is_column or isinstance(other.index, pd.RangeIndex)):
+    if name is not None and name in getattr(other.table, "columns", ()):
         return other.timed_by(on=name)
     # Any two tables of one length have equal row numbers, so those prove nothing.
     is_numbered = source.index.equals(pd.RangeIndex(len(source.index)))

@@ -44,9 +44,10 @@ class Pairing:
             inside = inside[self.series[earlier[inside]] == self.series[places[inside]]]
             rows, places = rows[inside], earlier[inside]
         partners = self.timeline[places]
-        if lag and not (partners >= 0).any():
+        found = partners >= 0
+        if lag and not found.any():
             raise ValueError(f"lag={lag} leaves no pairs of values. Pass a smaller one.")
-        return rows[partners >= 0], partners[partners >= 0]
+        return (rows, partners) if found.all() else (rows[found], partners[found])
 
 
 def pair_rows(source: Source, windows: Windows, other: Source) -> Pairing:
@@ -206,6 +207,8 @@ def _require_some(places: AnyArray, ours: pd.Index, theirs: pd.Index) -> Ints:
 def _warn_if_few(places: Ints, their_length: int) -> None:
     """A stretch of a longer record is no fault. Losing most of both is, or most rows in between."""
     ours = np.flatnonzero(places >= 0)
+    if len(ours) == len(places) == their_length:
+        return
     theirs = np.flatnonzero(np.bincount(places[ours]))
     are_few = 2 * len(ours) < len(places) and 2 * len(theirs) < their_length
     are_sparse = any(
