@@ -9,7 +9,7 @@ import numpy as np
 from ..._types import Bools, Floats, Ints
 from . import weights as weighting
 from .folding import VARIANCE_FLOOR, Folding
-from .harmonics import CONSTANT, LINE, HarmonicRegression
+from .harmonics import CONSTANT, LINE, Design, HarmonicRegression
 
 USUAL_HARMONICS = 3
 """Fitted without a test: a misfit that a wet season's noise hides still dwarfs a dry one's."""
@@ -108,16 +108,13 @@ class CycleModel:
         self.values, self.foldings = values, foldings
         scaled = self._standardize()
         self.spans = [folding.spans(self.present) for folding in foldings]
-        line = foldings[-1].phases if regressor is None else np.atleast_2d(regressor)
-        line = line - line[:, foldings[0].reference].mean(axis=1, keepdims=True)
-        size = np.abs(line[:, foldings[0].reference]).max(axis=1, keepdims=True)
-        line /= np.where(size > 0, size, 1.0)
-        self.regression = regression = HarmonicRegression(foldings, line, scaled, self.present)
+        design = Design.of(foldings, None if regressor is None else np.atleast_2d(regressor))
+        self.regression = regression = HarmonicRegression(design, scaled, self.present)
 
-        self.wanted = np.ones((len(values), regression.size), np.bool_)
+        self.wanted = np.ones((len(values), design.size), np.bool_)
         """(series, regressors)"""
         most = np.maximum(self.counts // (4 * len(foldings)), 1)  # half the values stay free
-        for folding, columns in zip(foldings, regression.columns, strict=True):
+        for folding, columns in zip(foldings, design.columns, strict=True):
             self.wanted[:, columns] = np.arange(2 * folding.harmonics) // 2 < most[:, None]
         if regressor is None:
             self.wanted[:, LINE] = self._has_trend((scaled[:, None] @ scaled[..., None])[:, 0, 0])
@@ -132,7 +129,7 @@ class CycleModel:
 
         absorbed = np.zeros(len(values))
         for folding, columns, spans, noise in zip(
-            foldings, regression.columns, self.spans, variances, strict=True
+            foldings, design.columns, self.spans, variances, strict=True
         ):
             orders = _significant_orders(folding.by_date, gains[:, columns], noise, spans)
             usual = min(fewest, folding.harmonics) * (spans >= _CYCLES_FOR_USUAL)
@@ -256,5 +253,5 @@ def _significant_orders(folding: Folding, gains: Floats, variances: Floats, span
     freedom = np.maximum(folding.pairs[octaves] * spare, 3)
     ratios = (gains[:, ::2] + gains[:, 1::2]) / (noise + VARIANCE_FLOOR)
     evidence = freedom / 2 * np.log1p(ratios / freedom) + math.log(_HARMONIC_LEVEL)
-    evidence[:, 0] = 0.0
-    return np.asarray(np.nan_to_num(evidence).cumsum(axis=1).argmax(axis=1) + 1)
+    evidence[:, 0] = evidence[np.isnan(evidence)] = 0.0
+    return np.asarray(evidence.cumsum(axis=1).argmax(axis=1) + 1)

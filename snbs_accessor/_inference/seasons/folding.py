@@ -6,7 +6,7 @@ The slots' means give the sharp detail that a few harmonics miss, such as an off
 import math
 from collections.abc import Iterator, Sequence
 from copy import copy
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 
@@ -19,6 +19,7 @@ ALL_ROWS = slice(None)
 VARIANCE_FLOOR = 1e-31  # of the squared range: what rounding leaves of an exact cycle
 
 _SLOTS_PER_VALUE = 8  # at most, which bounds the memory for an axis that is mostly gaps
+_LONGEST_CACHED = 1 << 13  # times; a batch of longer series holds too few to repeat much work
 _SIMILAR_STEP = 0.8  # a step of at least this share of the usual one counts as equal to it
 
 _DETAIL_LEVEL = 1e-4  # significance level of the F test, in each octave
@@ -56,6 +57,11 @@ class Folding:
         self._layout: AnyArray = np.column_stack(
             [*layout, *([self._dated._layout] if self._dated else [])]
         )
+
+    @property
+    def is_cached(self) -> bool:
+        """Whether `fold` keeps it, so that what is derived from it is worth keeping too."""
+        return _is_cached(self.phases, self.reference)
 
     @property
     def slots(self) -> int:
@@ -202,6 +208,22 @@ class Folding:
         table = np.fft.irfft(spectrum, self.slots, axis=1)
         table -= (table * seen).sum(axis=1, keepdims=True) / seen.sum(axis=1, keepdims=True)
         return self.unfold(table)
+
+
+def fold(phases: Floats, dates: Floats | None, reference: slice) -> Folding:
+    """The batches of a grid ask for the same folding again and again, so the latest are kept."""
+    if not _is_cached(phases, reference):
+        return Folding(phases, dates, reference)
+    return _cached_folding(phases.tobytes(), None if dates is None else dates.tobytes())
+
+
+def _is_cached(phases: Floats, reference: slice) -> bool:
+    return len(phases) == 1 and phases.size <= _LONGEST_CACHED and reference == ALL_ROWS
+
+
+@lru_cache(maxsize=4)
+def _cached_folding(phases: bytes, dates: bytes | None) -> Folding:
+    return Folding(np.frombuffer(phases), None if dates is None else np.frombuffer(dates))
 
 
 def alike(foldings: Sequence[Folding], series: Ints) -> Iterator[tuple[Ints, list[Folding]]]:

@@ -4,6 +4,7 @@ Products go to BLAS in blocks of one shape, so that rounding never depends on th
 """
 
 from collections.abc import Iterator, Sequence
+from functools import lru_cache
 
 import numpy as np
 
@@ -18,32 +19,63 @@ _LONGEST_KEPT = 1 << 16  # times; a longer design is built anew for each use, to
 _COLLINEAR = 1e-4  # a regressor is dropped if those before it leave less of its mean square
 
 
-class HarmonicRegression:
-    """The design is (1 or series, regressors, time): one for all series that share their times."""
+class Design:
+    """The regressors (1 or series, regressors, time): one set for series that share their times."""
 
-    def __init__(
-        self, foldings: Sequence[Folding], line: Floats, values: Floats, present: Bools
-    ) -> None:
-        """`values` are 0 where not `present`, which has a row for each unless all are present.
-
-        `line` should be about 1 in size.
-        """
-        is_complete = np.asarray(present.all(axis=1))
-        self._line = line
-        angles = [2 * np.pi * (each.phases - np.floor(each.phases)) for each in foldings]
-        self._waves = [(np.cos(angle), np.sin(angle)) for angle in angles]
+    def __init__(self, foldings: Sequence[Folding], line: Floats | None) -> None:
+        """Without a `line` of its own, time is the second regressor."""
+        line, reference = foldings[-1].phases if line is None else line, foldings[0].reference
+        line = line - line[:, reference].mean(axis=1, keepdims=True)
+        size = np.abs(line[:, reference]).max(axis=1, keepdims=True)
+        self._line = line / np.where(size > 0, size, 1.0)
+        self._waves = [_cosine_and_sine(each.phases) for each in foldings]
         stops = (2 + 2 * np.cumsum([each.harmonics for each in foldings])).tolist()
         self.columns = [slice(*ends) for ends in zip([2, *stops], stops, strict=False)]
         """Each cycle's cosine and sine of the first harmonic, of the second, and so on."""
         self.size: int = stops[-1]
         self._kept: list[tuple[slice, Floats]] = []
         if line.shape[1] <= _LONGEST_KEPT:
-            self._kept = list(self._tiles())
+            self._kept = list(self.tiles())
 
-        self.products = np.zeros((len(values), self.size))
+    @staticmethod
+    def of(foldings: Sequence[Folding], line: Floats | None) -> "Design":
+        if line is None and all(folding.is_cached for folding in foldings):
+            return _cached_design(tuple(foldings))
+        return Design(foldings, line)
+
+    def whole(self) -> Floats:
+        return np.concatenate([tile for _, tile in self.tiles()], axis=2)
+
+    def tiles(self) -> Iterator[tuple[slice, Floats]]:
+        if self._kept:
+            yield from self._kept
+            return
+        count = max(len(self._line), *(len(cosine) for cosine, _ in self._waves))
+        for start in range(0, self._line.shape[1], _TILE):
+            times = slice(start, start + _TILE)
+            line = self._line[:, times]
+            tile = np.empty((self.size, count, line.shape[1]))
+            tile[CONSTANT], tile[LINE] = 1.0, line
+            for (cosine, sine), columns in zip(self._waves, self.columns, strict=True):
+                _fill_harmonics(cosine[:, times], sine[:, times], tile[columns])
+            yield times, tile.transpose(1, 0, 2)
+
+
+@lru_cache(maxsize=2)
+def _cached_design(foldings: tuple[Folding, ...]) -> Design:
+    return Design(foldings, None)
+
+
+class HarmonicRegression:
+    """The normal equations of a batch, which each series may solve for regressors of its own."""
+
+    def __init__(self, design: Design, values: Floats, present: Bools) -> None:
+        """`values` are 0 where not `present`, which has a row for each unless all are present."""
+        self.design, is_complete = design, np.asarray(present.all(axis=1))
+        self.products = np.zeros((len(values), design.size))
         """Of each series with each regressor."""
-        self._grams = np.zeros((1, self.size, self.size))
-        for times, tile in self._tiles():
+        self._grams = np.zeros((1, design.size, design.size))
+        for times, tile in design.tiles():
             self.products += _product(values[:, times], tile.transpose(0, 2, 1))
             self._grams = self._grams + _grams(tile, present[:, times], is_complete)
         self.line_means = self._grams[:, CONSTANT, LINE] / self._grams[:, CONSTANT, CONSTANT]
@@ -51,7 +83,7 @@ class HarmonicRegression:
 
     def discount(self, values: Floats) -> None:
         """Take a part that is explained otherwise out of the series to be fitted."""
-        for times, tile in self._tiles():
+        for times, tile in self.design.tiles():
             self.products -= _product(values[:, times], tile.transpose(0, 2, 1))
 
     def solve(self, wanted: Bools) -> tuple[Floats, Floats]:
@@ -83,41 +115,31 @@ class HarmonicRegression:
 
     def subtract(self, coefficients: Floats, values: Floats, out: Floats) -> None:
         """Write `values` less their fit into `out`, which is another array."""
-        for times, tile in self._tiles():
+        for times, tile in self.design.tiles():
             _product(coefficients, tile, out[:, times])
         np.subtract(values, out, out=out)
 
-    def design(self) -> Floats:
-        return np.concatenate([tile for _, tile in self._tiles()], axis=2)
-
     def _inverse_factors(self, wanted: Bools) -> Floats:
         # Leaving out the last regressors only truncates the factor, so one serves many fits.
-        wanted = wanted | np.logical_and.accumulate(~wanted[:, ::-1], axis=1)[:, ::-1]
-        if self._factored is None or not np.array_equal(wanted, self._factored[0]):
-            if len(self._grams) > 1:
-                inverse = inverse_cholesky(self._grams, wanted)
-            elif (wanted == wanted[0]).all():
-                inverse = inverse_cholesky(self._grams, wanted[:1])
-            else:
-                inverse = np.empty((len(wanted), self.size, self.size))
-                for rows in equal_runs(wanted.astype(np.int64)):
-                    inverse[rows] = inverse_cholesky(self._grams, wanted[rows[:1]])
-            self._factored = wanted, inverse
-        return self._factored[1]
+        size = self.design.size
+        wanted = wanted | (np.arange(size) >= size - wanted[:, ::-1].argmax(axis=1, keepdims=True))
+        if len(self._grams) > 1:
+            if self._factored is None or not np.array_equal(wanted, self._factored[0]):
+                self._factored = wanted, inverse_cholesky(self._grams, wanted)
+            return self._factored[1]
+        gram = self._grams.tobytes()
+        if (wanted == wanted[0]).all():
+            return _shared_inverse(gram, wanted[0].tobytes())
+        inverse = np.empty((len(wanted), *self._grams.shape[1:]))
+        for rows in equal_runs(wanted.astype(np.int64)):
+            inverse[rows] = _shared_inverse(gram, wanted[rows[0]].tobytes())
+        return inverse
 
-    def _tiles(self) -> Iterator[tuple[slice, Floats]]:
-        if self._kept:
-            yield from self._kept
-            return
-        count = max(len(self._line), *(len(cosine) for cosine, _ in self._waves))
-        for start in range(0, self._line.shape[1], _TILE):
-            times = slice(start, start + _TILE)
-            line = self._line[:, times]
-            tile = np.empty((self.size, count, line.shape[1]))
-            tile[CONSTANT], tile[LINE] = 1.0, line
-            for (cosine, sine), columns in zip(self._waves, self.columns, strict=True):
-                _fill_harmonics(cosine[:, times], sine[:, times], tile[columns])
-            yield times, tile.transpose(1, 0, 2)
+
+@lru_cache(maxsize=32)
+def _shared_inverse(gram: bytes, wanted: bytes) -> Floats:
+    grams = np.frombuffer(gram).reshape(1, len(wanted), -1)
+    return inverse_cholesky(grams, np.frombuffer(wanted, np.bool_)[None])
 
 
 def inverse_cholesky(grams: Floats, wanted: Bools, values: int | None = None) -> Floats:
@@ -159,14 +181,26 @@ def _product(rows: Floats, matrices: Floats, out: Floats | None = None) -> Float
 
 def _grams(tile: Floats, present: Bools, is_complete: Bools) -> Floats:
     """Only series with missing values need a Gram matrix of their own."""
-    grams: Floats = tile @ tile.transpose(0, 2, 1)
+    grams = _gram(tile)
     if not len(gaps := np.flatnonzero(~is_complete)):
         return grams
     grams = np.broadcast_to(grams, (max(len(tile), len(present)), *grams.shape[1:])).copy()
     for rows in np.array_split(gaps, len(gaps) * tile[0].size // BATCH_VALUES + 1):
-        kept = (tile if len(tile) == 1 else tile[rows]) * present[rows, None]
-        grams[rows] = kept @ kept.transpose(0, 2, 1)
+        grams[rows] = _gram((tile if len(tile) == 1 else tile[rows]) * present[rows, None])
     return grams
+
+
+def _gram(tile: Floats) -> Floats:
+    """In two halves: for a whole one NumPy calls BLAS's symmetric product, slower at this size."""
+    half, transposed = tile.shape[1] // 2, tile.transpose(0, 2, 1)
+    return np.concatenate([tile[:, :half] @ transposed, tile[:, half:] @ transposed], axis=1)
+
+
+def _cosine_and_sine(phases: Floats) -> tuple[Floats, Floats]:
+    """From the tangent of half the angle, which costs less than either."""
+    tangent = np.tan(np.pi * (phases - np.rint(phases)))
+    factor = 2 / (1 + tangent**2)
+    return factor - 1, factor * tangent
 
 
 def _fill_harmonics(cosine: Floats, sine: Floats, out: Floats) -> None:

@@ -121,9 +121,9 @@ class Season:
 
     def cost(self, lengths: Floats) -> Floats:
         """Rough nanoseconds for one fit."""
-        shared, own = (np.array(costs[not self.periods]) for costs in (_COSTS, _COSTS_ON_OWN_TIMES))
-        per_value, per_series = shared + self.own_times * (own - shared)
-        return np.asarray(per_value * max(len(self.periods), 1) * lengths + per_series)
+        costs = zip(_COSTS[not self.periods], _COSTS_ON_OWN_TIMES[not self.periods], strict=True)
+        per_value, per_series = (shared + self.own_times * (own - shared) for shared, own in costs)
+        return per_value * max(len(self.periods), 1) * lengths + per_series
 
     @property
     def label(self) -> str:

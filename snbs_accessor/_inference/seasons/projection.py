@@ -71,7 +71,7 @@ class SeasonProjection:
             sharpest[having] = index  # the longest cycle, whose slots are the most
         wanted[:, LINE] = wanted[fit.short, LINE:] = False
         sharpest[fit.short] = -1
-        design = model.regression.design()
+        design = model.regression.design.whole()
         for group in equal_runs(np.column_stack([wanted, sharpest])):
             index = sharpest[group[0]]
             slots = model.details[index][0].take(group) if index >= 0 else None

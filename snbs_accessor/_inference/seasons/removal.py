@@ -10,14 +10,14 @@ from .. import notes
 from ..batches import rows_of
 from ..times import Times
 from .fit import USUAL_HARMONICS, SeasonFit, fit_cycles
-from .folding import ALL_ROWS, Folding, alike
+from .folding import ALL_ROWS, Folding, alike, fold
 from .periods import Period, Season
 from .projection import SeasonProjection
 from .search import detect
 
 _DECIMALS = 11  # windows a whole number of rows apart then have the very same phases
 _VALUES_FOR_SHARING = 1 << 14  # series with the same times share a design if they hold this many
-_POOLED_VALUES = 1 << 16  # the others, with a design each, are fitted this many values at a time
+_POOLED_VALUES = 1 << 15  # the others, with a design each, are fitted this many values at a time
 
 Part = tuple[Ints, list[Folding], Floats | None]
 """Series that can be fitted in one go, with their foldings and their regressor."""
@@ -113,7 +113,7 @@ class Cycles:
             for rows, is_shared in _batches(axes, len(series)):
                 own = rows[:1] if is_shared else rows
                 foldings = [
-                    Folding(rows_of(phases, own), _optional_rows(dates, own), self.reference)
+                    fold(rows_of(phases, own), _optional_rows(dates, own), self.reference)
                     for phases, dates in pairs
                 ]
                 for group, parts in alike(foldings, rows):

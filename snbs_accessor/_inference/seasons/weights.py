@@ -45,7 +45,8 @@ def has_hole(folding: Folding, present: Bools, spans: Floats) -> Bools:
     visits, counts = folding.totals(present), present.sum(axis=1)
     strays = (_STRAY_SHARE * np.minimum(spans, counts / 3)).astype(np.int64)
     found = np.zeros(len(present), np.bool_)
-    if folding.is_regular or folding.slots >= _IRREGULAR_SLOTS:
+    fewest = visits.min(axis=1)
+    if not fewest.all() and (folding.is_regular or folding.slots >= _IRREGULAR_SLOTS):
         gaps = _gaps(visits > 0)
         width, count = gaps.width / folding.slots, counts[gaps.row]
         is_clear = (width > _NARROW_HOLE) & (width * count > np.log(count) + 3)
@@ -53,7 +54,7 @@ def has_hole(folding: Folding, present: Bools, spans: Floats) -> Bools:
         found[gaps.row[is_clear & (spans[gaps.row] >= 3) & ~is_sampled]] = True
 
     # Slots depend on the first row's phase, so wide gaps are measured on the phases themselves.
-    may_be_wide = (visits.min(axis=1) <= strays) | (2 / folding.slots > _SCHEDULE_GAP)
+    may_be_wide = (fewest <= strays) | (2 / folding.slots > _SCHEDULE_GAP)
     if len(rows := np.flatnonzero(may_be_wide & ~found & (counts > 0))):
         part = folding.take(rows)
         gap = _widest_arc(part.phases, present[rows], strays[rows])
