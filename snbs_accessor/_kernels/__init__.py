@@ -6,6 +6,7 @@ from . import (  # noqa: F401
     change,
     correlation,
     lad,
+    lanes,
     mean,
     missing,
     pivots,

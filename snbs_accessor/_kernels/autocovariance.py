@@ -12,70 +12,83 @@ import math
 import numpy as np
 
 from .jit import IntVector, Matrix, OutMatrix, OutVector, Vector, helper, kernel, summing
-from .lanes import WIDTH, gather, inverse, load, root, store
+from .lanes import WIDTH, Lanes, filled, fused, gather, inverse, load, root, store
 
 _TILE = 64  # values that the lanes take in before the lags take their turns
-_MOST_TERMS = 4096
-# What the lanes record after each value of a tile, and what they keep for each lag.
-_MEAN, _MOVE, _FACTOR, _RECORD = range(0, 4 * WIDTH, WIDTH)
-_CROSS, _SLACK, _AVERAGE, _SPREAD, _STATE = range(0, 5 * WIDTH, WIDTH)
-# The terms that go with item number k, counted from 1.
-_EARLIER, _SHARE, _GAIN, _WEIGHT, _TERMS = range(5)
+# What the lanes record after each value of a tile: the mean before it, the sum of that and the new
+# mean, the mean's move, and the factor from a sum of products to an estimate.
+_MEAN, _MEANS, _MOVE, _FACTOR, _RECORD = range(0, 5 * WIDTH, WIDTH)
+# What they keep of recent values: each, and its distance from the mean before it times its index.
+_VALUE, _EXCESS, _SLOT = range(0, 3 * WIDTH, WIDTH)
+# What they keep for each lag: the sum of products, the mean of the first `lag` values, and the
+# estimates' average and sum of squares around it, with the k-th weighted by k^2.
+_CROSS, _HEAD, _AVERAGE, _SPREAD, _STATE = range(0, 5 * WIDTH, WIDTH)
 
 
 @helper
-def _fill_terms(terms: OutMatrix, first: int, last: int) -> None:
-    for t in range(first, last):
-        at, k = np.uint64(t & (len(terms) - 1)), t + 1.0
-        gain = 6.0 * k / ((k + 1.0) * (2.0 * k + 1.0))  # k^2 over the sum of squares to k
-        terms[at, _EARLIER], terms[at, _SHARE] = t, 1.0 / k
-        terms[at, _GAIN], terms[at, _WEIGHT] = gain, k * k * (1.0 - gain)
+def _sum_of_squares(k: float) -> float:
+    return k * (k + 1.0) * (2.0 * k + 1.0) * (1.0 / 6.0)
+
+
+@helper
+def _add_pair(
+    cross: Lanes, head: Lanes, recent: Vector, records: Vector, t: int, lag: int
+) -> Lanes:
+    """The centred sum of products once value t joins, which moves the mean of all pairs."""
+    at, slot = (t & (_TILE - 1)) * _RECORD, ((t - lag) * _SLOT) & (len(recent) - 1)
+    apart = (load(recent, slot + _VALUE) - load(records, at + _MEANS)) + head
+    gain = fused(float(lag), apart, load(recent, slot + _EXCESS))
+    return fused(load(records, at + _MOVE), gain, cross)
 
 
 @helper
 def _take_pairs(
     recent: Vector,
     records: Vector,
-    terms: Matrix,
     state: OutVector,
     lag: int,
     tile: int,
     stop: int,
     rooted: np.bool_,
 ) -> None:
-    """Take in the pairs that end in a tile, and fold each new estimate into the scale.
+    """Take in the pairs that end in a tile, and fold their estimates into the scale.
 
-    The slack is the sum of both members of all pairs, less the mean.
+    The estimates are summed as distances from the average so far, which moves once a tile.
     """
-    cross, slack = load(state, _CROSS), load(state, _SLACK)
-    average, spread = load(state, _AVERAGE), load(state, _SPREAD)
-    ring, term_ring = len(recent) // WIDTH - 1, len(terms) - 1
-    for t in range(max(tile, lag), stop):
-        at, pair = (t - tile) * _RECORD, np.uint64((t - lag) & term_ring)
-        move = load(records, at + _MOVE)
-        partner = load(recent, ((t - lag) & ring) * WIDTH) - load(records, at + _MEAN)
-        slack = slack - terms[pair, _EARLIER] * move
-        cross = cross + move * (terms[np.uint64(t & term_ring), _EARLIER] * partner - slack)
-        slack = slack + (partner + float(lag) * move)
-        estimate = cross * load(records, at + _FACTOR)
-        surprise = (root(estimate) if rooted else estimate) - average
-        average = average + terms[pair, _GAIN] * surprise
-        spread = spread + terms[pair, _WEIGHT] * surprise * surprise
+    start = max(tile, lag)
+    if start >= stop:
+        return
+    cross, head, average = load(state, _CROSS), load(state, _HEAD), load(state, _AVERAGE)
+    if start == lag:  # the first estimate stands in for the average
+        at = (lag - tile) * _RECORD
+        head = load(records, at + _MEAN)
+        average = _add_pair(cross, head, recent, records, lag, lag) * load(records, at + _FACTOR)
+        average = root(average) if rooted else average
+    k, offset = start - lag + 1.0, filled(0.0) - average
+    weight, rise = filled(k * k), filled(2.0 * k + 1.0)
+    total = squares = filled(0.0)
+    for t in range(start, stop):
+        cross = _add_pair(cross, head, recent, records, t, lag)
+        factor = load(records, (t & (_TILE - 1)) * _RECORD + _FACTOR)
+        distance = root(cross * factor) + offset if rooted else fused(cross, factor, offset)
+        weighted = weight * distance
+        total, squares = total + weighted, fused(weighted, distance, squares)
+        weight, rise = weight + rise, rise + 2.0
+    move = total * (1.0 / _sum_of_squares(float(stop - lag)))
     store(state, _CROSS, cross)
-    store(state, _SLACK, slack)
-    store(state, _AVERAGE, average)
-    store(state, _SPREAD, spread)
+    store(state, _HEAD, head)
+    store(state, _AVERAGE, average + move)
+    store(state, _SPREAD, load(state, _SPREAD) + (squares - move * total))
 
 
 @helper
-def _finish(record: Vector, state: OutVector, items: int, rooted: bool) -> None:
+def _finish(record: Vector, state: OutVector, items: float, rooted: bool) -> None:
     """Turn the average and the spread around it into the final estimate and its scale."""
     final = load(state, _CROSS) * load(record, _FACTOR)
     final = root(final) if rooted else final
     drift = load(state, _AVERAGE) - final
-    total = items * (items + 1.0) * (2.0 * items + 1.0) / 6.0
-    norm = 1.0 / (items * math.sqrt(items))
-    store(state, _SPREAD, root(load(state, _SPREAD) + total * drift * drift) * norm)
+    squares = load(state, _SPREAD) + _sum_of_squares(items) * drift * drift
+    store(state, _SPREAD, root(squares * (1.0 / (items * items * items))))
     store(state, _AVERAGE, final)
 
 
@@ -93,46 +106,48 @@ def stretches(
     """Write, for each lag, the estimate and scale of its `sizes` values from each start.
 
     `rooted` asks for the square root. `x` must hold the largest size from every start, and a
-    stretch with a NaN gives NaN.
+    stretch with a NaN gives NaN. Stretches advance side by side, in lanes, and their running
+    moments serve every lag. What a lane computes does not depend on the other lanes or lags.
     """
     slots, longest = _TILE, 0
     for i in range(len(lags)):
         longest = max(longest, sizes[i])
         while slots < lags[i] + _TILE:
             slots *= 2
-    recent, records = np.empty(slots * WIDTH), np.empty(_TILE * _RECORD)
-    terms = np.empty((max(slots, _MOST_TERMS), _TERMS))
+    recent, records = np.empty(slots * _SLOT), np.empty(_TILE * _RECORD)
     states, firsts = np.empty(len(lags) * _STATE), np.empty(WIDTH, np.int64)
     for first in range(0, len(starts), WIDTH):
         lanes = min(WIDTH, len(starts) - first)
         for j in range(len(states)):
             states[j] = 0.0
-        mean = squares = zero = load(states, 0)
+        mean = squares = filled(0.0)
         for j in range(WIDTH):
             firsts[j] = starts[first + min(j, lanes - 1)]
         origin = gather(x, firsts, 0)
         for tile in range(0, longest, _TILE):
             end = min(tile + _TILE, longest)
-            if first == 0 or longest > len(terms):
-                _fill_terms(terms, tile, end)
             for t in range(tile, end):
-                share, at = terms[np.uint64(t & (len(terms) - 1)), _SHARE], (t - tile) * _RECORD
+                share, at, slot = 1.0 / (t + 1.0), (t - tile) * _RECORD, (t & (slots - 1)) * _SLOT
                 value = gather(x, firsts, t) - origin
-                surprise = value - mean
-                mean = mean + surprise * share
-                squares = squares + surprise * (value - mean)
-                store(recent, (t & (slots - 1)) * WIDTH, value)
-                store(records, at + _MEAN, mean)
+                surprise, before = value - mean, mean
+                mean = fused(share, surprise, mean)
+                squares = fused(surprise, value - mean, squares)
+                store(recent, slot + _VALUE, value)
+                store(recent, slot + _EXCESS, surprise * float(t))
+                store(records, at + _MEAN, before)
+                store(records, at + _MEANS, before + mean)
                 store(records, at + _MOVE, surprise * share)
-                store(records, at + _FACTOR, inverse(squares) if normalize else zero + share)
+                store(records, at + _FACTOR, inverse(squares) if normalize else filled(share))
             for i in range(len(lags)):
                 lag, size, state = lags[i], sizes[i], states[i * _STATE :]
                 if rooted:  # as a constant, it costs the inner loop nothing
-                    _take_pairs(recent, records, terms, state, lag, tile, min(end, size), np.True_)
+                    _take_pairs(recent, records, state, lag, tile, min(end, size), np.True_)
                 else:
-                    _take_pairs(recent, records, terms, state, lag, tile, min(end, size), np.False_)
+                    _take_pairs(recent, records, state, lag, tile, min(end, size), np.False_)
                 if tile < size <= end:
-                    _finish(records[(size - 1 - tile) * _RECORD :], state, size - lag, rooted)
+                    _finish(
+                        records[(size - 1 - tile) * _RECORD :], state, float(size - lag), rooted
+                    )
         for i in range(len(lags)):
             for j in range(lanes):
                 estimates[i, np.uint64(first + j)] = states[np.uint64(i * _STATE + _AVERAGE + j)]

@@ -7,50 +7,41 @@ import math
 import numpy as np
 
 from .jit import Matrix, OutMatrix, OutVector, Vector, helper, tiered
-from .lanes import WIDTH, across, filled, load, total
+from .lanes import WIDTH, Lanes, filled, gather, lane, larger, load, store, total
 
 OCTAVES = 6  # of averages over 1, 2, 4, ... values
 MOMENTS = 6  # the second, third and fourth, of the bins and of wider ones
-_WIDER_BINS = 16
-
-
-@helper
-def _coarsen(x: Vector, origin: float, width: int, out: OutVector) -> None:
-    """Sums of `width` deviations, over `width`. The last sum takes in the remainder."""
-    share = 1.0 / width
-    for i in range(len(out)):
-        stop = (i + 1) * width if i + 1 < len(out) else len(x)
-        out[i] = total(x, i * width, stop, origin) * share
+_WIDER_BINS = 16  # at least
 
 
 @tiered(microseconds=1)
 def coarsen(values: Matrix, means: Vector, width: int, out: OutMatrix) -> None:
+    """Write sums of `width` deviations, over `width`. The last sum takes in the remainder."""
+    n, bins = values.shape[1], out.shape[1]
     for row in range(len(values)):
-        _coarsen(values[row], means[row], width, out[row])
+        x = values[row]
+        for i in range(bins):
+            stop = (i + 1) * width if i + 1 < bins else n
+            out[row, i] = total(x, i * width, stop, means[row]) / width
 
 
 @helper
-def _slide(before: Vector, now: Vector, source: Vector, target: OutVector) -> bool:
-    """If `now` is `before` moved on by one value, sort it by one removal and one insertion."""
-    n, differences = len(now), 0
-    for i in range(n - 1):
-        differences += now[i] != before[np.uint64(i + 1)]
-    if differences:
-        return False
-    gone, new = before[0], now[n - 1]
-    hole = place = 0
-    for i in range(n):
-        target[i] = value = source[i]
-        hole += value < gone
-        place += value < new
-    place -= 1 if hole < place else 0
-    shift = 1 if hole < place else -1
-    first = hole if hole < place else place + 1
-    moved, kept = target[first:], source[first + shift :]
-    for i in range(abs(place - hole)):
-        moved[i] = kept[i]
-    target[place] = new
-    return True
+def _has_slid(values: Matrix, row: int) -> bool:
+    """Whether a row is the one before, moved on by one value."""
+    differences = 0
+    for i in range(values.shape[1] - 1):
+        differences += values[row, i] != values[row - 1, np.uint64(i + 1)]
+    return differences == 0
+
+
+@helper
+def _replace(source: Vector, gone: float, new: float, target: OutVector) -> None:
+    """Swap one of some sorted values for another. Both arrays have an infinity at each end."""
+    for i in range(len(source) - 2):
+        left, middle, right = source[i], source[np.uint64(i + 1)], source[np.uint64(i + 2)]
+        low, high = left if left < gone else middle, middle if middle < gone else right
+        high = new if new < high else high
+        target[np.uint64(i + 1)] = low if low > high else high
 
 
 @helper
@@ -61,7 +52,7 @@ def _band_mean(ranked: Vector, start: float, stop: float, origin: float) -> floa
     return float((total(ranked, first, last, origin) + ends) / (stop - start))
 
 
-@tiered(microseconds=1)
+@tiered(microseconds=2)
 def tails(
     values: Matrix, ordered: Matrix, means: Vector, scales: Vector, edges: Vector, out: OutMatrix
 ) -> int:
@@ -71,97 +62,119 @@ def tails(
     moved on by one value, as rolling windows are. Returns the number of rows done.
     """
     n, bands = values.shape[1], len(edges) - 1
-    ranked, spare = np.empty(n), np.empty(n)
+    ranked, spare = np.empty(n + 2), np.empty(n + 2)  # ranks count from 1
+    ranked[0] = spare[0] = -np.inf
+    ranked[n + 1] = spare[n + 1] = np.inf
     for row in range(len(values)):
         if row < len(ordered):
             for i in range(n):
-                ranked[i] = ordered[row, i]
-        elif _slide(values[row - 1], values[row], ranked, spare):
+                ranked[np.uint64(i + 1)] = ordered[row, i]
+        elif _has_slid(values, row):
+            _replace(ranked, values[row - 1, 0], values[row, n - 1], spare)
             ranked, spare = spare, ranked
         else:
             return row
         mean, inverse = means[row], 1.0 / scales[row]
-        median = ((ranked[n // 2] - mean) + (ranked[(n - 1) // 2] - mean)) * inverse / 2
+        median = ((ranked[n // 2 + 1] - mean) + (ranked[(n + 1) // 2] - mean)) * inverse / 2
         out[row, 0] = median
-        for band in range(2 * bands):
-            is_upper = band < bands
-            outer, inner = edges[band % bands], edges[band % bands + 1]
-            start, stop = (n - inner, n - outer) if is_upper else (outer, inner)
-            distance = _band_mean(ranked, start, stop, mean) * inverse - median
-            out[row, 1 + band] = distance if is_upper else -distance
+        for side in range(2):
+            for band in range(bands):
+                outer, inner = edges[band], edges[band + 1]
+                start, stop = (outer, inner) if side else (n - inner, n - outer)
+                distance = _band_mean(ranked, start + 1, stop + 1, mean) * inverse - median
+                out[row, 1 + side * bands + band] = -distance if side else distance
     return len(values)
 
 
 @helper
-def _squared_steps(x: Vector, count: int, lag: int, weight: float) -> float:
-    """The sum of (x[i + lag] - weight * x[i])^2 over the first `count` values."""
-    spare, squares, rest = (count - lag) % WIDTH, filled(0.0), 0.0
-    for i in range(spare):
-        step = x[np.uint64(i + lag)] - weight * x[i]
-        rest += step * step
-    for i in range(spare, count - lag, WIDTH):
-        steps = load(x, i + lag) - weight * load(x, i)
-        squares = squares + steps * steps
-    return across(squares) + rest
+def _put(out: OutMatrix, first: int, column: int, lanes: Lanes) -> None:
+    """Write the lanes down a column."""
+    for j in range(WIDTH):
+        out[np.uint64(first + j), np.uint64(column)] = lane(lanes, j)
 
 
 @helper
-def _powers(x: OutVector, spare: OutVector, out: OutVector) -> None:
-    """The mean square, and that of the steps between averages by octave. Overwrites `x`."""
-    count, width, power = len(x), 1, 0.0
-    out[0] = _squared_steps(x, count, 0, 0.0) / count
-    for octave in range(OCTAVES):
-        if count >= 4:  # with fewer averages, the octave before stands in
-            power = _squared_steps(x, count, 1, 1.0) / (width * (count - 1))
-            count, width = count // 2, 2 * width
-            for i in range(count):
-                spare[i] = x[np.uint64(2 * i)] + x[np.uint64(2 * i + 1)]
-            x, spare = spare, x
-        out[1 + octave] = power
+def _bin(x: Vector, count: int, origin: Lanes, width: int, out: OutVector) -> Lanes:
+    """As `coarsen` for `count` sets of lanes. Returns the mean square of their deviations."""
+    bins, squares = count // width, filled(0.0)
+    for i in range(bins):
+        sums = part = filled(0.0)
+        for t in range(i * width, (i + 1) * width if i + 1 < bins else count):
+            deviations = load(x, t * WIDTH) - origin
+            sums, part = sums + deviations, part + deviations * deviations
+        squares = squares + part
+        store(out, i * WIDTH, sums * (1.0 / width))
+    return squares * (1.0 / count)
 
 
 @helper
-def _moments(x: Vector, out: OutVector) -> None:
-    second = third = fourth = 0.0
-    for i in range(len(x)):
-        square = x[i] * x[i]
-        second += square
-        third += square * x[i]
-        fourth += square * square
-    out[0], out[1], out[2] = second / len(x), third / len(x), fourth / len(x)
+def _halve(x: OutVector, count: int) -> Lanes:
+    """Add neighbours in pairs, in place. Returns the sum of the squared steps before that."""
+    before, squares = load(x, 0), filled(0.0)
+    for i in range(count // 2):
+        even, odd = load(x, 2 * i * WIDTH), load(x, (2 * i + 1) * WIDTH)
+        between, within = even - before, odd - even
+        before, squares = odd, squares + (between * between + within * within)
+        store(x, i * WIDTH, even + odd)
+    last = load(x, (count - 1) * WIDTH) - before  # zero, unless one is left over
+    return squares + last * last
 
 
-@tiered(microseconds=4)
+@helper
+def _put_moments(x: Vector, count: int, out: OutMatrix, first: int, column: int) -> None:
+    second = third = fourth = filled(0.0)
+    for i in range(count):
+        value = load(x, i * WIDTH)
+        square = value * value
+        second, third, fourth = second + square, third + square * value, fourth + square * square
+    for power in range(3):
+        moment = second if power == 0 else third if power == 1 else fourth
+        _put(out, first, column + power, moment * (1.0 / count))
+
+
+@tiered(microseconds=25)
 def summarize(
-    values: Matrix,
-    means: Vector,
-    scales: Vector,
-    medians: Vector,
-    spreads: Vector,
+    x: Vector,
+    n: int,
+    fits: Matrix,
     width: int,
     bins: OutMatrix,
     powers: OutMatrix,
     moments: OutMatrix,
 ) -> None:
-    """Write the bins of `width` values, the powers and the bins' moments of standardized rows.
+    """Write, for standardized rows of n values, their bins of `width`, powers and bins' moments.
 
-    `bins` and `powers` have a second row for each: of its values squashed into (-1, 1).
+    The rows lie end to end in `x`, and advance side by side in lanes. `fits` holds their means,
+    inverse scales, medians and spreads. It and the outputs are padded to whole sets of lanes.
+    The second half of `bins` and `powers` is for the values squashed into (-1, 1).
     """
-    n, wider = values.shape[1], max(bins.shape[1] // _WIDER_BINS, 1)
-    x, squashed, spare = np.empty(n), np.empty(n), np.empty(n // 2)
-    wide_bins = np.empty(bins.shape[1] // wider)
-    for row in range(len(values)):
-        mean, inverse, median, spread = means[row], 1.0 / scales[row], medians[row], spreads[row]
-        for i in range(n):
-            x[i] = value = (values[row, i] - mean) * inverse
-            squashed[i] = (value - median) / (abs(value - median) + spread)
-        centre = total(squashed, 0, n, 0.0) / n
-        for i in range(n):
-            squashed[i] -= centre
+    rows, padded, count = len(x) // n, len(moments), n // width
+    plain, squashed, binned = np.empty(n * WIDTH), np.empty(n * WIDTH), np.empty(count * WIDTH)
+    starts, zero = np.empty(WIDTH, np.int64), filled(0.0)
+    for first in range(0, rows, WIDTH):
+        for j in range(WIDTH):
+            starts[j] = min(first + j, rows - 1) * n
+        mean, inverse = load(fits[0], first), load(fits[1], first)
+        median, spread, centre = load(fits[2], first), load(fits[3], first), zero
+        for t in range(n):
+            value = (gather(x, starts, t) - mean) * inverse
+            store(plain, t * WIDTH, value)
+            value = value - median
+            value = value / (larger(value, zero - value) + spread)
+            store(squashed, t * WIDTH, value)
+            centre = centre + value
         for part in range(2):
-            series = squashed if part else x
-            _coarsen(series, 0.0, width, bins[2 * row + part])
-            _powers(series, spare, powers[2 * row + part])
-        _coarsen(bins[2 * row], 0.0, wider, wide_bins)
-        for part in range(2):
-            _moments(wide_bins if part else bins[2 * row], moments[row, 3 * part :])
+            series, row = squashed if part else plain, part * padded + first
+            _put(powers, row, 0, _bin(series, n, centre * (part / n), width, binned))
+            for i in range(count):
+                _put(bins, row, i, load(binned, i * WIDTH))
+            left, size, power = n, 1, zero
+            for octave in range(OCTAVES):
+                if left >= 4:  # with fewer averages, the octave before stands in
+                    power = _halve(series, left) * (1.0 / (size * (left - 1)))
+                    left, size = left // 2, 2 * size
+                _put(powers, row, 1 + octave, power)
+            for wide in range(0 if part else 2):
+                wider = max(count // _WIDER_BINS, 1) if wide else 1
+                _bin(binned, count, zero, wider, series)
+                _put_moments(series, count // wider, moments, first, 3 * wide)

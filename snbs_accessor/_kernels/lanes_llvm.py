@@ -162,3 +162,4 @@ smaller = _binary(lambda builder, a, b: builder.select(builder.fcmp_ordered("<",
 _define(operator.add, ir.IRBuilder.fadd)
 _define(operator.sub, ir.IRBuilder.fsub)
 _define(operator.mul, ir.IRBuilder.fmul)
+_define(operator.truediv, ir.IRBuilder.fdiv)

@@ -32,8 +32,8 @@ from .lanes import WIDTH, Lanes, across, cumulative, filled, lane, larger, load,
 _Sum = TypeVar("_Sum", float, Lanes)
 
 # What a side records after each step, as rows of its scratch array.
-_END, _LEVEL, _SLOPE, _RESIDUAL = range(4)
-SCRATCH_ROWS = 11  # two sides and three rows of weights, each one longer than the longest block
+_END, _LEVEL, _HALF_SLOPE, _RESIDUAL = range(4)
+SCRATCH_ROWS = 12  # two sides and four rows of weights, each one longer than the longest block
 # As Python's True and False, each would make numba compile a walk of its own.
 _LEFTWARD, _RIGHTWARD = np.True_, np.False_
 _EXTREME = 1e60  # a row with values larger than this, or all smaller than its inverse, is rescaled
@@ -43,11 +43,13 @@ _EPSILON = 2.3e-16  # float64's, rounded up
 
 @helper
 def _fill_weights(weights: OutMatrix) -> None:
+    """For a line through k + 1 points: the factors of its level, slope and residual, and k + 1."""
     for j in range(1, weights.shape[1]):
         k = float(j)
         weights[0, j] = 1.0 / (k + 1.0)
-        weights[1, j] = 12.0 / (k * (k + 1.0) * (k + 2.0))
+        weights[1, j] = 3.0 / (k * (k + 1.0) * (k + 2.0))
         weights[2, j] = k * (k - 1.0) / ((k + 1.0) * (k + 2.0))
+        weights[3, j] = k + 1.0
 
 
 @helper
@@ -65,32 +67,32 @@ def _walk(
     direction = -1 if leftward else 1
     source = cut - 1 if leftward else cut
     slot = steps if leftward else 0
-    end = total = moment = level = slope = residual = k = 0.0
+    end = total = moment = level = half_slope = residual = 0.0
     for j in range(steps + 1):
         if j > 0:
-            k += 1.0
+            points = weights[3, j]
             end += x[np.uint64(source)] * factor - origin
             source += direction
-            surprise = end - level - slope * (0.5 * k + 0.5)
+            surprise = end - level - half_slope * points
             residual += weights[2, j] * surprise * surprise
             total += end
-            moment += k * end
+            moment += points * end - total  # twice the sums' moment about their middle
             level = total * weights[0, j]
-            slope = (moment - 0.5 * k * total) * weights[1, j]
+            half_slope = moment * weights[1, j]
         at = np.uint64(slot)
         side[_END, at] = end
         side[_LEVEL, at] = level
-        side[_SLOPE, at] = slope
+        side[_HALF_SLOPE, at] = half_slope
         side[_RESIDUAL, at] = residual
         slot += direction
 
 
 @helper
-def _distance(side: Matrix, at: int, k: float, height: float, slope: float) -> float:
-    """Sum of squares of a side's k + 1 partial sums around the line height + slope * j."""
-    shift = side[_LEVEL, at] - height - 0.5 * k * slope
-    tilt = side[_SLOPE, at] - slope
-    spread = k * (k + 2.0) * (1.0 / 12.0)
+def _distance(side: Matrix, at: int, k: float, height: float, half_slope: float) -> float:
+    """Sum of squares of a side's k + 1 partial sums around the line height + 2 half_slope j."""
+    shift = side[_LEVEL, at] - height - k * half_slope
+    tilt = side[_HALF_SLOPE, at] - half_slope
+    spread = k * (k + 2.0) * (1.0 / 3.0)
     return float(side[_RESIDUAL, at] + (k + 1.0) * (shift * shift + spread * tilt * tilt))
 
 
@@ -103,8 +105,8 @@ def _join(
     total = left[_END, at] + right[_END, after]
     slope = total * inverse
     height = right[_END, after] - k * slope
-    squares = _distance(left, at, before, -height, slope)
-    squares += _distance(right, after, k, height, slope) - height * height
+    squares = _distance(left, at, before, -height, 0.5 * slope)
+    squares += _distance(right, after, k, height, 0.5 * slope) - height * height
     return total, np.sqrt(squares * inverse) * inverse
 
 

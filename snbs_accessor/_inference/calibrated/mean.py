@@ -160,7 +160,9 @@ class Network:
         features = np.minimum(np.maximum(features, self.lowest), self.highest)
         signal = np.concatenate([features, mirror(features)])
         for depth, layer in enumerate(self.layers):
-            signal = times_matrix(np.maximum(signal, 0.0) if depth else signal, layer[:-1])
+            if depth:
+                np.maximum(signal, 0.0, out=signal)
+            signal = times_matrix(signal, layer[:-1])
             signal += layer[-1]
         return log_quantiles(pair_outputs(signal))
 

@@ -52,18 +52,9 @@ def summarize(values: Floats, estimate: Floats, scale: Floats) -> Floats:
         values, estimate = coarse, np.zeros(len(values))
     m, n = values.shape
     tails = _tails(values, estimate, scale)
-    median, reaches = tails[:, 0].copy(), tails[:, 1:]
+    median, reaches = tails[:, 0], tails[:, 1:]
     spread = reaches[:, _TAIL_BANDS - 1] + reaches[:, -1] + _FLOOR
-    width = max(n // _BINS, 1)
-    bins, fast = np.empty((2 * m, n // width)), np.empty((2 * m, 1 + kernels.calibration.OCTAVES))
-    moments = np.empty((m, kernels.calibration.MOMENTS))
-    kernels.calibration.summarize(
-        values, estimate, scale, median, spread, width, bins, fast, moments
-    )
-    components = times_matrix(bins, _cosines(n // width))
-    slow = n * times_matrix(components * components, _bands(components.shape[1]))
-    powers = np.concatenate([slow, fast], axis=1).reshape(m, -1)
-
+    powers, moments = _powers_and_moments(values, [estimate, 1 / scale, median, spread])
     variance = moments[:, ::3] + _FLOOR**2
     kurtosis = moments[:, 2::3] / (variance * variance)
     skewness = moments[:, 1::3] / (variance * np.sqrt(variance))
@@ -82,6 +73,21 @@ def mirror(features: Floats) -> Floats:
     mirrored[:, _UPPER], mirrored[:, _LOWER] = features[:, _LOWER], features[:, _UPPER]
     mirrored[:, _SKEWS] *= -1
     return mirrored
+
+
+def _powers_and_moments(values: Floats, fitted: list[Floats]) -> tuple[Floats, Floats]:
+    m, n = values.shape
+    padded, width = m + -m % kernels.lanes.WIDTH, max(n // _BINS, 1)
+    fits, moments = np.ones((4, padded)), np.empty((padded, kernels.calibration.MOMENTS))
+    fits[:, :m] = fitted
+    bins = np.empty((2 * padded, n // width))
+    fast = np.empty((2 * padded, 1 + kernels.calibration.OCTAVES))
+    kernels.calibration.summarize(values.ravel(), n, fits, width, bins, fast, moments)
+    components = times_matrix(bins, _cosines(n // width))
+    components *= components
+    slow = n * times_matrix(components, _bands(components.shape[1]))
+    parts = slow[:m], fast[:m], slow[padded:][:m], fast[padded:][:m]
+    return np.concatenate(parts, axis=1), moments[:m]
 
 
 def _tails(values: Floats, estimate: Floats, scale: Floats) -> Floats:
