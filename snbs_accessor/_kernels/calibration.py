@@ -117,7 +117,8 @@ def _halve(x: OutVector, count: int) -> Lanes:
         before, squares = odd, squares + (between * between + within * within)
         store(x, i * WIDTH, even + odd)
     last = load(x, (count - 1) * WIDTH) - before  # zero, unless one is left over
-    return squares + last * last
+    found: Lanes = squares + last * last
+    return found
 
 
 @helper

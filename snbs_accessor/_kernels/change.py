@@ -8,22 +8,20 @@ import numpy as np
 
 from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, tiered
 
+Running = tuple[float, float, float, float]
+"""Of the running means, weighted by k^2: the total weight, their sum, average and spread."""
+
 
 @helper
-def _advance(
-    k: float, total: float, average: float, spread: float
-) -> tuple[float, float, float, float]:
-    """The mean of k values and the squares of their centred partial sums, given their total.
-
-    `average` and `spread` follow the running means, weighted by k^2, in Welford's way.
-    """
-    weight = k * (k + 1.0) * (2.0 * k + 1.0) * (1.0 / 6.0)
-    mean, gain = total / k, k * k / weight
-    surprise = mean - average
-    average = (1.0 - gain) * average + gain * mean
-    spread += k * k * (1.0 - gain) * surprise * surprise
-    gap = average - mean
-    return mean, spread + weight * gap * gap, average, spread
+def _advance(k: float, total: float, running: Running) -> tuple[float, float, Running]:
+    """The mean of k values and the squares of their centred partial sums, given their total."""
+    weight, weighted, average, spread = running
+    mean = total / k
+    excess = weight * (mean - average) * (mean - average)
+    weight, weighted = weight + k * k, weighted + k * total
+    share = 1.0 / weight
+    running = weight, weighted, weighted * share, spread + k * k * share * excess
+    return mean, spread + excess, running
 
 
 @tiered(microseconds=200)
@@ -40,17 +38,17 @@ def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out:
         for block in range(out.shape[1]):
             x = values[row, block * step : block * step + size]
             first, last = x[0], x[size - 1]
-            total = average = spread = 0.0
+            total, running = 0.0, (0.0, 0.0, 0.0, 0.0)
             for k in range(1, size - edge + 1):
                 total += x[np.uint64(size - k)] - last
-                _, after[k], average, spread = _advance(float(k), total, average, spread)
+                _, after[k], running = _advance(float(k), total, running)
             for i in range(edge):
                 total += x[i] - last
             overall = total / size + (last - first)
-            total = average = spread = largest = 0.0
+            total, largest, running = 0.0, 0.0, (0.0, 0.0, 0.0, 0.0)
             for k in range(1, size - edge + 1):
                 total += x[np.uint64(k - 1)] - first
-                mean, before, average, spread = _advance(float(k), total, average, spread)
+                mean, before, running = _advance(float(k), total, running)
                 if k >= edge:
                     squares = max(before + after[np.uint64(size - k)], least)
                     partial = k * (mean - overall)

@@ -17,6 +17,7 @@ from types import FunctionType
 from typing import Any, ParamSpec, TypeVar, cast
 
 import numpy as np
+from numpy.typing import NDArray
 
 from .. import _progress as progress
 from .._types import Floats, Ints
@@ -27,12 +28,19 @@ _R = TypeVar("_R")
 Vector = Floats
 Matrix = Floats
 IntVector = Ints
+ShortVector = NDArray[np.uint16]
 OutVector = Floats
 OutMatrix = Floats
 OutIntVector = Ints
+OutShortVector = ShortVector
 
 _NUMBERS = {"int": "int64", "float": "float64", "bool": "boolean"}
-_ARRAYS = {"Vector": ("float64", 1), "Matrix": ("float64", 2), "IntVector": ("int64", 1)}
+_ARRAYS = {
+    "Vector": ("float64", 1),
+    "Matrix": ("float64", 2),
+    "IntVector": ("int64", 1),
+    "ShortVector": ("uint16", 1),
+}
 _OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 _INLINED = {**_OPTIONS, "no_cpython_wrapper": True, "forceinline": True}
 

@@ -1,4 +1,4 @@
-"""A quantile and its recursive scale in many stretches of one size.
+"""A quantile and its recursive scale in many stretches of one size, and ranking in bins.
 
 The values of a segment, which holds neighbouring stretches, are sorted once and linked in that
 order. Unlinking a stretch's values, last first, then yields the quantile of every prefix with a
@@ -12,12 +12,24 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from .jit import IntVector, OutVector, Vector, helper, kernel, summing, tiered
+from .jit import (
+    IntVector,
+    OutIntVector,
+    OutShortVector,
+    OutVector,
+    ShortVector,
+    Vector,
+    helper,
+    kernel,
+    summing,
+    tiered,
+)
 
 Nodes = NDArray[np.uint32]
 # A node is twice a value's rank, counted from 1. Its two links are at node + side.
 _BEFORE, _AFTER, _ONE = np.uint32(0), np.uint32(1), np.uint32(1)
 _RUN = 256  # values that take each step of a bisection together
+_COARSE = 8  # knots, among which a value is placed by bisection
 
 
 @helper
@@ -132,23 +144,36 @@ def stretches(
             scales[stretch] = math.sqrt(_spread(path, final, weights) / size) / size
 
 
-@tiered(microseconds=8)
-def look_up(x: Vector, knots: Vector, table: Vector, out: OutVector) -> None:
-    """Give table[2 k] to a value with k knots below it, or the next entry if it equals a knot.
+@tiered(microseconds=12)
+def find_bins(x: Vector, knots: Vector, bins: OutShortVector, counts: OutIntVector) -> None:
+    """Put a value with k knots below it in bin 2 k, or in the next if it equals a knot.
 
-    The knots number a power of two, and the last is infinite. A run of values takes each step of
-    the bisection together, so that no step waits for the one before.
+    The knots number a power of two, and the last is infinite. A run of values takes each step
+    together, so that no step waits for the one before. The first steps compare it with every
+    `_COARSE`-th knot, in vectors, and the others bisect.
     """
     below = np.empty(_RUN, np.uint64)
     for start in range(0, len(x), _RUN):
-        run, found = x[start : start + _RUN], out[start : start + _RUN]
+        run, found = x[start : start + _RUN], bins[start : start + _RUN]
         for i in range(len(run)):
             below[i] = 0
-        stride = len(knots) // 2
+        for k in range(_COARSE - 1, len(knots) - 1, _COARSE):
+            knot = knots[k]
+            for i in range(len(run)):
+                below[i] += np.uint64(_COARSE if knot < run[i] else 0)
+        stride = _COARSE // 2
         while stride:
             step, probe = np.uint64(stride), np.uint64(stride - 1)
             for i in range(len(run)):
                 below[i] += step * np.uint64(knots[below[i] + probe] < run[i])
             stride //= 2
         for i in range(len(run)):
-            found[i] = table[below[i] + below[i] + np.uint64(knots[below[i]] == run[i])]
+            found[i] = code = below[i] + below[i] + np.uint64(knots[below[i]] == run[i])
+            counts[code] += 1
+
+
+@tiered(microseconds=0.3)
+def look_up(bins: ShortVector, table: Vector, out: OutVector) -> None:
+    """`table[bins]`, without NumPy's copy of the indices in 64 bits."""
+    for i in range(len(bins)):
+        out[i] = table[bins[i]]

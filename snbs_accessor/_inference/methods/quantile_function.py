@@ -8,6 +8,7 @@ import numpy as np
 from ..._types import Floats, Ints
 from .. import notes
 from ..batches import take
+from ..statistics.normal_scores import Binned, Ordered, in_order
 from .uncertainty import Link
 
 _HEAVIEST = 0.8  # the shape of a tail with index 1.25
@@ -17,7 +18,7 @@ _FAR = 10  # a tail is trusted up to this many ranges of the data beyond them
 class QuantileFunction(Link):
     """A shift moves the normal score of q. The i-th of n values lies at the share i / (n + 1)."""
 
-    def __init__(self, ordered: Floats, weights: Floats | None, q: float) -> None:
+    def __init__(self, ordered: Ordered, weights: Floats | None, q: float) -> None:
         """`weights` are in the order of the values."""
         from scipy import special
 
@@ -38,14 +39,15 @@ class QuantileFunction(Link):
     def of(cls, values: Floats, weights: Floats | None, q: float) -> "QuantileFunction":
         """From values and their weights in any order."""
         if weights is None:
-            return cls(np.sort(values, axis=1), None, q)
+            return cls(in_order(values), None, q)
         order = np.argsort(values, axis=1)
         ordered, weights = (np.take_along_axis(x, order, axis=1) for x in (values, weights))
         return cls(ordered, _shared_by_ties(ordered, weights), q)
 
     def take(self, rows: Ints) -> "QuantileFunction":
-        taken = copy(self)
-        taken.ordered, taken.estimate = take(self.ordered, rows), take(self.estimate, rows)
+        taken, ordered = copy(self), self.ordered
+        taken.ordered = ordered.take(rows) if isinstance(ordered, Binned) else take(ordered, rows)
+        taken.estimate = take(self.estimate, rows)
         taken.shares = None if self.shares is None else take(self.shares, rows)
         return taken
 
@@ -119,17 +121,18 @@ class _Tail:
     def __init__(self, function: QuantileFunction, sign: int) -> None:
         from scipy import special
 
-        outward, count = function.ordered[:, ::sign], function.ordered.shape[1]
-        outer = sign * outward[:, -math.isqrt(count) - 1 :]
-        median = sign * (outward[:, count // 2] / 2 + outward[:, (count - 1) // 2] / 2)
+        ordered, count = function.ordered, function.ordered.shape[1]
+        depth = math.isqrt(count) + 1
+        outer = ordered[:, -depth:] if sign > 0 else -ordered[:, :depth][:, ::-1]
+        median = sign * (ordered[:, count // 2] / 2 + ordered[:, (count - 1) // 2] / 2)
         excess = (outer[:, 1:] - outer[:, :1]).mean(axis=1)
         ratio = np.nan_to_num(excess / (excess + (outer[:, 0] - median)))
         exponential = 1 / (1 + math.log(max(math.sqrt(count) / 2, 1.1)))  # that tail's ratio
         self.shape = ((ratio - exponential) / (1 - exponential)).clip(1e-6, _HEAVIEST)
         self.scale = (1 - self.shape) * excess + self.shape * (outer[:, -1] - outer[:, 0])
-        self.sign, self.extreme = sign, outward[:, -1]
-        self.reach = _FAR * sign * (outward[:, -1] - outward[:, 0])
-        end = np.full(len(outward), (count - 1.0) * (sign > 0))
+        self.sign, self.extreme = sign, sign * outer[:, -1]
+        self.reach = _FAR * (ordered[:, -1] - ordered[:, 0])
+        end = np.full(len(ordered), (count - 1.0) * (sign > 0))
         self.score = sign * special.ndtri(function.share_at(end))
         self._log_share = special.log_ndtr(-self.score)
 
@@ -148,7 +151,7 @@ class _Tail:
         return np.where(self.scale > 0, -special.ndtri_exp(self._log_share - depth), np.inf)
 
 
-def _between(table: Floats, index: Floats) -> Floats:
+def _between(table: Ordered, index: Floats) -> Floats:
     """Each row's entry at a fractional index, rounded as NumPy's quantiles are."""
     index = np.nan_to_num(index).clip(0, table.shape[1] - 1)
     below = np.minimum(index.astype(np.int64), max(table.shape[1] - 2, 0))
@@ -158,9 +161,10 @@ def _between(table: Floats, index: Floats) -> Floats:
     return np.asarray(np.where(part < 0.5, low + step * part, high - step * (1 - part)))
 
 
-def _index(table: Floats, target: Floats, past_ties: bool = False) -> Floats:
+def _index(table: Ordered, target: Floats, past_ties: bool = False) -> Floats:
     """The fractional index at which each rising row first (or last) equals its target."""
-    passed = table <= target[:, None] if past_ties else table < target[:, None]
+    values = table.values if isinstance(table, Binned) else table
+    passed = values <= target[:, None] if past_ties else values < target[:, None]
     above = passed.sum(axis=1).clip(1, table.shape[1] - 1)
     rows = np.arange(len(table))
     low, high = table[rows, above - 1], table[rows, above]

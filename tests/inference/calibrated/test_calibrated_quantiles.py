@@ -9,7 +9,7 @@ from scipy import stats
 import snbs_accessor as snbs
 from snbs_accessor import simulate
 from snbs_accessor._inference.methods.quantile_function import QuantileFunction
-from snbs_accessor._inference.statistics.normal_scores import normal_scores
+from snbs_accessor._inference.statistics.normal_scores import Binned, in_order, normal_scores
 
 STATISTICS = ["median", snbs.Quantile(0.05), snbs.Quantile(0.9), "var", "std"]
 
@@ -44,6 +44,37 @@ def test_the_scores_are_those_of_the_ranks(x):
     assert_close(normal_scores(x[None])[0], literal, atol=1e-12)
     tolerance = 1e-12 if len(x) < 1000 else 0.03  # long series are ranked in bins
     assert_close(normal_scores(x[None], np.sort(x)[None])[0], literal, atol=tolerance)
+
+
+LONG = {
+    "heavy": heavy(20_000),
+    "rain": rain(20_000),
+    "counts": sparse(20_000, rate=1.0),
+    "rising": np.arange(20_000.0),
+    "cyclic": np.tile(normal(5), 4096) + normal(20_480, 1) / 100,
+}
+
+
+@pytest.mark.parametrize("name", LONG)
+def test_binned_rows_read_as_sorted_ones(name):
+    x = np.stack([LONG[name], -LONG[name], LONG[name] + 1])
+    binned, ordered, rows = in_order(x), np.sort(x), np.arange(3)
+    assert isinstance(binned, Binned)
+    ranks = np.random.default_rng(0).integers(x.shape[1], size=(20, 3))
+    for key in *((rows, each) for each in ranks), (rows, 0), (rows, -1):
+        assert np.array_equal(binned[key], ordered[key])
+    for part in np.s_[:150, -150:, 9000:11_000]:
+        assert np.array_equal(binned.take(rows[1:])[:, part], ordered[1:, part])
+    errors = normal_scores(x, binned) - stats.norm.ppf(
+        (stats.rankdata(x, axis=1) - 0.5) / x.shape[1]
+    )
+    assert errors.std(axis=1).max() < 0.03
+
+    lazy, plain = QuantileFunction(binned, None, 0.9), QuantileFunction(ordered, None, 0.9)
+    with np.errstate(all="ignore"):
+        for shift in np.outer([-7, -0.01, 0.01, 5], np.ones(3)):
+            assert np.array_equal(lazy.value(shift), plain.value(shift))
+        assert np.array_equal(lazy.shifts(0.5), plain.shifts(0.5))
 
 
 @pytest.mark.parametrize("weights", [None, np.full((1, 200), 0.3)])
