@@ -132,6 +132,7 @@ class Changes(_Shifts):
         if self.options.cycles is None:
             dates = find(values)
         else:
+            find = partial(find, ties=np.diff(values, prepend=np.nan) == 0)
             dates, cycle = search_with_cycle(values, one.times, self.options.cycles, find)
             self.note_season(one, cycle, answer, series)
             if cycle.fit.short[0]:

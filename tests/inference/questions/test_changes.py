@@ -78,6 +78,7 @@ NO_SHIFT = {
     "spread": lambda x: x * (1 + stairs(400, [300], [9])),
     "gentle line": lambda x: x + np.linspace(0, 3, 400),
     "steep line": lambda x: x + np.arange(400),
+    "parabola": lambda x: x + 30 * np.linspace(0, 1, 400) ** 2,
     "counts": lambda x: np.floor(np.exp(x) / 2),
     "rare ones": lambda x: (x > 2).astype(float),
 }
@@ -214,6 +215,13 @@ def test_a_sharp_season_without_noise(n):
 def test_a_huge_step_does_not_leak_into_every_cycle():
     x = normal(480) + 50 * (np.arange(480) % 24 > 15) + stairs(480, [205, 350], [300, -5])
     assert rows(x, season=24) == [205, 350]
+
+
+def test_a_season_does_not_turn_wet_spells_into_shifts():
+    wetness = snbs.simulate.ARMA(ar=[0.4]).sample(7300, 8, rng=0).T
+    wetness += 0.4 * np.cos(np.arange(7300) * 2 * np.pi / 365)[:, None]
+    rain = pd.DataFrame(np.maximum(wetness - 0.9, 0) ** 2)
+    assert rain.snbs.changes(season=365).index.get_level_values(1).nunique() <= 2
 
 
 def test_under_one_cycle():

@@ -9,7 +9,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...._types import Floats, Ints
+from ...._types import Bools, Floats, Ints
 from .candidates import candidates
 from .steps import Record, Steps, bounded, stretch_means
 
@@ -55,16 +55,22 @@ def usual_min_length(count: int) -> int:
     return min(_USUAL_MIN_LENGTH, max(count // 4, 2))
 
 
-def search(values: Floats, level: float, min_length: int, positions: Floats | None) -> Dates:
+def search(
+    values: Floats,
+    level: float,
+    min_length: int,
+    positions: Floats | None,
+    ties: Bools | None = None,
+) -> Dates:
     """The shifts whose p-values, which allow for the search, are below 1 - `level`.
 
-    The values are finite. `positions` are their times, if these are uneven.
+    The values are finite. `positions` are their times, if these are uneven. `ties` is as for `tamed`.
     """
     none = np.zeros(0, dtype=np.int64)
     nothing = Dates(none, none, none, np.zeros(0), none)
     if len(values) < 2 * min_length or values.min() == values.max():
         return nothing
-    record = Record(values, min_length, positions)
+    record = Record(values, min_length, positions, ties)
     proposed = candidates(record.series, min_length, MOST_CANDIDATES)
     if not len(proposed):
         return nothing
@@ -95,10 +101,10 @@ def _prune(record: Record, rows: Ints) -> tuple[list[_Stage], Floats]:
             stages.append(_Stage(rows[is_left], sizes[is_left], labels[is_left], labels[index]))
             is_left[index], sizes = False, following
         fewer, labels = Steps(record, rows[is_left], sizes[is_left]), labels[is_left]
-        # The last step must also beat a straight line.
+        # The last step must also beat a smooth trend.
         deviance = fewer.deviance
         if not len(labels):
-            deviance = min(deviance, fewer.deviance_with_line())
+            deviance = min(deviance, fewer.deviance_with_trend())
         # Steps dropped together share the loss, which allows for the noise's being refitted.
         share = (deviance - steps.deviance) / float(squares @ inflation[dropped])
         # The refitted noise would take in a drift during a gap, so that is not charged twice.

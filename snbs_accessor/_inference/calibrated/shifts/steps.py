@@ -9,7 +9,7 @@ from functools import cached_property
 
 import numpy as np
 
-from ...._types import Floats, Ints
+from ...._types import Bools, Floats, Ints
 from ..noise import band_edges, deviance_and_spectrum
 from .taming import tamed
 
@@ -26,11 +26,13 @@ class Record:
     A long one repeats 2% of its rows at most, to reach a length that transforms quickly.
     """
 
-    def __init__(self, values: Floats, min_length: int, positions: Floats | None) -> None:
+    def __init__(
+        self, values: Floats, min_length: int, positions: Floats | None, ties: Bools | None = None
+    ) -> None:
         from scipy import fft
 
         self.min_length, self.positions = min_length, positions
-        self.series, squares = tamed(values, min_length)
+        self.series, squares = tamed(values, min_length, ties)
         self.count = count = len(values)
         self.length = length = count if count < _STRETCHED_FROM else fft.next_fast_len(count)
         self.sources = np.arange(length) * count // length
@@ -40,7 +42,8 @@ class Record:
         self.cosecants = 1 / np.sin(np.arange(1, length) * (np.pi / 2 / length))
         self.summed_squares = np.concatenate([[0.0, 0.0], np.cumsum(squares)])
         self.spacings = None
-        if positions is not None and (spacings := np.diff(positions)).any():
+        if positions is not None:
+            spacings = np.diff(positions)
             self.spacings = spacings / np.median(spacings[spacings > 0])
 
     def volatility(self, rows: Ints, variances: Floats) -> Floats:
@@ -105,18 +108,22 @@ class Steps:
                 factors[lags == lag] += drift / variances[lags == lag]
         return factors
 
-    def deviance_with_line(self) -> float:
-        """With a straight line fitted to the residuals, at Schwarz's price."""
+    def deviance_with_trend(self) -> float:
+        """With the better of a line and a parabola fitted to the residuals, at Schwarz's price."""
         from scipy import fft
 
         record = self.record
         times = record.sources if record.positions is None else record.positions[record.sources]
-        if times[-1] == times[0]:
-            return math.inf
-        line = fft.dct((times - times[0]) / (times[-1] - times[0]), norm="ortho")
-        weights = line[1:] * self._precision
-        slope = (weights @ self.cosines[1:]) / (weights @ line[1:])
-        return deviance_and_spectrum(self.cosines - slope * line)[0] + math.log(record.count)
+        line = (times - times[0]) / (times[-1] - times[0]) - 0.5
+        curves = fft.dct(np.array([line, line**2]), norm="ortho")
+        weights = curves[:, 1:] * self._precision
+        gram, scores = weights @ curves[:, 1:].T, weights @ self.cosines[1:]
+        deviances = []
+        for terms in 1, 2:
+            fit = np.linalg.lstsq(gram[:terms, :terms], scores[:terms], rcond=None)[0]
+            deviance, _ = deviance_and_spectrum(self.cosines - fit @ curves[:terms])
+            deviances.append(deviance + terms * math.log(record.count))
+        return min(deviances)
 
     def _variogram(self, lag: int) -> float:
         return float(np.mean((self.residuals[lag:] - self.residuals[:-lag]) ** 2))

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...._types import Floats
+from ...._types import Bools, Floats
 
 # These are in usual changes: the median size of a non-zero change from one row to the next.
 _SPIKE = 2.5  # how far a value may lie from the running median
@@ -14,12 +14,13 @@ _WILDEST_CHANGE = 5.0  # a larger one adds no more to the volatility
 _FEWEST = 15  # rows from which a spread is estimated: at a level, or on each side of a row
 
 
-def tamed(values: Floats, min_length: int) -> tuple[Floats, Floats]:
+def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[Floats, Floats]:
     """The series to search, and the capped squared changes of the values, which must vary.
 
-    A level that lasts `min_length` rows is kept, and a shorter one is clipped.
+    A level that lasts `min_length` rows is kept, and a shorter one is clipped. `ties` marks the
+    values that equalled the one before, until a season was subtracted.
     """
-    usual = _usual(np.abs(np.diff(values)))
+    usual = _usual(np.abs(np.diff(values, prepend=values[0])), ties)
     values = np.clip((values - _median(values)) / usual, -_FARTHEST, _FARTHEST)
     changes = np.abs(np.diff(values, prepend=values[1]))
     squares = np.minimum(changes, _WILDEST_CHANGE * _local_spread(changes))[1:] ** 2
@@ -28,7 +29,7 @@ def tamed(values: Floats, min_length: int) -> tuple[Floats, Floats]:
     knots, heights = _evening_curve(values, medians, changes)
     values, medians = np.interp(values, knots, heights), np.interp(medians, knots, heights)
     changes = np.abs(np.diff(values, prepend=values[1]))
-    unit = _usual(changes)
+    unit = _usual(changes, ties)
     jumps = np.clip(np.diff(medians, prepend=medians[0]) / unit, -_TALLEST_JUMP, _TALLEST_JUMP)
     bound = _SPIKE * _local_spread(changes / unit)
     return np.cumsum(jumps) + np.clip((values - medians) / unit, -bound, bound), squares
@@ -68,8 +69,12 @@ def _evening_curve(values: Floats, medians: Floats, changes: Floats) -> tuple[Fl
     return knots, np.concatenate([[0.0], np.cumsum(rises)])
 
 
-def _usual(changes: Floats) -> float:
-    return _median(changes[changes > 0])
+def _usual(changes: Floats, ties: Bools | None) -> float:
+    """Between dry days only the season moves, by far less than any noise."""
+    is_move = changes > 0
+    if ties is not None and (is_move & ~ties).any():
+        is_move &= ~ties
+    return _median(changes[is_move])
 
 
 def _median(values: Floats) -> float:
