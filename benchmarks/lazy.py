@@ -29,6 +29,8 @@ GRID_CALLS = {
     '`resample(time="YS").ci()`': lambda grid: grid.snbs.resample(time="YS").ci(),
     "`rolling(time=365, step=100).ci()`": lambda grid: grid.snbs.rolling(time=365, step=100).ci(),
     "`regress(x, trend=True)`": lambda grid: grid.snbs.regress(covariate(grid), trend=True),
+    # Each cell is searched on its own, so all of them would take most of an hour.
+    "`changes()`, on one cell in 49": lambda grid: grid[:, ::7, ::7].snbs.changes(),
 }
 SERIES_CALLS = {
     "`ci()`": lambda series: series.snbs.ci(),
@@ -68,7 +70,7 @@ def measure(name, call, data):
         workers, start = set(client.nthreads()), time.perf_counter()
         result = call(data).compute()
         seconds, peaks = time.perf_counter() - start, client.run(peak_bytes)
-    if set(peaks) != workers or not result["block_size"].notnull().any():
+    if set(peaks) != workers or not (result.get("block_size", result["n"]) > 0).any():
         sys.exit(f"{name}: a worker was restarted, or the result is empty.")
     row = [name, f"{seconds:.0f}", *(f"{peak / 1e9:.2f}" for peak in peaks.values())]
     print(*row, "(over the limit)" * (max(peaks.values()) > LIMIT), flush=True)

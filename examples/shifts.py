@@ -56,7 +56,7 @@ def main():
             series = read_values(args.values, args.column, args.decimal, args.dates, args.time)
         with warnings.catch_warnings(record=True, action="always") as caught:
             shifts = series.snbs.changes(**options)
-    except (OSError, ValueError) as error:
+    except (OSError, TypeError, ValueError) as error:
         parser.exit(1, f"{error}\n")
 
     for warning in caught:

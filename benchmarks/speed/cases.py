@@ -1,11 +1,14 @@
 """What is timed, on which data, and against what."""
 
 from functools import cache, partial
+from importlib import import_module
+from importlib.util import find_spec
 
 import numpy as np
 import pandas as pd
 import pyhomogeneity
 import pymannkendall
+import ruptures
 import statsmodels.api as sm
 import xarray as xr
 from arch.bootstrap import StationaryBootstrap
@@ -16,7 +19,15 @@ from benchmarks.coverage_study.peers import newey_west_lags
 
 from .timing import Call, Pair
 
-SIZES = {500: "500", 1000: "1,000", 3000: "3,000", 10**5: "1e5", 10**6: "1e6", 10**7: "1e7"}
+SIZES = {
+    500: "500",
+    1000: "1,000",
+    3000: "3,000",
+    10**4: "1e4",
+    10**5: "1e5",
+    10**6: "1e6",
+    10**7: "1e7",
+}
 
 PATHS = {
     "`ci()`": lambda s: s.ci(),
@@ -178,6 +189,35 @@ def of_trends_and_shifts():
 
 
 @cache
+def stepped(n, shifts=10):
+    """Normal noise, whose level rises and falls by 2 at even intervals."""
+    levels = 2 * (np.arange(n) * (shifts + 1) // n % 2)
+    return pd.Series(np.random.default_rng(0).standard_normal(n) + levels)
+
+
+@cache
+def changes(n, shifts):
+    return Call(f"`changes()`, {shifts} shifts, n = {SIZES[n]}", stepped(n, shifts).snbs.changes)
+
+
+def of_several_shifts():
+    def peer(name, method, n, *, once=False):
+        x = stepped(n).to_numpy()
+        return Call(name, lambda: method().fit(x).predict(pen=3 * np.log(n)), once=once)
+
+    pelt = "ruptures' `KernelCPD`", partial(ruptures.KernelCPD, min_size=5)
+    pairs = [
+        Pair(changes(10**4, 10), peer(*pelt, 10**4), 1),
+        Pair(changes(10**5, 10), peer(*pelt, 10**5, once=True), 0.1, is_headline=True),
+        Pair(changes(10**6, 100), changes(10**6, 10)),
+    ]
+    if find_spec("ruptures_rs"):  # it is in no extra, as it can clash with ruptures
+        port = partial(import_module("ruptures_rs").Binseg, model="l2")
+        pairs.append(Pair(changes(10**5, 10), peer("ruptures-rs' `Binseg`", port, 10**5), 20))
+    return pairs
+
+
+@cache
 def covariates(n):
     return pd.DataFrame({f"x{seed}": series(n, seed) for seed in (2, 4, 6)})
 
@@ -213,6 +253,7 @@ def beside_peers():
         + of_other_statistics()
         + of_rolling_windows()
         + of_trends_and_shifts()
+        + of_several_shifts()
         + of_regression()
     )
 
@@ -254,6 +295,7 @@ def growth():
     pairs = {name: Pair(ours(name, 10**6), ours(name, 10**5), 15) for name in PATHS}
     for call in ("compare", "corr"):
         pairs[f"`{call}(other)`"] = Pair(of_two(call, 10**6), of_two(call, 10**5), 15)
+    pairs["`changes()`"] = Pair(changes(10**6, 10), changes(10**5, 10), 15)
     pairs["`regress(x)`"] = Pair(regress(10**6), regress(10**5), 15)
     pairs['`compare(other, method="joint")`'] = Pair(halves(10**6), halves(10**5), 15)
     return pairs

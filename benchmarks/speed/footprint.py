@@ -9,7 +9,7 @@ from pathlib import Path
 
 import numpy as np
 
-from .cases import grid, series
+from .cases import grid, series, stepped
 
 STARTUP = """
 import time, numpy, pandas, xarray
@@ -36,6 +36,7 @@ def memory():
     calls = [
         ("`ci()`, n = 1e7", huge.snbs.ci, huge),
         ("`ci()`, 10,000 cells", grid().snbs.ci, grid()),
+        ("`changes()`, 100 shifts, n = 1e6", stepped(10**6, 100).snbs.changes, large),
     ]
     for window in (100, 1000, 10_000):
         calls.append((f"`rolling({window}).ci()`, n = 1e6", large.snbs.rolling(window).ci, large))

@@ -175,7 +175,8 @@ def changes(
 
     There is no penalty to tune: each shift must stand out from the series' own noise, which
     may have long memory and heavy tails. A spike, a change of spread and a steady line are no
-    shifts. A slow swing can look like one, and a size that was searched for tends to be too large.
+    shifts. A slow swing can look like one, and so can an episode such as a flood or a long queue.
+    A size that was searched for tends to come out too large.
 
     Parameters
     ----------
@@ -190,7 +191,7 @@ def changes(
         Keep only the clearest so many. By default twice the square root of the number of
         values, and at most a fifth of them.
     confidence_level : float, default 0.95
-        Of the bounds. The chance of any false shift in a series is about 1 less this, or below.
+        Of the bounds, and of the search: 1 less this is about the chance of any false shift.
     season : optional
         As in `ci`. The cycle is fitted together with the shifts.
     nan_policy, dim

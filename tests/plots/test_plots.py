@@ -138,3 +138,28 @@ def test_change_is_drawn_as_two_levels():
         levels = np.repeat([series[:40].mean(), series[40:].mean()], [40, 60])
         assert_close(ax.lines[1].get_ydata(), levels)
         assert "at 2020-02-10 (p = " in ax.get_legend().get_texts()[0].get_text()
+
+
+def test_changes_are_drawn_as_levels_with_the_bounds_of_their_dates():
+    series = pd.Series(normal(300) + np.repeat([0, 2, -20], 100)).mask(np.arange(300) < 3)
+    ax, found = series.snbs.plot_changes(), series.snbs.changes()
+    assert_close(ax.lines[1].get_xdata(), [3, *found["location"], 299])
+    assert_close(ax.lines[1].get_ydata()[:3], [*found["before"], found["after"][1]])
+    (shade,) = ax.patches  # the second date is exact
+    corners = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]
+    assert_close([corners.min(), corners.max()], [found["earliest"][0] - 1, found["latest"][0]])
+    texts = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert texts == ["2 shifts", "95% bounds for the dates"]
+
+
+@pytest.mark.parametrize(
+    ("values", "at", "words"),
+    [
+        (normal(100), None, "no shift"),
+        (normal(100), "2020-02", "at 2020-02-01 (p = "),
+        (np.full(100, np.nan), None, "values"),
+    ],
+)
+def test_the_legend_of_changes_says_what_was_found(values, at, words):
+    ax = xr.DataArray(dated(values)).convert_calendar("all_leap").snbs.plot_changes(at=at)
+    assert words in ax.get_legend().get_texts()[0].get_text()

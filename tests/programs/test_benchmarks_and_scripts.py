@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import pages, real_suite
+from benchmarks import pages, real_suite, shifts
 from benchmarks.false_alarms import __main__ as command
 
 MODULES = sorted(
@@ -56,3 +56,23 @@ def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
     row = re.search(r"(\d+)%, Pettitt", (tmp_path / "README.md").read_text())
     assert int(row[1]) > 50
+
+
+def test_a_small_run_of_shifts_writes_every_table(monkeypatch, tmp_path):
+    markers = re.findall("<!-- .* -->", (pages.ROOT / "docs/shifts.md").read_text("utf-8"))
+    page = tmp_path / "docs/shifts.md"
+    page.parent.mkdir()
+    page.write_text("\n".join(markers))
+    values = np.random.default_rng(0).standard_normal(200) + np.repeat([0, 9], 100)
+    (tmp_path / "ripe_rtt").mkdir()
+    pd.DataFrame({"rtt": values, "cp": np.arange(200) == 100}).to_csv(tmp_path / "ripe_rtt/a.csv")
+    pd.DataFrame({"series": "a", "value": values}).to_csv(tmp_path / "tcpd_series.csv")
+    (tmp_path / "tcpd_annotations.json").write_text('{"a": {"1": [102], "2": [30, 100]}}')
+    monkeypatch.setattr(pages, "ROOT", tmp_path)
+    monkeypatch.setattr(shifts, "SUITE", {name: shifts.SUITE[name] for name in shifts.STEPPED})
+    monkeypatch.setattr(shifts, "HELD_OUT", {"bilinear": shifts.HELD_OUT["bilinear"]})
+
+    shifts.main([str(tmp_path), "--scale", "0.005", "--write"])
+    assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
+    # Precision is 1, and the two recalls are 1 and 2/3, with row 0 counted.
+    assert "| `changes` | 1.000 | 0.909 |" in page.read_text()

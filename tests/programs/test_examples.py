@@ -113,3 +113,30 @@ def test_climate_grid_writes_netcdf(run):
     assert result["high"].attrs["units"] == "K/decade"
     assert (result["low"] < result["high"]).all()
     assert f"survive fdr at 5%: {(result['adjusted'] < 0.05).sum().item():,}" in output
+
+
+def test_shifts_on_shipped_data(run):
+    assert "1899 1896 1902 1097.75 849.972 " in " ".join(run("shifts").split())
+
+
+def test_shifts_in_a_file(run, capsys):
+    times = pd.date_range("2024", periods=960, freq="h", name="time")
+    quiet = pd.Series(100 + normal(960) + 30 * (times.hour > 15), times, name="rtt")
+    quiet.to_csv("quiet.csv")
+    assert "season: auto: day\n\nNo shift" in run("shifts", "quiet.csv")
+    (quiet + np.repeat([0, 9, 3], 320))[::-1].to_csv("rtt.csv")
+    for options in (
+        [],
+        ["--min-length", "1D"],
+        ["--at", "2024-01-14 08:00", "--at", times[640].isoformat()],
+    ):
+        rows = [line.split() for line in run("shifts", "rtt.csv", *options).splitlines()[3:-4]]
+        assert [row[:2] for row in rows] == [["2024-01-14", "08:00:00"], ["2024-01-27", "16:00:00"]]
+        assert_close([row[-4] for row in rows], [9, -6], atol=0.3)
+    for options, words in (
+        (["--at", "2025"], "outside the record"),
+        (["--min-length", "500"], "twice"),
+    ):
+        with pytest.raises(SystemExit, match="1"):
+            run("shifts", "rtt.csv", *options)
+        assert words in capsys.readouterr().err

@@ -90,3 +90,17 @@ def test_climate_file(tmp_path):
     assert_close(
         data.snbs.acf(1)["air_temperature_estimate"][0, 0], acf(field[:, 0, 0], nlags=1)[1:]
     )
+
+
+def test_the_real_interest_rate_has_bai_and_perrons_two_clear_shifts():
+    found = pd.read_csv(real_data.path("us_real_interest.csv"))["rate"].snbs.changes()
+    assert ((found["earliest"] <= [47, 79]) & (found["latest"] >= [47, 79])).all()
+
+
+def test_the_counter_rises_where_change_sees_nothing():
+    phase = pd.read_csv(real_data.path("counter_noise_floor_1s.csv"))["phase_ns"]
+    found = phase.snbs.changes()
+    assert found["location"].between(7000, 9000).all()
+    assert found["estimate"].sum() > 0.01
+    with pytest.warns(snbs.MethodWarning, match="Use changes"):
+        assert phase.snbs.change()["pvalue"] > 0.05

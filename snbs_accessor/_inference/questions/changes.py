@@ -38,10 +38,10 @@ class _Shifts(Question):
         Field("count", kind="entries"),
         N,
     )
-    work_copies = 24
 
     def __init__(self, options: Options) -> None:
         self.options, self.readings = options, ("rows", "elapsed")
+        self.work_copies = 24 if options.cycles is None else 56
         self.attrs = {
             "method": "calibrated",
             "statistic": "changes",
@@ -112,7 +112,7 @@ class Changes(_Shifts):
         return question
 
     def cost(self, lengths: Floats) -> Floats:
-        once = 5e6 + 2000 * lengths
+        once = 7e6 + 2000 * lengths
         return once if self.options.cycles is None else 3 * once
 
     def answer(self, sample: Sample) -> Answer:
@@ -151,7 +151,7 @@ class Changes(_Shifts):
             note[:] = notes.MORE_CANDIDATES
 
     def _most(self, length: int) -> int:
-        """A lazy result needs its shape in advance. By default it is no larger than about the data.
+        """A lazy result needs its shape in advance. By default it is about as large as the data.
 
         The limit depends on the length alone, so a window has that of its slice.
         """

@@ -64,7 +64,7 @@ def search(
 ) -> Dates:
     """The shifts whose p-values, which allow for the search, are below 1 - `level`.
 
-    The values are finite. `positions` are their times, if these are uneven. `ties` is as for `tamed`.
+    The values are finite. `positions` are their times, if uneven. `ties` is as for `tamed`.
     """
     none = np.zeros(0, dtype=np.int64)
     nothing = Dates(none, none, none, np.zeros(0), none)
