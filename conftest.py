@@ -9,10 +9,12 @@ import pytest
 import xarray as xr
 
 import snbs_accessor as snbs
+from snbs_accessor import _progress
 from snbs_accessor._kernels import jit
 
 matplotlib.use("Agg")
 jit.INTERPRETED_SECONDS = 0  # whatever ran before, tests meet the compiled kernels
+_progress._has_announced = True  # and no test's output tells of compiling
 
 
 @pytest.fixture(scope="session")

@@ -36,10 +36,12 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
     shares = question.shares_windows and (is_uneven or spans.overlap())
     if shares:
         batches = _sharing_batches(question, spans, lengths)
+        jobs = []
     else:
-        batches = _stacked_batches(question, lengths)
+        unfilled = 0 if sample.inputs else int(np.argmax(lengths >= spans.fewest))
+        batches = _stacked_batches(question, lengths, unfilled)
+        jobs = _counting_jobs(series, spans.part(slice(unfilled)))
     pool = 1 if shares or question.gaps != "close" else _pool(sample)
-    jobs = []
     for windows, load in batches:
         count = max(int(pool * BATCH_VALUES / load), 1)
         if isinstance(sample, Pairs):  # whose jobs copy all the time that their windows span
@@ -87,8 +89,18 @@ def _sharing_batches(question: Question, spans: Spans, lengths: Ints) -> Batches
     return split_by_load(np.arange(len(spans)), load)
 
 
-def _stacked_batches(question: Question, lengths: Ints) -> Batches:
-    for run in equal_runs(lengths[:, None]):
+def _counting_jobs(series: int, spans: Spans) -> list[Job]:
+    """The first rolling windows are too short to answer, and each would stack alone."""
+    if not len(spans):
+        return []
+    count = max(BATCH_VALUES // max(len(spans), int(spans.stops[-1] - spans.starts[0])), 1)
+    windows = np.arange(len(spans))
+    return [Job(slice(first, first + count), windows, True) for first in range(0, series, count)]
+
+
+def _stacked_batches(question: Question, lengths: Ints, skipped: int) -> Batches:
+    for run in equal_runs(lengths[skipped:, None]):
+        run += skipped
         length = max(int(lengths[run[0]]), 1)
         # Costly questions get smaller batches, so that threads share them and progress shows.
         cost = float(question.cost(np.array([float(length)]))[0]) * question.width
