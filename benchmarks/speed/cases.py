@@ -155,7 +155,7 @@ def of_other_statistics():
         *pairs,
         Pair(ours('`acf([1], method="mcelroy-jach")`', 10**6), floor(10**6), 40),
         Pair(ours('`ci("median")`', 10**6), median, 30),
-        Pair(ours('`ci("median", method="calibrated")`', 10**6), median, 10),
+        Pair(ours('`ci("median", method="calibrated")`', 10**6), median, 3),
     ]
 
 

@@ -1,5 +1,6 @@
 """Peak memory, and the time that a new process needs to get going."""
 
+import itertools
 import os
 import subprocess
 import sys
@@ -9,16 +10,27 @@ from pathlib import Path
 
 import numpy as np
 
-from .cases import grid, series, stepped
+from .cases import SIZES, grid, series, stepped
 
 STARTUP = """
 import time, numpy, pandas, xarray
+noise = numpy.random.default_rng(0).standard_t(3, {length})
+series = pandas.Series(noise, pandas.date_range("1950", periods={length}, freq="D"))
 start = time.perf_counter()
 import snbs_accessor
 imported = time.perf_counter()
-pandas.Series(numpy.sin(numpy.arange(500.0))).snbs.ci()
+series.snbs.{call}
 print(imported - start, time.perf_counter() - imported)
 """
+SHORT, LONG = 3000, 10**5
+FIRST_CALLS = [
+    "ci()",
+    'ci(season="year", method="calibrated")',
+    'ci("median", method="calibrated")',
+    'trend(season="year")',
+    "change()",
+]
+"""Those that a short series gets without any compiling."""
 
 
 def peak_bytes(call):
@@ -47,17 +59,24 @@ def startup():
     """Each step with its seconds, and the most that we aim for."""
     with tempfile.TemporaryDirectory() as folder:
 
-        def run(cache):
+        def run(call, length, cache):
             # pip writes bytecode on installing, so it is kept here too, outside the checkout.
             bytecode = {"PYTHONDONTWRITEBYTECODE": "", "PYTHONPYCACHEPREFIX": folder}
             environment = {**os.environ, **bytecode, "NUMBA_CACHE_DIR": str(Path(folder, cache))}
-            output = subprocess.check_output([sys.executable, "-c", STARTUP], env=environment)
+            code = STARTUP.format(call=call, length=length)
+            output = subprocess.check_output([sys.executable, "-c", code], env=environment)
             return [float(seconds) for seconds in output.split()]
 
-        cold = np.min([run(f"cache{number}") for number in range(3)], axis=0)
-        warm = np.min([run("cache0") for _ in range(3)], axis=0)
-    return [
-        ("import, after pandas and xarray", warm[0], 0.15),
-        ("first `ci()` on a new install", cold[1], 5),
-        ("first `ci()` in later processes", warm[1], 1),
-    ]
+        def on_new_installs(call, length):
+            seconds = min(run(call, length, f"cache{next(installs)}")[1] for _ in range(3))
+            return f"first `{call}` on a new install, n = {SIZES[length]}", seconds
+
+        installs = itertools.count()
+        long = on_new_installs("ci()", LONG)
+        imported, later = np.min([run("ci()", LONG, "cache0") for _ in range(3)], axis=0)
+        return [
+            ("import, after pandas and xarray", imported, 0.15),
+            *((*on_new_installs(call, SHORT), 1) for call in FIRST_CALLS),
+            (*long, 5),
+            (f"first `ci()` in later processes, n = {SIZES[LONG]}", later, 1),
+        ]

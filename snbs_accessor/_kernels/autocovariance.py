@@ -318,7 +318,8 @@ def lag_errors(
             parts[k] = _products(x, edges[k], edges[k + 1], 0) / squares
             excess[k] = parts[k] - _products(present, edges[k], edges[k + 1], 0) / count
         for k in range(stretches if normalize else 0):
-            # A volatile stretch pulls the ratio to its own, and so seems to agree with it.
+            # Leverage: a stretch with much of the variance pulls the overall correlation towards
+            # its own, which shrinks its residual. The gain undoes that, up to a factor of 4.
             around = (parts[k - 1] if k else 0.0) + (parts[k + 1] if k + 1 < stretches else 0.0)
             gains[k] = 1 / max(1 - parts[k] - around / 2, 0.25)
 

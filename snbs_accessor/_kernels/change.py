@@ -24,7 +24,13 @@ def _advance(k: float, total: float, running: Running) -> tuple[float, float, Ru
     return mean, spread + excess, running
 
 
-@tiered(microseconds=200)
+def _values_in_blocks(
+    values: Matrix, floors: Vector, size: int, step: int, edge: int, out: OutMatrix
+) -> int:
+    return out.size * size
+
+
+@tiered(microseconds=2, steps=_values_in_blocks)
 def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out: OutMatrix) -> None:
     """Write each block's largest ratio over the splits with `edge` values or more on each side.
 

@@ -25,6 +25,7 @@ from .._types import Floats, Ints
 _P = ParamSpec("_P")
 _R = TypeVar("_R")
 
+# The annotations of kernels' arrays. All are contiguous, and only those named Out may be written.
 Vector = Floats
 Matrix = Floats
 IntVector = Ints
@@ -49,6 +50,7 @@ INTERPRETED_SECONDS = 0.5
 
 Tests and benchmarks set this to 0.
 """
+_CALL_STEPS = 10  # what a call costs besides its own steps
 
 _liberties: dict[object, set[str]] = {}  # for each helper, LLVM's fast-math flags
 _primitives: set[object] = set()
@@ -75,19 +77,31 @@ def primitive(function: Callable[_P, _R]) -> Callable[_P, _R]:
 
 def kernel(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a function that Python calls."""
-    return _dispatcher(function, math.inf)
+    return _dispatcher(function, None)
 
 
-def tiered(*, microseconds: float) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
+def _values(first: Floats, *_: object) -> int:
+    return first.size
+
+
+def tiered(
+    *, microseconds: float, steps: Callable[..., int] = _values
+) -> Callable[[Callable[_P, _R]], Callable[_P, _R]]:
     """Mark a kernel that runs as Python until it has done enough work to be worth compiling.
 
-    It is compiled to strict IEEE arithmetic, and must give the same bits either way.
-    `microseconds` is roughly what Python takes for each value of the first argument.
+    It is compiled to strict IEEE arithmetic, and must give the same bits either way. Python takes
+    roughly `microseconds` for each of its `steps`: by default, the values of the first argument.
     """
-    return lambda function: _dispatcher(function, 1e-6 * microseconds)
+
+    def seconds(*args: object) -> float:
+        return 1e-6 * microseconds * (steps(*args) + _CALL_STEPS)
+
+    return lambda function: _dispatcher(function, seconds)
 
 
-def _dispatcher(function: Callable[_P, _R], seconds_per_value: float) -> Callable[_P, _R]:
+def _dispatcher(
+    function: Callable[_P, _R], seconds: Callable[..., float] | None
+) -> Callable[_P, _R]:
     compiled: Callable[_P, _R] | None = None
     spent = 0.0
 
@@ -95,12 +109,12 @@ def _dispatcher(function: Callable[_P, _R], seconds_per_value: float) -> Callabl
     def call(*args: _P.args, **kwargs: _P.kwargs) -> _R:
         nonlocal compiled, spent
         if compiled is None:
-            spent += seconds_per_value * (np.size(cast(Floats, args[0])) + 1)
+            spent += seconds(*args) if seconds else math.inf
             if spent < INTERPRETED_SECONDS:
                 with np.errstate(all="ignore"):
                     return function(*args, **kwargs)
             with _compiling, progress.compiling():
-                compiled = compiled or _compile(function, strict=seconds_per_value < math.inf)
+                compiled = compiled or _compile(function, strict=seconds is not None)
         return compiled(*args, **kwargs)
 
     return call

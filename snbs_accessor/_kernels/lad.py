@@ -9,7 +9,7 @@ import numpy as np
 
 from .jit import IntVector, Matrix, OutIntVector, OutMatrix, OutVector, Vector, helper, kernel
 
-_TOLERANCE = 1e-9
+_TOLERANCE = 1e-9  # smaller slopes of the loss, and relative rates of residuals, count as zero
 
 
 @helper

@@ -15,7 +15,7 @@ from .._types import Floats
 from .jit import IntVector, OutVector, Vector, helper, primitive
 
 Lanes = Floats
-WIDTH = 8
+WIDTH = 8  # the values in one 512-bit register
 SHIFTS = 1, 2, 4  # the steps of a parallel prefix sum (Hillis and Steele) over WIDTH values
 
 

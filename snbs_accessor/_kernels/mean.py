@@ -31,10 +31,11 @@ from .lanes import WIDTH, Lanes, across, cumulative, filled, lane, larger, load,
 
 _Sum = TypeVar("_Sum", float, Lanes)
 
-# What a side records after each step, as rows of its scratch array.
+# What a side records after each step, as rows of its scratch array: the last partial sum, and the
+# level, half the slope and the residual sum of squares of the line through all of them.
 _END, _LEVEL, _HALF_SLOPE, _RESIDUAL = range(4)
 SCRATCH_ROWS = 12  # two sides and four rows of weights, each one longer than the longest block
-# As Python's True and False, each would make numba compile a walk of its own.
+# NumPy's booleans, since numba compiles `_walk` anew for each literal True or False.
 _LEFTWARD, _RIGHTWARD = np.True_, np.False_
 _EXTREME = 1e60  # a row with values larger than this, or all smaller than its inverse, is rescaled
 _RESCALED = 300  # the binary exponent of its largest value after that
@@ -158,7 +159,7 @@ def _partial_sums(x: Vector, factor: float, mean: float) -> tuple[float, float, 
     return partial, square + across(squares), moment + across(moments)
 
 
-@tiered(microseconds=2)
+@tiered(microseconds=3)
 def whole(values: Matrix, out: OutMatrix) -> None:
     """Write each row's mean, the mean's rounding error, its scale and a factor.
 

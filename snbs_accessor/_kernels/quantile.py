@@ -69,7 +69,8 @@ def _unwind(
         neighbour = np.int64(links[at + side])
         lows[k], highs[k] = ranked[at >> _ONE], ranked[links[at + _AFTER] >> _ONE]
         _unlink(links, gone)
-        # The pointer moves unless a value on that side has gone. No branch could predict that.
+        # The pointer moves unless the unlinked value lay on the side that it would move to.
+        # A branch on that would be mispredicted half of the time, so it is done with bit masks.
         flip = np.int64(side) - 1
         moves = ((np.int64(gone) ^ flip) - (pointer ^ flip) - 1) >> 32
         pointer ^= (pointer ^ neighbour) & moves

@@ -11,9 +11,9 @@ import numpy as np
 
 from .jit import IntVector, Matrix, OutIntVector, OutVector, Vector, helper, kernel
 
-_CENTRE, _SLACK, _CAP = range(3)
-_ABOVE, _BELOW, _UNSURE = range(3)
-_TRIES = 4  # bands searched in vain before all pivots are
+_CENTRE, _SLACK, _CAP = range(3)  # the rows of `fits`
+_ABOVE, _BELOW, _UNSURE = range(3)  # a block's pivot beside a band; the last two are bits
+_TRIES = 4  # bands that may miss the wanted rank, before all of a window's pivots are searched
 _RUN = 32  # neighbouring windows that `count_above` tries to settle in one pass
 
 

@@ -30,7 +30,7 @@ def _cross(x: Vector, x_shift: float, t: Vector, t_shift: float) -> float:
     return across(products) + rest
 
 
-@tiered(microseconds=2)
+@tiered(microseconds=3)
 def lines(values: Matrix, times: Matrix, residuals: OutMatrix, out: OutMatrix) -> None:
     """Write each row's residuals, its slope, two sizes of the residuals and the times' variance.
 

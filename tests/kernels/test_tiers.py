@@ -107,7 +107,7 @@ def test_first_calls_on_a_short_series_do_not_load_numba():
     code = """
 import sys, numpy as np, pandas as pd, snbs_accessor
 days = pd.Series(np.random.default_rng(0).normal(size=1500), pd.date_range("2000", periods=1500))
-days.snbs.ci(), days.snbs.trend(), days[:200].snbs.change()
+days.snbs.ci(), days.snbs.trend(), days.snbs.change()
 days.snbs.ci(season="year", method="calibrated"), days.snbs.ci("median", method="calibrated")
 print("numba" in sys.modules)
 """

@@ -22,6 +22,7 @@ from ..statistics import Mean, Statistic
 from .mean_features import MAX_LENGTH, mirror, summarize
 from .student import Student
 
+# The levels at which the network predicts quantiles of |T| and of T, and their log log odds.
 ABSOLUTE_LEVELS = np.array([0.8, 0.9, 0.95, 0.99])
 SIGNED_LEVELS = np.array([0.8, 0.9, 0.975, 0.995])
 ABSOLUTE_KNOTS = np.log(np.log((1 + ABSOLUTE_LEVELS) / (1 - ABSOLUTE_LEVELS)))

@@ -25,6 +25,7 @@ _TAIL_BANDS = 8  # of ranks, on each side of the median
 _FLOOR = 0.05
 
 N_FEATURES = 48
+# Where each kind of summary lies among them.
 _POWERS, _KURTOSES = slice(1, 27), slice(27, 29)
 _SKEWS = slice(-2 * _TAIL_BANDS - 3, -2 * _TAIL_BANDS)
 _UPPER = slice(-2 * _TAIL_BANDS, -_TAIL_BANDS)
@@ -85,7 +86,7 @@ def _powers_and_moments(values: Floats, fitted: list[Floats]) -> tuple[Floats, F
     kernels.calibration.summarize(values.ravel(), n, fits, width, bins, fast, moments)
     components = times_matrix(bins, _cosines(n // width))
     components *= components
-    slow = n * times_matrix(components, _bands(components.shape[1]))
+    slow = n * times_matrix(components, frequency_bands(components.shape[1]))
     parts = slow[:m], fast[:m], slow[padded:][:m], fast[padded:][:m]
     return np.concatenate(parts, axis=1), moments[:m]
 
@@ -126,9 +127,9 @@ def _rank_edges(half: int) -> Floats:
     return np.array([0.0] + [half ** (band / (_TAIL_BANDS - 1)) for band in range(_TAIL_BANDS)])
 
 
-@lru_cache(maxsize=_COSINES)
-def _bands(length: int) -> Floats:
-    """Weights that average positions 1..length in overlapping bands, evenly spaced in log."""
-    position = np.log(np.arange(1, length + 1)) * (_FREQUENCY_BANDS - 1) / math.log(length)
+@lru_cache(maxsize=128)
+def frequency_bands(length: int) -> Floats:
+    """Columns that average components 1..length in overlapping bands, evenly spaced in log."""
+    position = np.log(np.arange(1, length + 1)) * (_FREQUENCY_BANDS - 1) / math.log(max(length, 2))
     weights = np.exp(-2 * (position - np.arange(_FREQUENCY_BANDS)[:, None]) ** 2)
     return np.ascontiguousarray(weights.T / weights.sum(axis=1))

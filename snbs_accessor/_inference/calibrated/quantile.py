@@ -8,7 +8,7 @@ quantile_function.py, run ``python -m scripts.fit_quantile_rule``.
 import json
 import math
 from dataclasses import dataclass
-from functools import cache, lru_cache
+from functools import cache
 from importlib import resources
 from typing import NoReturn
 
@@ -26,13 +26,14 @@ from ..statistics import Statistic
 from ..statistics.fit import Fit
 from ..statistics.quantile import SampleQuantile
 from .mean import CalibratedMethod
+from .mean_features import frequency_bands
 from .noise import fit_noise
 
-_BANDS = 6
 _FLOOR = 0.03  # sizes far below this share of the error's count as zero
-# What short memory needs. Among ties the fit goes lower, as a bound there seldom has to move.
+# The smallest margin, in standard errors: the 95% point under short memory. The network would go
+# below it on tied data, where narrower margins give the same bounds and so cost its fit nothing.
 _LEAST_MARGIN = 2.1
-_SIGNED = 4  # the last summaries change sign when the series does
+_SIGNED = 4  # how many of the summaries, the last ones, change sign when the series does
 _FITTED_UP_TO = 4000  # values in the longest series that the network was fitted on
 _MODELLED_FROM = 16_000  # values from which the noise model alone serves
 _BINS = 2048  # sums of a long series, which keep all the cosines that the noise model weighs
@@ -107,7 +108,7 @@ def summarize(ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:
     scores, rest = cosines(ranks.scores) * ranks.slope[:, None], cosines(ranks.rest)
     sizes = cosines(centring.anomalies(np.abs(ranks.raw_scores)))
     unit = np.hypot(slow_size(scores), slow_size(rest)) + 1e-3 / count
-    bands, score = _bands(scores.shape[1]), ranks.link.score
+    bands, score = frequency_bands(scores.shape[1]).T.copy(), ranks.link.score
     powers = [
         np.einsum("ij,kj->ik", (part / unit[:, None]) ** 2, bands) for part in (scores, rest, sizes)
     ]
@@ -169,14 +170,6 @@ def fitted_rule() -> RankRule:
     return RankRule(
         stored["version"], np.array(stored["lowest"]), np.array(stored["highest"]), layers
     )
-
-
-@lru_cache(maxsize=64)
-def _bands(length: int) -> Floats:
-    """Weights that average components 1..length in overlapping bands, evenly spaced in log."""
-    position = np.log(np.arange(1, length + 1)) * (_BANDS - 1) / math.log(max(length, 2))
-    weights = np.exp(-2 * (position - np.arange(_BANDS)[:, None]) ** 2)
-    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
 def _no_blocks(rows: Ints, size: int, step: int) -> NoReturn:

@@ -19,7 +19,7 @@ if TYPE_CHECKING:
 
 _FEWEST_BEYOND = 2  # values on each side of the indicator's threshold
 _BINS = 512  # a longer series is summed into this many before its cosine transform
-_SLOW_COSINES = 24
+_SLOW_COSINES = 24  # the components that `slow_size` weighs
 
 
 @dataclass(frozen=True, slots=True)

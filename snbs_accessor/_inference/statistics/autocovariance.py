@@ -15,7 +15,7 @@ from .base import OfStretches, Statistic, split_starts
 from .fit import Fit, Pivots, block_count, block_starts, studentize
 
 Moments = tuple[Floats, Floats]
-_LONG = 4096  # longer series come too few at a time to fill the lanes
+_LONG = 4096  # values, beyond which a batch holds too few series to fill the kernel's lanes
 
 
 class Autocovariance(OfStretches):

@@ -9,7 +9,7 @@ from ... import _kernels as kernels
 from ..._types import Floats, Ints
 from .base import OfStretches, cut_out
 
-_LONG = 1 << 19  # from here on, a sorted list's links no longer fit in cache
+_LONG = 1 << 19  # values, from which the kernel's linked list no longer fits in cache
 
 
 @dataclass(frozen=True)
