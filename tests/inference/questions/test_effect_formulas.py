@@ -36,7 +36,9 @@ each_size = pytest.mark.parametrize("size", [None, 4])
 def ask(question, x, times=None, other=None):
     """The fields of the answer about one series."""
     readings = {"rows": np.arange(len(x)), "elapsed": times}
-    times = Times(SimpleNamespace(kind="numbers", name="", read=readings.get))
+    times = Times(
+        SimpleNamespace(kind="numbers", name="", read=readings.get, looks_like_years=False)
+    )
     question = question.for_windows(times, Spans(np.array([0]), np.array([len(x)])), whole=True)
     inputs = None if other is None else {"other": other}
     with np.errstate(all="ignore"):
