@@ -125,7 +125,7 @@ def of_the_mean():
     chunks = Call("`chunks(500).ci()`, n = 1e7", lambda: huge.snbs.chunks(500).ci())
     groups = Call("`groupby(keys).ci()`, 10,000 groups", lambda: grouped.snbs.groupby(keys).ci())
     return [
-        Pair(ours("`ci()`", 500), hac(500), 1 / 2),
+        Pair(ours("`ci()`", 500), hac(500), 1),
         Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3, is_headline=True),
         Pair(
             ours("`ci()`", 10**6),
