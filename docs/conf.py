@@ -1,10 +1,15 @@
 """Sphinx builds these Markdown pages into a site: run `make docs`."""
 
+import sys
+from pathlib import Path
+
 import snbs_accessor
+
+sys.path.insert(0, str(Path(__file__).parent))  # for pictures.py
 
 project = html_title = "snbs-accessor"
 release = snbs_accessor.__version__
-extensions = ["myst_parser", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "pictures", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 4
 myst_enable_extensions = ["colon_fence"]
