@@ -102,7 +102,7 @@ QUANTILE = {
     for label, interval in MEAN.items()
     if isinstance(interval, partial)
 }
-# The columns of the tables by record, and the rows of the headline.
+# The columns of the tables by record.
 SHOWN = {
     "statsmodels HAC": "HAC",
     "arch stationary bootstrap": "arch",
@@ -141,15 +141,6 @@ def summary(scores):
     return markdown(header, rows)
 
 
-def headline(scores):
-    header = ["95% interval for the mean, on real records", "Worst coverage", "Width (1 is ideal)"]
-    rows = [
-        [label, f"{scores[label][:, 0].min():.0f}%", f"{gmean(scores[label][:, 1]):.1f}"]
-        for label in SHOWN
-    ]
-    return markdown(header, rows)
-
-
 def by_record(records, scores):
     shown = {name: scores[label] for label, name in SHOWN.items() if label in scores}
     header = ["Record", "n", *(f"{name} {what}" for name in shown for what in ("%", "width"))]
@@ -171,6 +162,7 @@ def by_record(records, scores):
 def other_records(folder):
     records = list(read_records(folder, OTHER_RECORDS))
     chosen = {
+        "mean, HAC": (np.mean, hac),
         "mean, default": (np.mean, partial(ours)),
         "mean, calibrated": (np.mean, partial(ours, method="calibrated")),
         "p90, calibrated": (
@@ -275,7 +267,6 @@ def main():
     if not arguments.no_peers:
         for name, table in tables.items():
             write_table(PAGE, name, table)
-        write_table("README.md", "real-headline", headline(means), optional=True)
 
 
 if __name__ == "__main__":

@@ -52,11 +52,11 @@ def public(thing):
 def test_only_the_documented_names_are_public():
     assert public(snbs) | {"simulate"} == set(snbs.__all__)
     shared = {"ci", "test", "acf", "acv", "test_uncorrelated", "ar"}
-    shared |= {"trend", "change", "changes", "compare", "corr", "anomalies"}
+    shared |= {"trend", "change", "changes", "compare", "corr", "regress", "anomalies"}
     whole = {"region", "distribution", "block_sensitivity", "diagnose"}
     windows = {"chunks", "resample", "groupby", "rolling", "expanding"}
     plots = {"plot_acf", "plot_distribution", "plot_block_sensitivity"}
-    plots |= {"plot_trend", "plot_change", "plot_changes"}
+    plots |= {"plot_trend", "plot_change", "plot_changes", "plot_regress"}
     for data in pd.Series([1.0]), xr.DataArray([1.0]):
         assert public(data.snbs) - {"groupby_bins"} == shared | whole | windows | plots
         assert public(data.snbs.chunks(1)) == shared | {"plot"}

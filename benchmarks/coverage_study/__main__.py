@@ -75,10 +75,7 @@ def measure(name, scale, seed):
 
 def publish(group, records):
     for name, table in GROUPS[group].tables(records):
-        if name == report.HEADLINE:
-            pages.write_table("README.md", name, table, optional=True)
-        else:
-            pages.write_table(GROUPS[group].page, name, table)
+        pages.write_table(GROUPS[group].page, name, table)
     if group == "suite":
         report.draw(records, pages.ROOT / "docs/images/coverage.png")
 

@@ -8,13 +8,7 @@ from benchmarks.pages import markdown
 from .models import FAMILIES
 from .study import ARCH, HAC
 
-HEADLINE = "coverage-headline"
-_CALLS = {
-    "calibrated": '`ci(method="calibrated")`',
-    "default": "`ci()`",
-    ARCH: "arch's stationary bootstrap",
-    HAC: "statsmodels' HAC",
-}
+_SHOWN = ["calibrated", "default", ARCH, HAC]
 
 
 def spread(records, rows, column, field, how, heading="{}", digits=0):
@@ -44,7 +38,7 @@ def summary(records):
 
 
 def by_model(records):
-    records = records[(records["n"] == 500) & records["method"].isin(list(_CALLS))]
+    records = records[(records["n"] == 500) & records["method"].isin(_SHOWN)]
     ours = records[~records["method"].isin([HAC, ARCH])]
     return text(
         ["Model"],
@@ -56,8 +50,6 @@ def by_model(records):
 def suite(records):
     yield "suite", summary(records)
     yield "suite-models", by_model(records)
-    worst = spread(records, ["method"], "n", "coverage", "min", "n = {:,}").loc[list(_CALLS)]
-    yield HEADLINE, text(["Method"], worst.rename(index=_CALLS) + "%")
 
 
 def lengths(records):

@@ -11,7 +11,7 @@ from pathlib import Path
 import pandas as pd
 from tqdm import tqdm
 
-from benchmarks.coverage_study.models import SUITE
+from benchmarks.coverage_study.models import HELD_OUT, SUITE
 from benchmarks.pages import write_table
 
 from . import report, study
@@ -30,7 +30,9 @@ def main(argv=None):
         parser.error(f"there is no directory {arguments.csv.parent}")
 
     options = {"scale": arguments.scale, "seed": arguments.seed}
-    work = [study.false_alarms(model, n, **options) for model in SUITE for n in study.LENGTHS]
+    work = [
+        study.false_alarms(model, n, **options) for model in SUITE | HELD_OUT for n in study.LENGTHS
+    ]
     work += [study.power(model, **options) for model in study.POWER_MODELS]
     with warnings.catch_warnings(action="ignore"):  # flat series score as they fall
         records = pd.DataFrame(
@@ -38,12 +40,11 @@ def main(argv=None):
         )
     if arguments.csv:
         records.to_csv(arguments.csv, index=False, float_format="%.4g")
-    tables, headline = report.tables(records)
+    tables = report.tables(records)
     print(*tables.values(), sep="\n\n")
     if arguments.write:
         for name, table in tables.items():
             write_table("docs/false-alarms.md", name, table)
-        write_table("README.md", "alarms-headline", headline, optional=True)
 
 
 if __name__ == "__main__":

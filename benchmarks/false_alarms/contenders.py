@@ -1,4 +1,7 @@
-"""Our tests and the usual ones. Each turns two grids of (series, time) into p-values."""
+"""Our tests and the usual ones. Each turns two grids of (series, time) into p-values.
+
+Ours give their whole result, so that the width of their intervals is measured too.
+"""
 
 from collections.abc import Callable
 from dataclasses import dataclass
@@ -10,39 +13,59 @@ import statsmodels.api as sm
 import xskillscore
 from scipy import stats
 
+HALVES = "compare, halves"
+
 
 @dataclass(frozen=True)
 class Contender:
     question: str
     name: str
-    pvalues: Callable
+    run: Callable
     series: int = 4000
     """Tests that take one series at a time get fewer."""
 
     @property
     def is_ours(self):
-        return self.name in ("default", "calibrated")
+        return self.name in ("default", "calibrated", "joint")
 
 
 def ours(question, name):
-    options = {"method": "calibrated"} if name == "calibrated" else {}
+    options = {} if name == "default" else {"method": name}
 
-    def pvalues(x, y):
+    def run(x, y):
         others = [y] if question in ("compare", "corr") else []
-        return getattr(x.snbs, question)(*others, **options)["pvalue"]
+        return getattr(x.snbs, question)(*others, **options)
 
-    return Contender(question, name, pvalues)
+    return Contender(question, name, run)
+
+
+def regress(x, y):
+    return x.snbs.regress(y.rename("y")).sel(term="y")
+
+
+def on_halves(test):
+    def run(x, _):
+        x, half = x.assign_coords(time=np.arange(x.sizes["time"])), x.sizes["time"] // 2
+        return test(x[:, half:], x[:, :half])
+
+    return run
 
 
 def hamed_rao(x, _):
     return [pymannkendall.hamed_rao_modification_test(row).p for row in x.to_numpy()]
 
 
-def hac(x, _):
-    n = x.sizes["time"]
-    design, lags = sm.add_constant(np.arange(n)), int(4 * (n / 100) ** (2 / 9))  # Newey and West's
-    fits = (sm.OLS(row, design).fit(cov_type="HAC", cov_kwds={"maxlags": lags}) for row in x.data)
-    return [fit.pvalues[1] for fit in fits]
+def hac(x, y):
+    lags = int(4 * (x.sizes["time"] / 100) ** (2 / 9))  # Newey and West's
+    models = (
+        sm.OLS(a, sm.add_constant(b, has_constant="add"))
+        for a, b in zip(x.data, y.data, strict=True)
+    )
+    return [model.fit(cov_type="HAC", cov_kwds={"maxlags": lags}).pvalues[1] for model in models]
+
+
+def hac_trend(x, _):
+    return hac(x, x * 0 + np.arange(x.sizes["time"]))
 
 
 def pettitt(x, _):
@@ -62,12 +85,16 @@ CONTENDERS = [
     ours("trend", "default"),
     ours("trend", "calibrated"),
     Contender("trend", "Hamed-Rao (pymannkendall)", hamed_rao, 300),
-    Contender("trend", "HAC (statsmodels)", hac, 1000),
+    Contender("trend", "HAC (statsmodels)", hac_trend, 1000),
     ours("change", "default"),
     Contender("change", "Pettitt (pyhomogeneity)", pettitt, 1000),
     ours("compare", "default"),
     ours("compare", "calibrated"),
     Contender("compare", "Welch (scipy)", welch),
+    Contender(HALVES, "joint", on_halves(ours("compare", "joint").run)),
+    Contender(HALVES, "Welch (scipy)", on_halves(welch)),
     ours("corr", "default"),
     Contender("corr", "effective sample size (xskillscore)", effective_sample_size),
+    Contender("regress", "default", regress),
+    Contender("regress", "HAC (statsmodels)", hac, 1000),
 ]

@@ -1,21 +1,24 @@
 """The tables of the manual, from the records of the study."""
 
+import re
+
+from scipy.stats import gmean
+
+from benchmarks.coverage_study.models import SUITE
 from benchmarks.pages import markdown
 
 from .study import LENGTHS
-
-IN_WORDS = {
-    "trend": "Is there a trend?",
-    "change": "Did the level shift?",
-    "compare": "Do two series differ?",
-    "corr": "Are they related?",
-}
 
 
 def by_test(records):
     """Each test's first two columns, and its records."""
     for (question, test), group in records.groupby(["question", "test"], sort=False):
-        yield [f"`{question}`", test], group
+        yield [re.sub(r"^\w+", r"`\g<0>`", question), test], group
+
+
+def typical_width(records):
+    widths = records["width"].dropna()
+    return f"{gmean(widths):.2f}" if len(widths) else ""
 
 
 def summary(null):
@@ -27,9 +30,12 @@ def summary(null):
             for n in LENGTHS
             for figure in group.loc[group["n"] == n, "flagged"].agg(["max", "mean"])
         ]
+        + [typical_width(group[group["n"] == LENGTHS[-1]])]
         for names, group in by_test(null)
     ]
-    return markdown(["Question", "Test", "Series a model", *header], rows)
+    return markdown(
+        ["Question", "Test", "Series a model", *header, f"Width, n = {LENGTHS[-1]}"], rows
+    )
 
 
 def after_fdr(null):
@@ -50,7 +56,7 @@ def power(effects):
 
 def by_model(null):
     ours = null[null["ours"]]
-    header = [name + ", calibrated" * (test == "calibrated") for (name, test), _ in by_test(ours)]
+    header = [name + f", {test}" * (test != "default") for (name, test), _ in by_test(ours)]
     rows = [
         [model, n, *(f"{flagged:.1f}" for flagged in group["flagged"])]
         for (model, n), group in ours.groupby(["model", "n"], sort=False)
@@ -58,29 +64,14 @@ def by_model(null):
     return markdown(["Model", "n", *header], rows)
 
 
-def headline(null):
-    """The worst model at either length, beside the usual test that does best by that measure."""
-    rows = []
-    for question, group in null.groupby("question", sort=False):
-        worst = group.groupby("test")["flagged"].max()
-        usual = worst[group.loc[~group["ours"], "test"].unique()].idxmin()
-        rows.append(
-            [
-                f"{IN_WORDS[question]} (`{question}`)",
-                f"{worst['default']:.0f}%",
-                f"{worst[usual]:.0f}%, {usual}",
-            ]
-        )
-    header = ["False alarms of a 5% test, on the hardest model", "snbs", "The usual test"]
-    return markdown(header, rows)
-
-
 def tables(records):
     is_null = records["effect"] == "none"
-    null = records[is_null]
+    in_suite = records["model"].isin(list(SUITE))
+    null = records[is_null & in_suite]
     return {
         "alarms": summary(null),
+        "alarms-other": summary(records[is_null & ~in_suite]),
         "alarms-power": power(records[~is_null]),
         "alarms-fdr": after_fdr(null),
         "alarms-by-model": by_model(null),
-    }, headline(null)
+    }

@@ -32,26 +32,28 @@ def times():
     peers, options, growth = cases.beside_peers(), cases.beside_the_default(), cases.growth()
     pairs = [*peers, *options, *growth.values()]
     measure(pairs)
-    shown = set()
-
-    def time_of(call):
-        is_new = call not in shown
-        shown.add(call)
-        return show_time(call.seconds) if is_new else "as above"
 
     def compared(pair):
         call, reference = pair.call, pair.reference
-        return call.name, time_of(call), reference.name, time_of(reference), figure(pair.ratio, 2)
+        return (
+            call.name,
+            show_time(call.seconds),
+            reference.name,
+            show_time(reference.seconds),
+            figure(pair.ratio, 2),
+        )
 
     header = "Call", "Time", "Reference", "Its time", "Ratio"
     tables = {
         "machine": machine(),
         "peers": markdown(header, [compared(pair) for pair in peers]),
         "options": markdown(header, [compared(pair) for pair in options]),
-        "speed-headline": headline(peers),
         "growth": markdown(
             ("Call", "Time, n = 1e5", "Growth to n = 1e6"),
-            [(name, time_of(p.reference), f"{p.ratio:.1f}") for name, p in growth.items()],
+            [
+                (name, show_time(p.reference.seconds), f"{p.ratio:.1f}")
+                for name, p in growth.items()
+            ],
         ),
     }
     return tables, [
@@ -59,15 +61,6 @@ def times():
         for pair in pairs
         if pair.target < math.inf
     ]
-
-
-def headline(peers):
-    rows = []
-    for pair in (pair for pair in peers if pair.is_headline):
-        factor = figure(max(pair.ratio, 1 / pair.ratio), 2)
-        speed = f"{factor} times {'faster' if pair.ratio < 1 else 'slower'}"
-        rows.append((pair.call.name, pair.reference.name, speed))
-    return markdown(("Call", "Against", "Speed"), rows)
 
 
 def memory():
@@ -106,7 +99,7 @@ def main():
         for name, table in tables.items():
             print(f"\n{table}", flush=True)
             if not arguments.no_write:
-                write_table("README.md" if name == "speed-headline" else PAGE, name, table)
+                write_table(PAGE, name, table)
     if verdicts:
         print(f"\n{markdown(('Figure', 'Measured', 'At most', 'Target'), verdicts)}")
 

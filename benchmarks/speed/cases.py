@@ -126,13 +126,8 @@ def of_the_mean():
     groups = Call("`groupby(keys).ci()`, 10,000 groups", lambda: grouped.snbs.groupby(keys).ci())
     return [
         Pair(ours("`ci()`", 500), hac(500), 1),
-        Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3, is_headline=True),
-        Pair(
-            ours("`ci()`", 10**6),
-            Call("arch bootstrap", bootstrap, once=True),
-            1 / 500,
-            is_headline=True,
-        ),
+        Pair(ours("`ci()`", 10**6), hac(10**6), 1 / 3),
+        Pair(ours("`ci()`", 10**6), Call("arch bootstrap", bootstrap, once=True), 1 / 500),
         Pair(ours("`ci()`", 10**7), floor(10**7), 1.5),
         Pair(chunks, floor(10**7), 2),
         Pair(on_grid("ci"), floor(10**7), 2),
@@ -146,10 +141,8 @@ def of_other_statistics():
     for n, target, calibrated in [(3000, 8, 3), (10**6, 1.5, 1)]:
         run = partial(acf, series(n).to_numpy(), nlags=20, alpha=0.05, result_object=False)
         peer = Call("statsmodels `acf`", run)
-        pairs.append(Pair(ours("`acf(20)`", n), peer, target, is_headline=n > 3000))
-        pairs.append(
-            Pair(ours('`acf(20, method="calibrated")`', n), peer, calibrated, is_headline=n > 3000)
-        )
+        pairs.append(Pair(ours("`acf(20)`", n), peer, target))
+        pairs.append(Pair(ours('`acf(20, method="calibrated")`', n), peer, calibrated))
     median = Call("pandas `median`", series(10**6).median)
     return [
         *pairs,
@@ -178,12 +171,7 @@ def of_trends_and_shifts():
     pettitt = Call("pyhomogeneity", lambda: pyhomogeneity.pettitt_test(x), once=True)
     return [
         Pair(ours("`trend()`", 1000), kendall),
-        Pair(
-            on_grid("trend"),
-            polyfit(),
-            2,
-            is_headline=True,
-        ),
+        Pair(on_grid("trend"), polyfit(), 2),
         Pair(ours("`change()`", 1000), pettitt),
     ]
 
@@ -208,7 +196,7 @@ def of_several_shifts():
     pelt = "ruptures' `KernelCPD`", partial(ruptures.KernelCPD, min_size=5)
     pairs = [
         Pair(changes(10**4, 10), peer(*pelt, 10**4), 1),
-        Pair(changes(10**5, 10), peer(*pelt, 10**5, once=True), 0.1, is_headline=True),
+        Pair(changes(10**5, 10), peer(*pelt, 10**5, once=True), 0.1),
         Pair(changes(10**6, 100), changes(10**6, 10)),
     ]
     if find_spec("ruptures_rs"):  # it is in no extra, as it can clash with ruptures
@@ -241,7 +229,7 @@ def of_regression():
     )
     return [
         Pair(regress(1000), peer(1000), 2),
-        Pair(regress(10**6), peer(10**6), 0.5, is_headline=True),
+        Pair(regress(10**6), peer(10**6), 0.5),
         Pair(on_cells, polyfit(), 4),
         Pair(on_grid("trend", method="calibrated"), polyfit(), 4),
     ]

@@ -31,7 +31,6 @@ class Pair:
     reference: Call
     target: float = math.inf
     """The largest ratio that we aim for."""
-    is_headline: bool = False
 
     @property
     def ratio(self):

@@ -48,14 +48,14 @@ def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     page = tmp_path / "docs/false-alarms.md"
     page.parent.mkdir()
     page.write_text("\n".join(markers))
-    (tmp_path / "README.md").write_text("<!-- table: alarms-headline -->\n<!-- end table -->")
     monkeypatch.setattr(pages, "ROOT", tmp_path)
-    monkeypatch.setattr(command, "SUITE", ["fGn H=0.9"])
+    monkeypatch.setattr(command, "SUITE", {"fGn H=0.9"})
+    monkeypatch.setattr(command, "HELD_OUT", {"bilinear"})
 
     command.main(["--scale", "0.005", "--write"])
     assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
-    row = re.search(r"(\d+)%, Pettitt", (tmp_path / "README.md").read_text())
-    assert int(row[1]) > 50
+    alarms = pages.read_table("alarms").set_index("Test")
+    assert alarms.loc["Pettitt (pyhomogeneity)", "Worst, n = 500"] > 50
 
 
 def test_a_small_run_of_shifts_writes_every_table(monkeypatch, tmp_path):

@@ -9,7 +9,7 @@ from samples import assert_close, heavy
 
 from benchmarks import pages
 from benchmarks.coverage_study import __main__ as command
-from benchmarks.coverage_study import models, peers, report
+from benchmarks.coverage_study import models, peers
 
 
 def test_hac_equals_statsmodels():
@@ -52,7 +52,7 @@ def test_every_table_has_its_place_and_one_figure_a_cell(monkeypatch):
     text = "".join(
         (pages.ROOT / group.page).read_text("utf-8") for group in command.GROUPS.values()
     )
-    assert set(re.findall(r"<!-- table: (\S+) -->", text)) == set(tables) - {report.HEADLINE}
+    assert set(re.findall(r"<!-- table: (\S+) -->", text)) == set(tables)
 
 
 def test_refuses_an_unknown_group(capsys):

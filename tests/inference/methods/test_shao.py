@@ -119,7 +119,9 @@ def test_ar_reaches_the_least_loss_despite_ties(seed):
     assert_close(loss, least_absolute_deviations(design, response).fun, rtol=1e-7)
 
 
-@pytest.mark.parametrize(("x", "cause"), [(np.ones(50), "constant"), (normal(8), "fewer than 10")])
+@pytest.mark.parametrize(
+    ("x", "cause"), [(np.ones(50), "constant"), (normal(8), "(?i)fewer than 10")]
+)
 def test_degenerate_series(x, cause):
     series = pd.Series(x)
     with pytest.raises(ValueError, match=cause):
