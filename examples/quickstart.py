@@ -40,7 +40,8 @@ def show_means(sea, ax):
         rows[f"{first.year}-{part.index[-1].year}"] = beside_textbook(result, part)
     print("Mean temperature of the Pacific off Peru (deg C), with 95% intervals\n")
     print(pd.DataFrame(rows).T.round(2).to_string())
-    print("\nThe textbook interval takes months to be independent. El Nino events last a year.")
+    print("\nThe textbook interval is the t interval of the anomalies, the values less their")
+    print("yearly cycle. It takes months to be independent, but an El Nino lasts for many.")
     chunks.plot(**OPTIONS, ax=ax).set_title("What is the mean? The Pacific off Peru")
 
 

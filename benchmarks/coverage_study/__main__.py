@@ -25,6 +25,9 @@ from . import effects, models, report, study
 
 COLUMNS = ["group", "model", "n", "method", "case", "series", "coverage", "width"]
 LENGTHS = (200, 500, 2000)
+MEAN_PAGE = "docs/coverage.md"
+STATISTICS_PAGE = "docs/coverage-statistics.md"
+EFFECTS_PAGE = "docs/coverage-effects.md"
 
 
 class Group(NamedTuple):
@@ -32,16 +35,16 @@ class Group(NamedTuple):
     lengths: tuple[int, ...]
     records: Callable
     tables: Callable
-    page: str = "docs/coverage.md"
+    page: str = MEAN_PAGE
 
 
-def by_case(name, corner, records):
-    return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner))
+def by_case(name, corner, records, page=MEAN_PAGE):
+    return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner), page)
 
 
 def of_effects(name, lengths, records, *more):
     every = reduce(or_, more, models.SUITE | models.HELD_OUT)
-    return Group(every, lengths, records, partial(report.effects, name), "docs/coverage-effects.md")
+    return Group(every, lengths, records, partial(report.effects, name), EFFECTS_PAGE)
 
 
 GROUPS = {
@@ -53,8 +56,8 @@ GROUPS = {
     "other": Group(models.HELD_OUT, LENGTHS, study.mean_records, report.other),
     "beyond": Group(models.BEYOND_REACH, LENGTHS, study.mean_records, report.beyond),
     "season": by_case("season", "Cycles", study.season_records),
-    "quantiles": by_case("quantiles", "Statistic", study.quantile_records),
-    "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf),
+    "quantiles": by_case("quantiles", "Statistic", study.quantile_records, STATISTICS_PAGE),
+    "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf, STATISTICS_PAGE),
     "joint": of_effects("joint", (60, 500), effects.joint_records),
     "regression": of_effects(
         "regression", (100, 500), effects.regression_records, models.WALKS, models.SHARED_VOLATILITY

@@ -45,7 +45,7 @@ def test_every_table_has_its_place_and_one_figure_a_cell(monkeypatch):
         monkeypatch.setitem(command.GROUPS, name, group._replace(models=first, lengths=(500,)))
         tables.update(group.tables(command.measure(name, 0.001, 0)))
     for name, table in tables.items():
-        is_effect = name in command.GROUPS and command.GROUPS[name].page != "docs/coverage.md"
+        is_effect = name in command.GROUPS and command.GROUPS[name].page == command.EFFECTS_PAGE
         first, figure = (4, r" ([\d.]+ at [\d.]+)? ") if is_effect else (2, r" [\d.]+%? ")
         for row in table.splitlines()[2:]:
             assert all(re.fullmatch(figure, cell) for cell in row.split("|")[first:-1]), row

@@ -33,7 +33,8 @@ def run(monkeypatch, tmp_path, capsys):
 
 def test_quickstart(run):
     output = " ".join(run("quickstart").split())
-    assert "all years 23.10 " in output
+    assert "all years 23.10 22.57 23.62 23.02 23.18 " in output
+    assert "t interval of the anomalies" in output
     assert "1990-2009 23.40 " in output
     assert "rose by 1.34 ppm a year" in output
     assert "fell from 1098 to 850 in 1899" in output
