@@ -87,6 +87,14 @@ def positions(ax: Axes, labels: pd.Index) -> tuple[AnyArray, str]:
     return x, name
 
 
+def shorten_dates(ax: Axes, x: AnyArray) -> None:
+    """Call after drawing at `x`: dates written in full would run into each other."""
+    if x.dtype.kind == "M":
+        from matplotlib.dates import ConciseDateFormatter
+
+        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+
+
 def _as_drawn(ax: Axes, labels: pd.Index) -> tuple[AnyArray, str]:
     name = "time" if labels.name is None else str(labels.name)
     if isinstance(labels, pd.PeriodIndex):

@@ -106,7 +106,9 @@ def coefficients(ax: Axes, name: Hashable, table: pd.DataFrame) -> Axes:
 
 def _series(ax: Axes, values: Floats, times: pd.Index) -> tuple[AnyArray, str, Any]:
     x, xlabel = canvas.positions(ax, times)
-    return x, xlabel, ax.plot(x, values, color="0.55", linewidth=0.7, zorder=1)[0]
+    (line,) = ax.plot(x, values, color="0.55", linewidth=0.7, zorder=1)
+    canvas.shorten_dates(ax, x)
+    return x, xlabel, line
 
 
 def _chance(pvalue: float) -> str:

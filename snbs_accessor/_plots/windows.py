@@ -49,10 +49,7 @@ def over_time(
             at, curves[1], curves[2], color=colour, alpha=0.35, linewidth=0, zorder=2
         )
         handles.append((band, *ax.plot(at, curves[0], color=colour, linewidth=1.5, zorder=3)))
-    if x.dtype.kind == "M":
-        from matplotlib.dates import ConciseDateFormatter
-
-        ax.xaxis.set_major_formatter(ConciseDateFormatter(ax.xaxis.get_major_locator()))  # type: ignore[no-untyped-call]
+    canvas.shorten_dates(ax, x)
     return _finish(ax, traces, handles, xlabel)
 
 

@@ -1,5 +1,6 @@
 """Plots draw the numbers that the calls return, on the data's own axis."""
 
+import itertools
 import sys
 
 import matplotlib.dates as mdates
@@ -163,3 +164,15 @@ def test_changes_are_drawn_as_levels_with_the_bounds_of_their_dates():
 def test_the_legend_of_changes_says_what_was_found(values, at, words):
     ax = xr.DataArray(dated(values)).convert_calendar("all_leap").snbs.plot_changes(at=at)
     assert words in ax.get_legend().get_texts()[0].get_text()
+
+
+@pytest.mark.parametrize("call", ["plot_trend", "plot_change", "plot_changes"])
+def test_dates_under_a_fit_do_not_overlap(call):
+    hours = pd.date_range("2025-03-01", "2025-03-15", freq="h")
+    series = pd.Series(np.random.default_rng(0).standard_normal(len(hours)), hours)
+    ax = getattr(series.snbs, call)()
+    ax.figure.set_figwidth(6)
+    ax.figure.draw_without_rendering()
+    boxes = [label.get_window_extent() for label in ax.get_xticklabels()]
+    assert len(boxes) > 3
+    assert all(left.x1 < right.x0 for left, right in itertools.pairwise(boxes))
