@@ -23,4 +23,8 @@ napoleon_use_rtype = False
 
 html_theme = "pydata_sphinx_theme"
 html_show_sourcelink = html_show_copyright = False
-html_theme_options = {"header_links_before_dropdown": 6}
+html_theme_options = {"navbar_center": []}
+html_sidebars = {"**": ["all-pages"]}
+templates_path = ["_templates"]
+html_static_path = ["_static"]
+html_css_files = ["manual.css"]
