@@ -24,7 +24,7 @@ from .calibration_family import draw_member, roster
 
 VERSION = "2"  # raise it whenever a release's weights differ from the last one's
 FIT_SEED, CHECK_SEED = 1, 2
-SERIES_PER_MEMBER = 160
+MEMBERS, SERIES_PER_MEMBER = 21_000, 160
 HIDDEN = (64, 32)
 BATCH = 1024
 LEARNING_RATE = 4e-3
@@ -212,7 +212,7 @@ def report(fitted, features, pivots):
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__.splitlines()[0])
-    parser.add_argument("--members", type=int, default=21_000, help="processes to fit on")
+    parser.add_argument("--members", type=int, default=MEMBERS, help="processes to fit on")
     parser.add_argument("--passes", type=int, default=25)
     parser.add_argument(
         "--output", type=Path, default=Path(rule.__file__).with_name("mean_weights.json")

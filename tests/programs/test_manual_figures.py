@@ -1,0 +1,177 @@
+"""Numbers in the manual's prose agree with the code and with the benchmarks' tables."""
+
+import math
+import re
+import tomllib
+
+import numpy as np
+import pandas as pd
+import pytest
+
+from benchmarks import pages, real_suite, runs
+from benchmarks.coverage_study import models, peers, study
+from benchmarks.false_alarms import study as alarms
+from benchmarks.published import bai_taqqu_zhang, table, taqqu_slides
+from scripts import calibration_family as family
+from scripts import fit_calibration as fit
+from scripts.calibration_family import dependence, marginals, seasons
+from snbs_accessor._containers import results
+from snbs_accessor._inference import notes
+from snbs_accessor._inference.calibrated import mean, mean_features, quantile
+from snbs_accessor._inference.methods import margins, quantile_function
+from snbs_accessor._inference.questions import advice, change, corr, effect, trend
+
+
+def text(page):
+    return (pages.ROOT / f"docs/{page}.md").read_text("utf-8")
+
+
+def written(page, name):
+    """A table that a benchmark wrote, with its cells as text."""
+    lines = re.search(rf"<!-- table: {name} -->(.*?)<!-- end", text(page), re.DOTALL)[1]
+    header, _, *rows = (line[2:-2].split(" | ") for line in lines.strip().splitlines())
+    return pd.DataFrame(rows, columns=header)
+
+
+def error(share, series):
+    """The standard error of a share, in points."""
+    return f"{100 * math.sqrt(share * (1 - share) / series):.1f}"
+
+
+def count_and_errors(series):
+    return f"| {series:,} | {error(0.95, series)} | {error(0.5, series)} |"
+
+
+def aim(*parts, tail_index=None):
+    member = family.Member(np.empty((1, 500)), parts, tail_index)
+    return f"{0.95**member.allowance:.0%}"
+
+
+PYTHON = tomllib.loads((pages.ROOT / "pyproject.toml").read_text())["project"]["requires-python"]
+LOWEST, HIGHEST = mean.ABSOLUTE_LEVELS[[0, -1]]
+SHORTEST = min(family.LENGTHS)[0]
+
+PHRASES = {
+    "getting-started": [f"Python {PYTHON.removeprefix('>=')} or later"],
+    "quantiles": [
+        f"more than {quantile_function._FAR} ranges of the data",
+        f"most of {advice._FEWEST_FOR_WIDTHS} or more values",
+        f"over {advice._WITHIN_RANGE:g} times as wide",
+        f"or {advice._BEYOND_RANGE:g} times, if it is wider than the data's range",
+        f"from {LOWEST:.0%} to {HIGHEST:.0%}",
+        f"to {quantile._FITTED_UP_TO:,} values",
+        f"From {quantile._MODELLED_FROM:,} values on",
+    ],
+    "chunks-and-groups": [f"fewer than {notes.MIN_VALUES} values"],
+    "comparing-and-relating": [
+        f"at least {corr.Correlation.short_memory_point:.2f}, that of short memory",
+        f"least s₂/{1 / effect.FLOOR:g}.",
+        f"{corr._NORMAL_POINT:.2f} (1 − r²)",  # noqa: RUF001
+    ],
+    "trends-and-changes": [
+        f"or {trend.Trend.short_memory_point}, that of independent values",
+        f"and at least {change.Change.short_memory_point}.",
+        f"at least r/{1 / effect.FLOOR:g}.",
+        f"first or last {change._EDGE:.0%} of the rows",
+        f"in the middle {1 - 2 * change._EDGE:.0%}",
+        f"up to {change._STRETCHES} stretches",
+        f"values over {change._SPIKE}(H",
+        f"{change._LEAST})/{1 - change._LEAST}",
+        f"with {margins._FREEDOM} degrees of freedom",
+        f"> {margins._POINT:.3f} D",
+    ],
+    "runs": [f"the first {runs.WARM_UP:,} are dropped", f"at the {runs.LEVEL:.0%} level"],
+    "missing-data": [f"under {notes.MIN_VALUES} values", f"under {results._FEWEST_TICKS} ns"],
+    "calibrated": [
+        f"| {LOWEST} to {HIGHEST}, on one side or two",
+        f"from {mean_features.N_FEATURES} unit-free summaries",
+        f"layers of {fit.HIDDEN[0]} and {fit.HIDDEN[1]} units",
+        f"more than {mean_features.MAX_LENGTH:,} values",
+        f"{fit.MEMBERS * fit.SERIES_PER_MEMBER / 1e6:.1f} million simulated series",
+        f"from {fit.MEMBERS:,} random processes",
+        f"| length | {SHORTEST} to {mean_features.MAX_LENGTH:,} |",
+        f"to {dependence.MAX_HURST}; rough or smooth",
+        f"down to {marginals.MIN_TAIL_INDEX} on both sides, and {family.LOWEST_TAIL_INDEX} on one",
+        f"slow drift | {aim(dependence.weather)}",
+        f"above {dependence._EXTREME_HURST} | {aim(dependence.extreme_memory)}",
+        f"fitted season | {aim(seasons.less_fitted_season)}",
+        f"index 1.1, at 500 values | {aim(tail_index=1.1)}",
+    ],
+    "coverage": [
+        f"The suite has {len(models.SUITE)} models",
+        f"These {len(models.HELD_OUT)} models",
+        f"The {len(models.HELD_OUT) - 1} other models besides",
+        f"with {peers.HAC_LAGS} lags",
+        f"widening of {fit.SAFETY - 1:.1%}",
+        f"H above {dependence.MAX_HURST}",
+        f"the mean {count_and_errors(study.SERIES)}",
+        f"n = 10,000 {count_and_errors(study.SERIES // 5)}",
+        f"seasons {count_and_errors(study.FEWER_SERIES)}",
+        f"{peers.RESAMPLES} resamples {count_and_errors(study.BOOTSTRAP_SERIES)}",
+    ],
+    "coverage-statistics": [
+        f"at lags {study.LAGS[0]} and {study.LAGS[1]}",
+        f"{study.FEWER_SERIES:,} series, or {study.BOOTSTRAP_SERIES} for the bootstrap",
+    ],
+    "false-alarms": [
+        f"{len(models.SUITE)} models of the",
+        f"the {len(models.HELD_OUT)} other models",
+        f"5% from 4,000 series has a standard error of {error(0.05, 4000)}",
+        f"30% from 300 series has {error(0.3, 300)}",
+        "({} and {} here)".format(*map(peers.newey_west_lags, alarms.LENGTHS)),
+        f"in {alarms.POWER_LENGTH} independent values",
+    ],
+    "real-records": [
+        f"on {len(written('real-records', 'real-mean-by-record'))} long records",
+        f"into {real_suite.STRETCHES} evenly spaced",
+        f"less {peers.HARMONICS} harmonics",
+        f"{real_suite.YEARS} years of days, drawn {real_suite.DRAWS} times",
+    ],
+    "published-tables": [
+        f"within {table.DEPARTURE:g} standard errors",
+        f"average of {bai_taqqu_zhang.SERIES_BEHIND_TRUTH:,} simulated means",
+        f"the paper's {taqqu_slides.REPLICATIONS:,}",
+    ],
+}
+
+
+@pytest.mark.parametrize("page", PHRASES)
+def test_the_page_states_the_numbers_of_the_code(page):
+    words = " ".join(text(page).split())
+    assert [phrase for phrase in PHRASES[page] if phrase not in words] == []
+
+
+def test_joint_intervals_are_a_half_to_two_thirds_as_wide():
+    assert "about a half to two thirds as wide" in text("comparing-and-relating")
+    found = written("coverage-effects", "joint").set_index("Question")
+    widths = found[["joint", "calibrated"]].map(lambda cell: float(cell.split(" at ")[1]))
+    shares = widths["joint"] / widths["calibrated"]
+    halves = shares["two halves"]
+    assert (halves.min(), halves.max()) == pytest.approx((1 / 2, 2 / 3), abs=0.07)
+    assert shares["weekends and weekdays"].max() < halves.min()
+    assert shares["periods three lengths apart"].mean() > halves.mean()
+
+
+def test_calibrated_autocorrelations_cover_up_to_the_stated_memory():
+    assert "up to about d = 0.4." in text("coverage-statistics")
+    found = written("coverage-statistics", "acf").set_index("Model")["calibrated"].astype(float)
+    assert found.drop("d=0.45 plus noise").min() > 92 > found["d=0.45 plus noise"].max()
+
+
+def test_every_cited_work_is_in_the_references():
+    listed = [line for line in text("references").splitlines() if line.startswith("| ")]
+    files = [*(pages.ROOT / "snbs_accessor").rglob("*.py"), *(pages.ROOT / "docs").glob("*.md")]
+    cited = {
+        citation
+        for file in files
+        if file.stem != "real-records"  # which credits its own records
+        for citation in re.findall(
+            r"([A-Z][a-z]+)(?:'s)?\s+\(((?:19|20)\d\d)\)", file.read_text("utf-8")
+        )
+    }
+    assert ("Betken", "2016") in cited
+    assert [
+        (name, year)
+        for name, year in sorted(cited)
+        if not any(name in work and f"({year})" in work for work in listed)
+    ] == []
