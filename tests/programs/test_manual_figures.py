@@ -7,6 +7,7 @@ import tomllib
 import numpy as np
 import pandas as pd
 import pytest
+import real_data
 
 from benchmarks import pages, real_suite, runs
 from benchmarks.coverage_study import models, peers, study
@@ -175,3 +176,13 @@ def test_every_cited_work_is_in_the_references():
         for name, year in sorted(cited)
         if not any(name in work and f"({year})" in work for work in listed)
     ] == []
+
+
+@real_data.needs_real_data
+def test_the_records_are_as_described():
+    shapes = [pd.read_csv(file).shape for file in real_data.path("jmh").glob("*.csv")]
+    assert shapes == 6 * [(3000, 10)]
+    assert re.search(r"six Java benchmarks.* 10 runs of 3,000", text("runs"))
+    periods = pd.read_csv(real_data.FOLDER / "real-suite.csv")["season"].dropna()
+    assert periods.tolist() == 6 * [365.25]
+    assert re.search(r"Six records are daily.* 365.25 rows", text("real-records"))
