@@ -7,7 +7,7 @@ Series are (series, n). Whatever belongs to a design has a first axis of 1 if al
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
 
@@ -119,6 +119,11 @@ class Noise:
             freedom = 1 / (shares**2 / self.kept[:, None, first_own:]).sum(axis=2)
             law = law.plus(Student(np.sqrt(total), freedom))
         return law.times(self.size[:, None])
+
+    def with_a_level(self) -> "Noise":
+        """Given that the noise has a long-run level, which a random walk has not."""
+        chances = (self.chances + _TINY) * (spectra.family().below < 0.5)
+        return replace(self, chances=chances / chances.sum(axis=1, keepdims=True))
 
     def log_spectrum(self) -> Floats:
         """The (series, length) posterior mean of the log variance of each of the `cosines`.

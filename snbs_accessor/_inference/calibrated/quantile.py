@@ -95,7 +95,7 @@ def _binned(series: Floats) -> Floats:
 def _margin_of_total(sums: Floats) -> Floats:
     weight_cosines = np.zeros((1, 1, _BINS))
     weight_cosines[..., 0] = math.sqrt(_BINS)  # equal weights are the constant cosine
-    return fit_noise(sums).steady_error(weight_cosines)[:, 0].margin(0.95)
+    return fit_noise(sums).with_a_level().steady_error(weight_cosines)[:, 0].margin(0.95)
 
 
 def summarize(ranks: Ranks, centring: Centring) -> tuple[Floats, Floats]:

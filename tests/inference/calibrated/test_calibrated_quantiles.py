@@ -176,6 +176,13 @@ def test_long_series_keep_narrowing():
     assert 0.8 < widths[-1] / needed[-1] < 1.5
 
 
+def test_a_slow_drift_leaves_a_long_series_useful_bounds():
+    x = pd.Series(normal(20_000) + np.linspace(-0.3, 0.3, 20_000))
+    found = x.snbs.ci("median", method="calibrated")
+    assert -0.6 < found["low"] < -0.05
+    assert 0.05 < found["high"] < 0.6
+
+
 def test_bounds_follow_a_change_of_units():
     x = normal(1000)
     assert_close(ci(np.exp(x), "median"), np.exp(ci(x, "median")), rtol=1e-4)
