@@ -59,7 +59,10 @@ def record_of_two(match: Match, ours: TimeAxis, theirs: TimeAxis) -> Record:
     try:
         check_comparable(first, second)
     except ValueError as error:
-        raise ValueError(f"{error} {_OTHER_METHODS}.") from None
+        cause = str(error).split(". ")[0]  # its remedy, to match by position, is none here
+        raise ValueError(
+            f"{cause}. method='joint' needs both parts on one time axis. {_OTHER_METHODS}."
+        ) from None
     if isinstance(first, pd.DatetimeIndex) and isinstance(second, pd.DatetimeIndex) and first.tz:
         second = second.tz_convert(first.tz)
     key = first.append(second).rename(first.name)

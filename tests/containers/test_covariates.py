@@ -126,6 +126,7 @@ def test_pandas_records_the_units_that_are_known():
         (X[[]], "no covariate"),
         (xr.DataArray(Y).expand_dims(lat=2), "cells along 'lat'"),
         ("load", "x must be a second series"),
+        ({"load": [1.0, 2.0]}, "not a dict. Pass a Series, DataFrame"),
     ],
 )
 def test_misuse(x, words):

@@ -27,9 +27,10 @@ def open_other(
 
     With `as_table`, an array may have columns, and a Series need not hold numbers.
     """
-    if np.isscalar(other) or other is None:
+    if np.isscalar(other) or other is None or isinstance(other, dict):
+        given = "a dict" if isinstance(other, dict) else repr(other)
         raise TypeError(
-            f"{'x' if as_table else 'other'} must be a second series, not {other!r}. Pass a "
+            f"{'x' if as_table else 'other'} must be a second series, not {given}. Pass a "
             "Series, DataFrame, DataArray, Dataset or 1-D array, such as df['name']."
             + " To test against a number, use test()."
             * (not as_table)

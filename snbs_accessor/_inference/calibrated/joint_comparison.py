@@ -21,9 +21,12 @@ from .student import Student
 
 Interval = tuple[Floats, Floats, Floats]
 
-_LEAST_SPREAD = 0.1  # of the other part's: a part that happens to be flat is not free of error
+_LEAST_SPREAD = 0.1  # of the other part's: a part that barely varies is not free of error
 _SKEW_COST = 1.08  # (z**4 + 2 z**2 - 3) / 18 at z = 1.96, from the t statistic's Edgeworth series
 _MOST_SKEW = 1.5  # of a sum; the series means nothing beyond
+# The season may inflate the variance of the parts' contrast this many times. Beyond that they lie
+# in different phases, and the contrast would rest on extrapolating the cycle.
+_MOST_INFLATION = 4.0
 _LEVEL = 0.95
 _FEWEST_BEYOND = 2  # values on each side of the indicator's threshold
 
@@ -75,7 +78,8 @@ def joint_means(
     weights = terms @ design.basis + 1 / values.shape[1]
 
     sizes_in = [np.abs(residuals).mean(axis=1, where=part) for part in (is_first, ~is_first)]
-    spreads = _floored(np.array(sizes_in))
+    # A part without one event shows no spread of its own, so it takes the other's.
+    spreads = np.where(are_flat(values, is_first).any(axis=0), 1.0, _floored(np.array(sizes_in)))
     spread = np.where(is_first, spreads[0, :, None], spreads[1, :, None])
     common = residuals / spread
     common -= common.mean(axis=1, keepdims=True)
@@ -92,7 +96,7 @@ def joint_means(
 
     shares = spreads * np.sqrt((weights**2).sum(axis=2)).T
     scales = law.scale * shares / np.hypot(*(factors * shares))
-    is_void = design.is_collinear[:, 0]
+    is_void = _parts_are_season(design)
     scales = np.where(is_void | design.is_short, np.nan, scales)
     return Parts(np.where(is_void, np.nan, estimates), scales, law.freedom)
 
@@ -126,13 +130,30 @@ def joint_quantiles(
     law = scores.wider(indicator)
 
     scales = law.scale * np.sqrt(counts[::-1] / counts.sum())
-    is_void = design.is_collinear[:, 0] | design.is_short
+    is_void = _parts_are_season(design) | design.is_short
     return Parts(estimates, np.where(is_void, np.nan, scales), law.freedom, links)
 
 
 def _design(is_first: Bools, season: SeasonTerms | None) -> Design:
     return make_design(
         is_first[:, None].astype(np.float64), quick_length(is_first.shape[1]), season
+    )
+
+
+def _parts_are_season(design: Design) -> Bools:
+    share, count = design.means[:, 0], design.basis.shape[2]
+    inflation = (design.to_columns[:, 0] ** 2).sum(axis=1) * count * share * (1 - share)
+    return np.asarray(design.is_collinear[:, 0] | (inflation > _MOST_INFLATION))
+
+
+def are_flat(values: Floats, is_first: Bools) -> Bools:
+    """(2, series): whether each part is constant."""
+    return np.array(
+        [
+            values.min(axis=1, where=part, initial=np.inf)
+            == values.max(axis=1, where=part, initial=-np.inf)
+            for part in (is_first, ~is_first)
+        ]
     )
 
 

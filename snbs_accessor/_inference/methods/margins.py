@@ -14,6 +14,7 @@ from ..options import Options
 LEVEL = 0.95
 _FREEDOM = 6
 _POINT = 2.4469118511449786  # Student's, at LEVEL
+_TOUCHING = 1 + 1e-12  # tied data put a bound exactly at zero, which rounding must not exclude
 
 
 class StudentLaw:
@@ -66,7 +67,7 @@ def open_ends(low: Floats, high: Floats, alternative: str) -> tuple[Floats, Floa
 
 def distance(estimate: Floats, below: Floats, above: Floats) -> Floats:
     """The estimate in units of the margin that faces zero."""
-    margin = np.where(estimate > 0, below, above)
+    margin = np.where(estimate > 0, below, above) * _TOUCHING
     return np.where((estimate == 0) & (margin == 0), 0.0, estimate / margin)
 
 

@@ -10,7 +10,7 @@ from ... import _checks as checks
 from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..batches import equal_runs, rows_of
-from ..calibrated.joint_comparison import Parts, joint_means, joint_quantiles
+from ..calibrated.joint_comparison import Parts, are_flat, joint_means, joint_quantiles
 from ..methods import difference, margins
 from ..methods.quantile_function import QuantileFunction
 from ..options import Options
@@ -198,7 +198,9 @@ class JointComparison(Question):
         if is_mean and season.cycles is not None:
             step = np.nan_to_num(found[0, 0] - found[1, 0])[:, None] * is_first
             found += season.level_less_mean(sample.values - step)
-        exact = (found[:, 1] == found[:, 2]).all(axis=0) & (is_mean | sample.constant)
+        exact = (found[:, 1] == found[:, 2]).all(axis=0)
+        if not is_mean:  # ties alone can leave a quantile no width
+            exact &= are_flat(sample.values, is_first).all(axis=0)
         answer.values[:4, :, 0] = difference.compare(
             tuple(found[0]), tuple(found[1]), options=self.options, ratio=self.ratio, exact=exact
         )

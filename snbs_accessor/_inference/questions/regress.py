@@ -20,6 +20,8 @@ from ..times import Times
 from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 from .trend import Per, resolve_per
 
+_EMPTY_CATEGORY = "If a category has no complete row, first drop the rows with NaN."
+
 
 class Regress(Question):
     """The covariates are the sample's inputs."""
@@ -100,6 +102,7 @@ class Regress(Question):
             raise ValueError(
                 f"{checks.listing(constant)} {'is' if len(constant) == 1 else 'are'} constant on "
                 "the complete rows, and cannot be told from the intercept. Leave such a term out."
+                f" {_EMPTY_CATEGORY}"
             )
         if len(collinear := names[fit.is_collinear[0]]):
             season = " with the season" * (self.options.cycles is not None)
@@ -107,7 +110,7 @@ class Regress(Question):
             raise ValueError(
                 f"{checks.listing(collinear)} {'is' if len(collinear) == 1 else 'are'} collinear"
                 f"{season}: one follows exactly from the rest, so their effects cannot be told "
-                f"apart. {remedy}."
+                f"apart. {remedy}. {_EMPTY_CATEGORY}"
             )
 
 

@@ -157,6 +157,38 @@ def test_a_step_without_noise_is_exact():
         assert_close(joint(step[100:], step[:100])[:4], [1, 1, 1, 0])
 
 
+def test_constant_parts_have_exact_medians():
+    step = pd.Series(np.repeat([9.0, 10.0], 50))
+    with pytest.warns(snbs.ConstantSeriesWarning):
+        found = step[50:].snbs.compare(step[:50], "median", method="joint")
+    assert found[:4].tolist() == [1, 1, 1, 0]
+
+
+@pytest.mark.parametrize("ratio", [False, True])
+def test_a_short_spell_without_rare_events_is_no_effect(ratio):
+    events = pd.Series((np.random.default_rng(4).random(500) < 0.05) & (np.arange(500) < 470))
+    assert events[470:].snbs.compare(events[:470], ratio=ratio, method="joint")["pvalue"] > 0.1
+
+
+@pytest.mark.parametrize("method", ["joint", "calibrated"])
+def test_a_bound_at_zero_is_not_significant(method):
+    values = np.random.default_rng(0).poisson(3, (200, 500))
+    counts = xr.DataArray(values, {"time": np.arange(500)}, ["series", "time"])
+    found = counts[:, 450:].snbs.compare(counts[:, :450], "median", method=method)
+    assert ((found.high == 0) & (found.estimate < 0)).any()
+    assert ((found.pvalue < 0.05) == ((found.low > 0) | (found.high < 0))).all()
+
+
+def test_parts_in_different_phases_cannot_be_told_from_the_season():
+    days = pd.date_range("2000", "2009-12-31")
+    x = pd.Series(normal(len(days)) + 5 * np.cos(2 * np.pi * days.day_of_year / 365.25), days)
+    winter, summer = x[days.quarter == 1], x[days.quarter == 3]
+    with pytest.warns(snbs.SNBSWarning, match="different parts of the season"):
+        assert summer.snbs.compare(winter, method="joint", season="year")[:4].isna().all()
+    found = summer.loc["2009"].snbs.compare(x[:"2008"], method="joint", season="year")
+    assert -1 < found["low"] < 0 < found["high"] < 1
+
+
 def test_it_finds_a_step_and_keeps_its_level_under_long_memory():
     def pvalues(values):
         grid = xr.DataArray(values, {"time": np.arange(100)}, ["c", "time"])
