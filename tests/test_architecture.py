@@ -68,6 +68,12 @@ def test_the_path_knows_no_particular_question(layer):
             assert "questions" not in name or path.name == "tables.py", path
 
 
+def test_the_manual_shows_every_folder():
+    page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
+    for path in PACKAGE.glob("*/**/__init__.py"):
+        assert f"| `{path.parent.relative_to(PACKAGE).as_posix()}` |" in page
+
+
 def test_the_manual_shows_how_to_add_a_statistic(monkeypatch):
     page = (Path(__file__).parents[1] / "docs" / "architecture.md").read_text("utf-8")
     module = {"__name__": f"{statistics.__name__}.rms", "__package__": statistics.__name__}
