@@ -40,7 +40,7 @@ else:
         return _import_module(f"{__name__}.simulate")
 
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 
 __all__ = [
     "JMP",

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import pages, real_suite, shifts
+from benchmarks import front_page, pages, real_suite, shifts
 from benchmarks.false_alarms import __main__ as command
 
 MODULES = sorted(
@@ -56,6 +56,11 @@ def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
     alarms = pages.read_table("alarms").set_index("Test")
     assert alarms.loc["Pettitt (pyhomogeneity)", "Worst, n = 500"] > 50
+
+
+@pytest.mark.parametrize("name", front_page.TABLES)
+def test_the_readme_repeats_the_manuals_figures(name):
+    assert front_page.TABLES[name]() in (pages.ROOT / "README.md").read_text("utf-8")
 
 
 def test_a_small_run_of_shifts_writes_every_table(monkeypatch, tmp_path):
