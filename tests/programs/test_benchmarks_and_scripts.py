@@ -44,7 +44,9 @@ def test_the_real_suite_takes_a_record_whose_quantile_never_moves(monkeypatch, t
 
 
 def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
-    markers = re.findall("<!-- .* -->", (pages.ROOT / "docs/false-alarms.md").read_text("utf-8"))
+    markers = re.findall(
+        "<!-- (?:end )?table.* -->", (pages.ROOT / "docs/false-alarms.md").read_text("utf-8")
+    )
     page = tmp_path / "docs/false-alarms.md"
     page.parent.mkdir()
     page.write_text("\n".join(markers))
@@ -64,7 +66,9 @@ def test_the_readme_repeats_the_manuals_figures(name):
 
 
 def test_a_small_run_of_shifts_writes_every_table(monkeypatch, tmp_path):
-    markers = re.findall("<!-- .* -->", (pages.ROOT / "docs/shifts.md").read_text("utf-8"))
+    markers = re.findall(
+        "<!-- (?:end )?table.* -->", (pages.ROOT / "docs/shifts.md").read_text("utf-8")
+    )
     page = tmp_path / "docs/shifts.md"
     page.parent.mkdir()
     page.write_text("\n".join(markers))
