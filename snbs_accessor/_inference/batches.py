@@ -52,6 +52,11 @@ def times_matrix(rows: Floats, matrix: Floats) -> Floats:
     return (rows.reshape(-1, _PRODUCT_ROWS, width) @ matrix).reshape(len(rows), -1)[:count]
 
 
+def product(rows: Floats, matrix: Floats) -> Floats:
+    """As `times_matrix` for many rows. A few, which may be very long, are not padded."""
+    return times_matrix(rows, matrix) if len(rows) > _PRODUCT_ROWS else np.dot(rows, matrix)
+
+
 def equal_runs(keys: Ints) -> list[Ints]:
     """Ascending positions of each distinct row of `keys`."""
     if not len(keys):

@@ -5,6 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from ..._types import Bools, Floats
+from ..batches import product
 from ..seasons.folding import Folding
 from ..seasons.projection import SeasonTerms, less_slot_means
 from . import noise
@@ -139,5 +140,5 @@ def diagonal(entries: Bools) -> Floats:
 def combine(coefficients: Floats, columns: Floats) -> Floats:
     """The (series, n) sums of (series, k) coefficients times (1 or series, k, n) columns."""
     if len(columns) == 1:
-        return np.asarray(np.dot(coefficients, columns[0]))
+        return product(coefficients, columns[0])
     return np.asarray((coefficients[:, None] @ columns)[:, 0])

@@ -14,6 +14,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._types import Floats, Ints
+from ..batches import product
 from . import spectra
 from .student import Student, log_variance_bias, log_variance_spread
 
@@ -134,7 +135,7 @@ class Noise:
         first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
         slow = int(edges[first_own])
         found = np.empty((len(self.size), self.length))
-        found[:, :slow] = self.chances @ _log_variances()[:slow].T
+        found[:, :slow] = product(self.chances, _log_variances()[:slow].T)
         found[:, :slow] += np.einsum("is,is->i", self.chances, self.log_scales)[:, None]
         if slow < self.length:
             # A broken line on log-log axes, through the middles of the bands.
@@ -226,10 +227,10 @@ def _weigh_shapes(sums: Floats, kept: Floats, edges: Ints) -> _Posterior:
     trust = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
     say = kept[:, :_FITTED_BANDS] * trust
     freedom = say.sum(axis=1, keepdims=True)
-    log_scales = (sums[:, :_FITTED_BANDS] * (trust / freedom)) @ inverse
+    log_scales = product(sums[:, :_FITTED_BANDS] * (trust / freedom), inverse)
     np.log(log_scales, out=log_scales)
     chances = log_scales * (-freedom / 2)
-    chances += spectra.family().log_prior - say @ logs / 2
+    chances += spectra.family().log_prior - product(say, logs) / 2
     chances -= (highest := chances.max(axis=1, keepdims=True))
     np.exp(np.maximum(chances, -200, out=chances), out=chances)  # underflow is slow
     chances /= (total := chances.sum(axis=1, keepdims=True))
@@ -248,7 +249,7 @@ def volatility(squares: Floats, weights: Floats) -> Floats:
 def inner(series: Floats, columns: Floats) -> Floats:
     """The (series, k) products of (series, n) with (1 or series, k, n)."""
     if len(columns) == 1:
-        return np.asarray(series @ columns[0].T)
+        return product(series, columns[0].T)
     return np.asarray((columns @ series[:, :, None])[:, :, 0])
 
 
@@ -279,7 +280,7 @@ def _band_tables(edges: tuple[int, ...]) -> tuple[Floats, Floats]:
 
 
 def _times_table(energy: Floats, table: Floats) -> Floats:
-    return np.asarray(energy.reshape(-1, len(table)) @ table).reshape(*energy.shape[:2], -1)
+    return product(energy.reshape(-1, len(table)), table).reshape(*energy.shape[:2], -1)
 
 
 def _across_gaps(closed: Floats, weights: Floats, places: Floats, slow: int) -> Floats:
