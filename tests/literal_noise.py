@@ -42,10 +42,13 @@ def leverage(columns):
     return np.diag(transformed @ np.linalg.pinv(transformed))
 
 
-def margin(weights, residuals, leverage, level=0.95, gap=None, hat=0.0):
+def margin(weights, residuals, leverage, level=0.95, gap=None, hat=0.0, walks=True):
     """`gap` is the row before which it opens and its length, a power of two less 1 times n."""
     n = len(weights)
     chances, scales, freedom, power, m = posterior(residuals, leverage)
+    if not walks:
+        chances = np.where(spectra.family().below == 1, 0, chances)
+        chances /= chances.sum()
     energy = (cosine_matrix(n) @ weights) ** 2
     own = [at for at, band in enumerate(bands(n)) if band[0] >= 63]
     slow = 63 if own else n

@@ -2,10 +2,13 @@
 
 import literal_noise as literal
 import numpy as np
+import pandas as pd
 import pytest
 import statsmodels.api as sm
+from scipy import stats
 
-from snbs_accessor._inference.calibrated import noise
+import snbs_accessor as snbs
+from snbs_accessor._inference.calibrated import noise, quantile
 from snbs_accessor._inference.calibrated.joint_comparison import joint_means, joint_quantiles
 from snbs_accessor._inference.calibrated.regression import regress
 from snbs_accessor._inference.methods.quantile_function import QuantileFunction
@@ -42,6 +45,49 @@ def test_ols_equals_statsmodels_and_the_literal_margin(n, gap):
     hat = reference.get_influence().hat_matrix_diag
     expected = literal.margin(weights, reference.resid, leverage, 0.9, opening, hat)
     close(fit.error.margin(0.9)[1, 2], expected, rtol=1e-7)
+
+
+def calibrated_margin(values):
+    found = snbs.ci(values, method="calibrated")
+    return found.high - found.estimate
+
+
+@pytest.mark.filterwarnings("ignore::snbs_accessor.SNBSWarning")
+def test_the_intercept_has_its_literal_margin():
+    y, x = data(150, 1)
+    design = sm.add_constant(x[0].T)
+    fit, leverage = sm.OLS(y[0], design).fit(), literal.leverage(design)
+    weights, hat = np.linalg.pinv(design)[0] - 1 / 150, fit.get_influence().hat_matrix_diag
+    say = 1 / np.arange(1, 33) ** 2
+    widening = (say.sum() / (say @ (1 - leverage[1:33]))) ** 0.25
+    slopes = literal.margin(weights, fit.resid, leverage, hat=hat)
+    expected = np.hypot(slopes, widening * calibrated_margin(fit.resid))
+    close(regress(y, x).error.margin(0.95)[0, 0], expected, rtol=1e-6)
+
+
+@pytest.mark.filterwarnings("ignore::snbs_accessor.SNBSWarning")
+@pytest.mark.parametrize("split", [100, 160])
+def test_a_joint_difference_has_its_literal_margin(split):
+    later = np.arange(200) >= split
+    y = pd.Series(np.exp(data(200, 1)[0][0] / 3) * (1 + later))
+    residuals = y - y.groupby(later).transform("mean")
+    spread = residuals.abs().groupby(later).transform("mean").to_numpy()
+    common = residuals.to_numpy() / spread
+    weights = np.where(later, 1 / later.sum(), -1 / split)
+    imbalance = weights @ spread
+    leverage = literal.leverage(sm.add_constant(later * 1.0))
+    balanced = literal.margin(weights * spread - imbalance / 200, common, leverage)
+    skew = stats.skew(common) * (weights**3).sum() / (weights @ weights) ** 1.5
+    expected = np.hypot(balanced, imbalance * calibrated_margin(common)) * (1 + 1.08 * skew**2)
+    found = y[later].snbs.compare(y[~later], method="joint")
+    close(found["high"] - found["estimate"], expected, rtol=1e-6)
+
+
+def test_a_long_quantile_has_its_literal_margin():
+    sums = data(2048, 1)[0]
+    sums -= sums.mean()
+    expected = literal.margin(np.ones(2048), sums[0], np.zeros(2048), walks=False)
+    close(quantile._margin_of_total(sums), expected, rtol=1e-6)
 
 
 def test_gls_equals_statsmodels_under_the_same_spectrum():
