@@ -92,7 +92,7 @@ def main():
     intervals = [{n: p.snbs.ci(s, **OPTIONS) for n, s in STATISTICS.items()} for p in periods]
     rows = {}
     for name, statistic in STATISTICS.items():
-        found = after.snbs.compare(before, statistic, **OPTIONS)
+        found = after.snbs.compare(before, statistic, method="joint", season="auto")
         rows[name] = {
             "before": intervals[0][name]["estimate"],
             "after": intervals[1][name]["estimate"],
