@@ -13,6 +13,8 @@ import statsmodels.api as sm
 import xskillscore
 from scipy import stats
 
+from benchmarks.coverage_study.peers import newey_west_lags
+
 HALVES = "compare, halves"
 
 
@@ -56,7 +58,7 @@ def hamed_rao(x, _):
 
 
 def hac(x, y):
-    lags = int(4 * (x.sizes["time"] / 100) ** (2 / 9))  # Newey and West's
+    lags = newey_west_lags(x.sizes["time"])
     models = (
         sm.OLS(a, sm.add_constant(b, has_constant="add"))
         for a, b in zip(x.data, y.data, strict=True)

@@ -83,21 +83,13 @@ class Noise:
     freedom: Floats
     """(1 or series, 1): the degrees of freedom of that factor."""
 
-    def error(
-        self,
-        weights: Floats,
-        positions: Floats | None = None,
-        weight_cosines: Floats | None = None,
-    ) -> Student:
+    def error(self, weights: Floats, positions: Floats | None = None) -> Student:
         """The (series, terms) law of the error of sums with (1 or series, terms, n) weights.
 
         Weights should add up to zero, or nearly: a plain mean has a better rule.
         `positions` are the rows' times, (1 or series, n).
-        `weight_cosines` saves a transform, if `cosines(weights)` is at hand.
         """
-        if weight_cosines is None:
-            weight_cosines = cosines(weights, self.length)
-        law = self.steady_error(weight_cosines, weights, positions)
+        law = self.steady_error(cosines(weights, self.length), weights, positions)
         return law.times(volatility(self.squares, weights))
 
     def steady_error(
@@ -105,9 +97,7 @@ class Noise:
     ) -> Student:
         """As `error`, for noise of a steady spread. Only `positions` need the `weights`."""
         energy = weight_cosines**2
-        edges = band_edges(self.length)
-        first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
-        slow = int(edges[first_own])
+        edges, first_own, slow = self._bands()
         variances = _times_table(energy[..., :slow], _variances()[:slow])
         if weights is not None and (places := _places(positions)) is not None:
             variances = _across_gaps(variances, weights, places, slow)
@@ -131,9 +121,7 @@ class Noise:
 
         It is in units of `size` squared.
         """
-        edges = band_edges(self.length)
-        first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
-        slow = int(edges[first_own])
+        edges, first_own, slow = self._bands()
         found = np.empty((len(self.size), self.length))
         found[:, :slow] = product(self.chances, _log_variances()[:slow].T)
         found[:, :slow] += np.einsum("is,is->i", self.chances, self.log_scales)[:, None]
@@ -146,6 +134,12 @@ class Noise:
             below = np.minimum(at.astype(np.int64), len(knots) - 2)
             found[:, slow:] = heights[:, below] + (at - below) * np.diff(heights)[:, below]
         return found
+
+    def _bands(self) -> tuple[Ints, int, int]:
+        """The bands' edges, the first band whose own power serves, and its first cosine."""
+        edges = band_edges(self.length)
+        first_own = min(int(edges.searchsorted(_OWN_POWER_FROM)), len(edges) - 1)
+        return edges, first_own, int(edges[first_own])
 
     def _mixture(self, log_variances: Floats) -> Student:
         """The Student law whose log variance has the posterior's mean and variance."""

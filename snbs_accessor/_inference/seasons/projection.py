@@ -1,7 +1,7 @@
 """The seasonal terms of a regression, as a projection (Frisch, Waugh and Lovell).
 
 Least squares of `remove(y)` on `remove(x)` gives the coefficients and residuals of the joint fit
-of y on x, a constant and the season. Its leverages are those of that regression plus `leverage`.
+of y on x, a constant and the season.
 """
 
 from dataclasses import dataclass
@@ -43,16 +43,6 @@ class SeasonProjection:
             scores = terms.basis @ rest[..., None]
             residuals[terms.rows] = rest - (scores.transpose(0, 2, 1) @ terms.basis)[:, 0]
         return residuals
-
-    def leverage(self) -> Floats:
-        """(series, time): the diagonal of the hat matrix. A row's sum is its number of terms."""
-        leverage = np.empty(self.fit.anomalies.shape)
-        for terms in self.terms:
-            own = np.einsum("ijk,ijk->ik", terms.basis, terms.basis)
-            if (slots := terms.slots) is not None:
-                own = own + 1 / slots.unfold(slots.totals(np.ones(slots.phases.shape)))
-            leverage[terms.rows] = own
-        return leverage
 
     def add(
         self, rows: Ints, values: Floats, foldings: list[Folding], line: Floats | None, fewest: int

@@ -30,6 +30,17 @@ class Capture(Question):
         return self.blank(sample.counts)
 
 
+def leverage_of(projection):
+    """(series, time): the diagonal of the hat matrix of its terms."""
+    leverage = np.empty(projection.fit.anomalies.shape)
+    for terms in projection.terms:
+        own = (terms.basis**2).sum(axis=1)
+        if (slots := terms.slots) is not None:
+            own = own + 1 / slots.unfold(slots.totals(np.ones(slots.phases.shape)))
+        leverage[terms.rows] = own
+    return leverage
+
+
 def projection(values, season):
     question = Capture()
     pd.Series(values[0]).snbs._ask(question)
@@ -47,7 +58,7 @@ def test_it_gives_the_joint_regression(row, terms):
     joint = sm.OLS(values[row], np.column_stack([covariates.T, terms])).fit()
     assert_close(partial.params, joint.params[:2])
     assert_close(partial.resid, joint.resid, atol=1e-9)
-    leverage = partial.get_influence().hat_matrix_diag + season.leverage()[row]
+    leverage = partial.get_influence().hat_matrix_diag + leverage_of(season)[row]
     assert_close(leverage, joint.get_influence().hat_matrix_diag)
 
 
@@ -56,4 +67,4 @@ def test_without_a_whole_cycle_only_the_mean_goes(season):
     values = normal((2, 500))
     found = projection(values, season)
     assert_close(found.remove(values), values - values.mean(axis=1, keepdims=True), atol=1e-12)
-    assert_close(found.leverage(), np.full((2, 500), 1 / 500))
+    assert_close(leverage_of(found), np.full((2, 500), 1 / 500))
