@@ -109,8 +109,20 @@ def test_equivariance(offset, factor, season):
     assert_close(moved["location"], plain["location"])
     assert_close(moved["estimate"], factor * plain["estimate"], rtol=1e-5)
     assert_close(moved["after"], offset + factor * plain["after"], rtol=1e-5)
-    if factor > 0:
-        assert_close(moved["pvalue"], plain["pvalue"], rtol=1e-4)
+    assert_close(moved["pvalue"], plain["pvalue"], rtol=1e-4)
+
+
+@pytest.mark.parametrize("form", [np.positive, np.exp, np.round])
+def test_sign_origin_and_unit_decide_no_close_call(form):
+    frame = pd.DataFrame(form(normal((200, 12)) + stairs(200, [100], [1.2])[:, None]))
+    fields = ["location", "earliest", "latest", "pvalue"]
+    with quiet():
+        plain, *others = (
+            each.snbs.changes()[fields] for each in (frame, -frame, 273.15 - frame / 1.8)
+        )
+    assert len(plain) > 5
+    for other in others:
+        pd.testing.assert_frame_equal(other, plain, rtol=1e-4, atol=0)
 
 
 def test_a_shift_is_kept_down_to_its_pvalue():

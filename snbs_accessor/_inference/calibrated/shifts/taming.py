@@ -8,6 +8,7 @@ from ...._types import Bools, Floats
 _SPIKE = 2.5  # how far a value may lie from the running median
 _TALLEST_JUMP = 1e3  # a taller one is no surer, and its rounding would drown the others
 _FARTHEST = 1e9  # from the median; a fill value beyond it would cost the others their digits
+_GRAIN = 2.0**-20  # finer differences may be the rounding of a change of units
 _LEAST_SPREAD = 0.5  # so that a quiet level, or one of tied values, is not magnified
 _WILDEST_CHANGE = 5.0  # a larger one adds no more to the volatility
 
@@ -20,8 +21,7 @@ def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[F
     A level that lasts `min_length` rows is kept, and a shorter one is clipped. `ties` marks the
     values that equalled the one before, until a season was subtracted.
     """
-    usual = _usual(np.abs(np.diff(values, prepend=values[0])), ties)
-    values = np.clip((values - _median(values)) / usual, -_FARTHEST, _FARTHEST)
+    values = _standard_form(values, ties)
     changes = np.abs(np.diff(values, prepend=values[1]))
     squares = np.minimum(changes, _WILDEST_CHANGE * _local_spread(changes))[1:] ** 2
 
@@ -33,6 +33,15 @@ def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[F
     jumps = np.clip(np.diff(medians, prepend=medians[0]) / unit, -_TALLEST_JUMP, _TALLEST_JUMP)
     bound = _SPIKE * _local_spread(changes / unit)
     return np.cumsum(jumps) + np.clip((values - medians) / unit, -bound, bound), squares
+
+
+def _standard_form(values: Floats, ties: Bools | None) -> Floats:
+    """The same numbers whatever the values' sign, origin and unit, so that ties break alike."""
+    moves = np.diff(values, prepend=values[0])
+    usual = _usual(np.abs(moves), ties)
+    values = values * np.sign(moves[np.argmax(np.abs(moves) > _GRAIN * usual)])
+    values = np.clip((values - _median(values)) / usual, -_FARTHEST, _FARTHEST)
+    return np.asarray(np.rint(values / _GRAIN) * _GRAIN)
 
 
 def _local_spread(changes: Floats) -> Floats:
