@@ -164,6 +164,12 @@ SEASONAL = [
     "change(season={})",
     "anomalies({})",
 ]
+NOISE_MODEL = ["regress(partner)", "changes()"]
+JOINT = [
+    "stepped[150:].snbs.compare(stepped[:150], {}method='joint')",
+    "stepped.snbs.groupby(DAYS.dayofweek > 4).compare(False, {}method='joint')",
+    "grid[:, 120:].snbs.compare(grid[:, :100], {}method='joint')",
+]
 SEASONS = {"weekly": "'week'", "monthly": "'year'", "office": "'day'"}
 
 
@@ -228,6 +234,18 @@ CALLS = [
     "fdr(grid.snbs.trend()['pvalue'])",
     "fdr(lazy.snbs.trend()['pvalue'])",
     "fdr(frame.snbs.trend()['pvalue'])",
+    *_each("series frame grid lazy dataset holed shuffled stepped", NOISE_MODEL),
+    *_each("stepped", PANDAS_WINDOWS[:3], NOISE_MODEL),
+    *_each("stepped", ["changes(at='2020-05-30')", "changes(at=['2020-03', '2020-06'], season=7)"]),
+    *_each("stepped", ["changes(min_length='10D', min_shift=1, max_changes=2)"]),
+    *_each("stepped", ["regress(frame[['a', 'b']][::-1] ** 2, trend=True, per='day')"]),
+    *_each("stepped", ["regress(DAYS.day_name())", "regress(VALUES[1:3].T, estimator='gls')"]),
+    *_each("weekly", ["regress(partner, season='week', alternative='greater')"]),
+    *_each("weekly", ["anomalies('week', reference=slice('2020-02', '2020-04'))"]),
+    *_each("series grid", ["corr(partner, lag=[-1, 0, 2])", "ci(season='month')"]),
+    *(call.format(more) for call in JOINT for more in ("", "'median', ", "ratio=True, ")),
+    "weekly[120:].snbs.compare(weekly[:120], method='joint', season='week')",
+    "fdr(grid.snbs.trend()['pvalue'], dim='x')",
 ]
 
 STORED = [
@@ -248,4 +266,4 @@ STORED = [
 
 def evaluate(call):
     public = {name: getattr(snbs, name) for name in snbs.__all__}
-    return eval(call, {"np": np, "pd": pd, "VALUES": VALUES, **DATA, **public})
+    return eval(call, {"np": np, "pd": pd, "VALUES": VALUES, "DAYS": DAYS, **DATA, **public})

@@ -26,7 +26,8 @@ IN_0_3: dict[str, set[str]] = {
     # Where the spread changes along a series, `change` standardizes it first.
     r"^(counts|office|(grid|lazy)\.snbs\.(resample|groupby)).*\.change\(": {"pvalue"},
 }
-SINCE = {"0.1.0": [IN_0_2, IN_0_3], "0.2.0": [IN_0_3]}
+IN_0_4: dict[str, set[str]] = {}
+SINCE = {"0.1.0": [IN_0_2, IN_0_3, IN_0_4], "0.2.0": [IN_0_3, IN_0_4], "0.3.0": [IN_0_4]}
 
 
 def fields_that_moved(version, call):
