@@ -54,3 +54,7 @@ def choice(name: str, value: object, choices: Collection[str]) -> str:
 
 def listing(names: Collection[object]) -> str:
     return ", ".join(map(repr, names))
+
+
+class LimitError(ValueError):
+    """A call is refused for its work or memory, before any of it is done."""
