@@ -80,7 +80,7 @@ def ask_as_one_record(
     if their_windows is not None:
         places = _like_windows(windows, their_windows)
     starts, stops = theirs.spans.starts[places], theirs.spans.stops[places]
-    record = record_of_two(match, windows.axis, theirs.axis)
+    record = record_of_two(match, windows, theirs)
     with warning_once():
         source.check_axis(windows.axis, lags_count=False)
         second.check_axis(theirs.axis, lags_count=False)

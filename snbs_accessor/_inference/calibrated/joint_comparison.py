@@ -157,6 +157,21 @@ def are_flat(values: Floats, is_first: Bools) -> Bools:
     )
 
 
+def are_stuck(values: Floats, is_first: Bools) -> Bools:
+    """Whether a part is constant, and not merely a lull such as the other part has too.
+
+    Between rare events, a short part is often all zeros.
+    """
+    is_flat = are_flat(values, is_first)
+    is_stuck = np.asarray(is_flat.any(axis=0))
+    for row in np.flatnonzero(is_flat[0] != is_flat[1]).tolist():
+        in_flat = np.broadcast_to(is_first, values.shape)[row] == is_flat[0, row]
+        flat, other = values[row, in_flat], values[row, ~in_flat]
+        lulls = np.diff(np.flatnonzero(other != flat[0]), prepend=-1, append=len(other)) - 1
+        is_stuck[row] = lulls.max() < len(flat)
+    return is_stuck
+
+
 def _noise_left(series: Floats, design: Design) -> Noise:
     return fit_noise(design.fit(series - series.mean(axis=1, keepdims=True))[1], design.leverage)
 

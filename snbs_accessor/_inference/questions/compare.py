@@ -10,7 +10,13 @@ from ... import _checks as checks
 from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..batches import equal_runs, rows_of
-from ..calibrated.joint_comparison import Parts, are_flat, joint_means, joint_quantiles
+from ..calibrated.design import ROUNDING
+from ..calibrated.joint_comparison import (
+    Parts,
+    are_stuck,
+    joint_means,
+    joint_quantiles,
+)
 from ..methods import difference, margins
 from ..methods.quantile_function import QuantileFunction
 from ..options import Options
@@ -137,6 +143,9 @@ class JointComparison(Question):
             fewest,
             _fields(self.statistic, self.ratio),
         )
+        apart = replace(difference.side_options(options), method="calibrated")
+        self.side = interval_question(statistic, apart)
+        """For parts that have no noise in common, as one is short or constant."""
         self.attrs = {
             "method": "joint",
             "statistic": self.statistic.label,
@@ -163,31 +172,56 @@ class JointComparison(Question):
         answer = self.blank(sample.counts)
         self.recount(sample, answer)
         counts = answer.values[4:, :, 0].astype(np.int64)
-        usable = np.flatnonzero((counts[0] >= max(self.fewest, 1)) & (counts[1] > 0))
+        is_asked, fewer = counts[0] >= max(self.fewest, 1), counts.min(axis=0)
+        answer.notes[is_asked & (counts.max(axis=0) < notes.MIN_VALUES)] = notes.SHORT
+        usable = np.flatnonzero(is_asked & (fewer > 0))
         for run in equal_runs(counts[:1, usable].T):
-            is_short = counts[:, usable[run[0]]].min() < notes.MIN_VALUES
-            way = self._estimate_only if is_short else self._answer_alike
-            part = way(sample.take(rows := usable[run]))
-            answer.values[:4, rows], answer.notes[rows] = part.values[:4], part.notes
-            answer.attrs.update(part.attrs)
+            some = sample.take(rows := usable[run])
+            is_apart = np.full(len(rows), fewer[rows[0]] < notes.MIN_VALUES)
+            is_apart |= are_stuck(some.values, _is_first(some))
+            for way, chosen in (self._answer_apart, is_apart), (self._answer_together, ~is_apart):
+                if len(own := np.flatnonzero(chosen)):
+                    part = way(some.take(own))
+                    answer.values[:4, rows[own]] = part.values[:4]
+                    answer.notes[rows[own]] = part.notes
+                    answer.attrs.update(part.attrs)
+        overlaps = _overlaps(sample) & is_asked
+        answer.notes[overlaps] = notes.PARTS_OVERLAP
+        self.withhold(answer, overlaps)
         return answer
 
-    def _estimate_only(self, sample: Sample) -> Answer:
-        answer = self.blank(sample.counts)
-        is_first = np.broadcast_to(sample.inputs["part"] != Part.BASELINE, sample.values.shape)
-        first, second = (
-            self.statistic.fit(sample.only(mask, len(sample)).values).estimate
-            for mask in (is_first, ~is_first)
+    def _answer_apart(self, sample: Sample) -> Answer:
+        """What `method="calibrated"` gives, with its notes."""
+        answer, is_first = self.blank(sample.counts), _is_first(sample)
+        parts = _split(sample, is_first)
+        first, second = (self.side.answer(part) for part in parts)
+        found = np.array([first.values[:3, :, 0], second.values[:3, :, 0]])
+        self._conclude(answer, sample, found, exact=parts[0].constant & parts[1].constant)
+        # The note that explains a NaN comes first, and then that of the constant part.
+        is_second = np.isnan(found[1, 1]) | ~(np.isnan(found[0, 1]) | parts[0].constant)
+        answer.notes[:] = np.where(
+            is_second[:, None] & (second.notes > 0), second.notes, first.notes
         )
-        answer.values[0, :, 0] = first / second if self.ratio else first - second
-        answer.notes[:] = notes.SHORT
+        answer.attrs.update({**second.attrs, **first.attrs})
         return answer
 
-    def _answer_alike(self, sample: Sample) -> Answer:
+    def _conclude(self, answer: Answer, sample: Sample, found: Floats, exact: Bools) -> None:
+        """From the (2, 3, series) estimates and bounds of the parts."""
+        result = answer.values[:4, :, 0]
+        result[:] = difference.compare(
+            tuple(found[0]),
+            tuple(found[1]),
+            options=self.options,
+            ratio=self.ratio,
+            nonnegative=self.statistic.bounds[0] == 0,
+            exact=exact,
+        )
+        if self.ratio:
+            np.maximum(result[:3], _least(sample), out=result[:3])
+
+    def _answer_together(self, sample: Sample) -> Answer:
         """For series whose first parts are equally long."""
-        answer, part = self.blank(sample.counts), sample.inputs["part"]
-        is_first = part != Part.BASELINE
-        is_first = is_first[:1] if (is_first == is_first[0]).all() else is_first
+        answer, is_first = self.blank(sample.counts), _is_first(sample)
         season = SeasonalTerms(sample, self.options, is_first.astype(np.float64))
         found, note = np.empty((2, 3, len(sample))), answer.notes[:, 0]
         for rows, terms in season.groups():
@@ -198,18 +232,17 @@ class JointComparison(Question):
         if is_mean and season.cycles is not None:
             step = np.nan_to_num(found[0, 0] - found[1, 0])[:, None] * is_first
             found += season.level_less_mean(sample.values - step)
-        exact = (found[:, 1] == found[:, 2]).all(axis=0)
-        if not is_mean:  # ties alone can leave a quantile no width
-            exact &= are_flat(sample.values, is_first).all(axis=0)
-        answer.values[:4, :, 0] = difference.compare(
-            tuple(found[0]), tuple(found[1]), options=self.options, ratio=self.ratio, exact=exact
-        )
-        note[exact] = np.where(sample.constant, notes.CONSTANT, notes.EXACT_FIT)[exact]
+        if is_mean:
+            _restore_means(found, sample.values, is_first)
+        if self.ratio:  # taking out a season can leave a level of almost 0 below it
+            found += np.maximum(_least(sample) - found[:, :1], 0)
+        # Ties alone can leave a quantile no width.
+        exact = (found[:, 1] == found[:, 2]).all(axis=0) & is_mean
+        self._conclude(answer, sample, found, exact)
+        note[exact] = notes.EXACT_FIT
         season.annotate(self, answer)
-        kinds = np.broadcast_to(part.max(axis=1), len(sample))
-        note[kinds == Part.OVERLAPPING] = notes.PARTS_OVERLAP
-        self.withhold(answer, np.isin(note, [notes.PARTS_OVERLAP, notes.UNDER_ONE_CYCLE]))
-        is_same = kinds == Part.SAME
+        self.withhold(answer, note == notes.UNDER_ONE_CYCLE)
+        is_same = np.broadcast_to(sample.inputs["part"].max(axis=1) == Part.SAME, len(sample))
         answer.values[:3, is_same], answer.values[3, is_same], note[is_same] = self.ratio, 1.0, 0
         return answer
 
@@ -224,8 +257,7 @@ class JointComparison(Question):
             )
             return parts, notes.PARTS_ARE_SEASON * np.isnan(parts.estimates[0])
         links, note = [], np.zeros(len(sample), np.int64)
-        for mask in is_first, ~is_first:
-            own = sample.only(np.broadcast_to(mask, values.shape), len(sample))
+        for own in _split(sample, is_first):
             weights = None
             if self.options.cycles is not None:
                 fit = Cycles(own.values, own.times, self.options.cycles).fit(own.values, weigh=True)
@@ -239,3 +271,37 @@ class JointComparison(Question):
         return parts, np.where(
             (note == 0) & np.isnan(parts.scales[0]), notes.PARTS_ARE_SEASON, note
         )
+
+
+def _is_first(sample: Sample) -> Bools:
+    """(1 or series, time)."""
+    is_first = sample.inputs["part"] != Part.BASELINE
+    return np.asarray(is_first[:1] if (is_first == is_first[0]).all() else is_first)
+
+
+def _split(sample: Sample, is_first: Bools) -> list[Sample]:
+    masks = (np.broadcast_to(mask, sample.values.shape) for mask in (is_first, ~is_first))
+    return [sample.only(mask, len(sample)) for mask in masks]
+
+
+def _overlaps(sample: Sample) -> Bools:
+    """Whether both parts have a value at one time, now that NaN are gone."""
+    part = sample.inputs["part"]
+    if not (part == Part.OVERLAPPING).any():
+        return np.zeros(len(sample), np.bool_)
+    is_shared = (np.diff(sample.times.elapsed) == 0) & (np.abs(np.diff(part)) == Part.OVERLAPPING)
+    return np.broadcast_to(is_shared.any(axis=1), len(sample))
+
+
+def _least(sample: Sample) -> Floats:
+    """A series without negative values is taken to be one that cannot have any."""
+    return np.where(sample.values.min(axis=1) >= 0, 0.0, -np.inf)
+
+
+def _restore_means(found: Floats, values: Floats, is_first: Bools) -> None:
+    """Undo the fit's rounding, which would give a mean of 0 a sign, and spoil a far smaller one."""
+    slack = 64 * ROUNDING * np.abs(found[:, 0]).max(axis=0)
+    for interval, part in zip(found, (is_first, ~is_first), strict=True):
+        mean = values.mean(axis=1, where=part)
+        is_rounded = np.abs(interval[0] - mean) <= slack
+        interval[:] = np.where(is_rounded, mean + (interval - interval[0]), interval)
