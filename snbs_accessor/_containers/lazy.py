@@ -8,6 +8,7 @@ from typing import Any
 
 import numpy as np
 
+from .._checks import LimitError
 from .._engine import limits
 from .._engine.broadcast import cells_of
 from .._inference.question import Question
@@ -128,7 +129,7 @@ class LazyRun:
         longest = int(some.lengths.max())
         needed = 8 * max(_COPIES, self.question.work_copies) * longest
         if needed > 8 * CHUNK_BYTES and needed > (room := _room_for_a_task()):
-            raise ValueError(
+            raise LimitError(
                 f"This call needs {longest:,} values at once, which takes about "
                 f"{needed / 1e9:.1f} GB where a task has {room / 1e9:.1f}. Use shorter windows, as "
                 "in chunks(time=1_000_000), or aggregate first with coarsen(). A whole series is "

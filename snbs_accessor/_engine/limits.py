@@ -4,6 +4,7 @@ from functools import partial
 
 import numpy as np
 
+from .._checks import LimitError
 from .._inference.question import Question
 from .._inference.spans import Spans
 from .._machine import free_memory
@@ -25,7 +26,7 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
     lengths = spans.lengths
     longest = int(lengths.max())
     if longest > question.longest:
-        raise ValueError(question.too_long.format(length=longest))
+        raise LimitError(question.too_long.format(length=longest))
     overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])
     cost = partial(shared_cost, question) if question.shares_windows and overlap else question.cost
     if weight * len(spans) * cost(np.array([float(longest)]))[0] <= WORK_LIMIT:
@@ -36,7 +37,7 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
     remedy = question.cheaper
     if overlap:
         remedy = f"Pass a step at least {np.ceil(work / WORK_LIMIT):.0f} times as large (step=)"
-    raise ValueError(
+    raise LimitError(
         f"This would take about {work:.1e} steps for one series, over the limit of "
         f"{WORK_LIMIT:.0e}. {remedy}, or select a shorter stretch."
     )
@@ -51,7 +52,7 @@ def check_memory(
     if question.work_copies:
         peak += 8 * question.work_copies * spans.longest
     if peak > _UNCHECKED and (peak := peak + _WORKSPACE) > (free := free_memory()):
-        raise ValueError(
+        raise LimitError(
             f"This call would take {peak / 1e9:,.1f} GB at its peak, and {free / 1e9:,.1f} GB of "
             "memory are free for this process. Pass a larger step or fewer lags, select fewer "
             "or shorter series, or make xarray data lazy with .chunk()."

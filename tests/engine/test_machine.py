@@ -10,6 +10,7 @@ import xarray as xr
 from samples import normal
 
 from snbs_accessor import _machine
+from snbs_accessor._checks import LimitError
 from snbs_accessor._engine import limits
 
 GB = 10**9
@@ -73,7 +74,7 @@ def test_the_guard_counts_the_peak(hold, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     monkeypatch.setattr(limits, "free_memory", lambda: peak)
-    with pytest.raises(ValueError, match="at its peak"):
+    with pytest.raises(LimitError, match="at its peak"):
         windows.ci()
     monkeypatch.setattr(limits, "free_memory", lambda: 1.5 * peak + limits._WORKSPACE)
     windows.ci()
