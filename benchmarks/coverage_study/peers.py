@@ -66,8 +66,11 @@ def hac_coefficient(series, columns, term=1):
     """One coefficient of statsmodels' OLS with HAC errors, and its bounds, for all rows at once.
 
     `columns` is (time, k) or (series, time, k). Term 0 is the constant, which is added.
+    A time with a NaN keeps its place, and counts for nothing.
     """
     design = np.concatenate([np.ones((*columns.shape[:-1], 1)), columns], axis=-1)
+    if (gaps := np.isnan(series + design.sum(axis=-1))).any():
+        series, design = np.where(gaps, 0, series), np.where(gaps[..., None], 0, design)
     weights = np.linalg.pinv(design)
     coefficients = weights @ series[..., None]
     scores = weights[..., term, :] * (series - (design @ coefficients)[..., 0])

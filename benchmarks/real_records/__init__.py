@@ -1,0 +1,1 @@
+"""Every question, on stretches of long real records, beside the usual tool."""

@@ -1,0 +1,153 @@
+"""Each question, as this package answers it and as the usual tool does.
+
+An answer is the estimates with their 95% bounds, or for a search whether it found no shift.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pyhomogeneity
+
+import snbs_accessor as snbs
+from benchmarks import shifts
+from benchmarks.coverage_study import peers
+from benchmarks.coverage_study.effects import as_grid, bounds
+
+SEARCHED = slice(None, None, 4)  # the stretches that `changes` gets, as it is slow
+
+
+@dataclass(frozen=True)
+class Question:
+    label: str
+    ours: Callable
+    """Takes the stretches, an unrelated series for each, and the call's options."""
+    usual: Callable
+    """Takes the stretches, an unrelated series for each, and the season's harmonics."""
+    tool: str = "HAC"
+    recommended: str | None = "calibrated"
+    """None where the call has one method only."""
+    truth: Callable = lambda values: 0.0
+    """Takes the whole record."""
+    scale: Callable = lambda values: values
+    """On which errors and widths are measured."""
+    paired: bool = False
+    """Whether it needs the unrelated series."""
+
+
+def later_half(x):
+    return np.arange(x.shape[1]) >= x.shape[1] // 2
+
+
+def ci(statistic, x, _, **options):
+    return bounds(as_grid(x).snbs.ci(statistic, **options))
+
+
+def trend(x, _, **options):
+    return bounds(as_grid(x).snbs.trend(**options))
+
+
+def halves(x, _, *, statistic="mean", **options):
+    grid, later = as_grid(x), later_half(x)
+    return bounds(grid[:, later].snbs.compare(grid[:, ~later], statistic, **options))
+
+
+def corr(x, other, **options):
+    return bounds(as_grid(x).snbs.corr(as_grid(other), **options))
+
+
+def regress(x, other, **options):
+    return bounds(as_grid(x).snbs.regress(as_grid(other).rename("x"), **options).sel(term="x"))
+
+
+def change(x, _, **options):
+    return as_grid(x).snbs.change(**options)["pvalue"].to_numpy() >= 0.05
+
+
+def changes(x, _, **options):
+    return as_grid(x[SEARCHED]).snbs.changes(**options)["count"].to_numpy() == 0
+
+
+def hac_mean(x, _, cycle):
+    return peers.hac_coefficient(x, cycle, 0)
+
+
+def hac_quantile(q, x, _, cycle):
+    """Woodruff's way: the margin of the share below the quantile, carried over to the values."""
+    estimate = np.nanquantile(x, q, axis=1)
+    share, _, high = hac_mean(np.where(np.isnan(x), np.nan, x <= estimate[:, None]), None, cycle)
+    levels = (q + np.outer(high - share, [-1, 1])).clip(0, 1)
+    return estimate, *np.transpose(list(map(np.nanquantile, x, levels)))
+
+
+def hac_std(x, _, cycle):
+    """The delta method, on the log of the mean squared deviation."""
+    squares = (x - hac_mean(x, None, cycle)[0][:, None]) ** 2
+    variance, _, high = hac_mean(squares, None, cycle)
+    factor = np.exp((high / variance - 1) / 2)
+    return np.sqrt(variance), np.sqrt(variance) / factor, np.sqrt(variance) * factor
+
+
+def hac_trend(x, _, cycle):
+    return peers.hac_coefficient(x, np.column_stack([np.arange(x.shape[1]), cycle]))
+
+
+def hac_halves(x, _, cycle):
+    return peers.hac_coefficient(x, np.column_stack([later_half(x), cycle]))
+
+
+def hac_halves_std(x, _, cycle):
+    later = later_half(x)
+    means = [np.nanmean(x[:, part], axis=1, keepdims=True) for part in (later, ~later)]
+    return hac_halves((x - np.where(later, *means)) ** 2, None, cycle)
+
+
+def hac_regress(x, other, cycle):
+    cycles = np.broadcast_to(cycle, (len(x), *cycle.shape))
+    return peers.hac_coefficient(x, np.concatenate([other[..., None], cycles], axis=-1))
+
+
+def hac_corr(x, other, cycle):
+    anomalies = (peers.without(filled(each), cycle) for each in (x, other))
+    return hac_regress(*(each / each.std(axis=1, keepdims=True) for each in anomalies), cycle)
+
+
+def pettitt(x, _, cycle):
+    tests = (pyhomogeneity.pettitt_test(row, sim=None) for row in peers.without(filled(x), cycle))
+    return np.array([test.p >= 0.05 for test in tests])
+
+
+def pelt(x, _, cycle):
+    anomalies = peers.without(filled(x[SEARCHED]), cycle)
+    return np.array([not shifts.PEERS["PELT"](row) for row in anomalies])
+
+
+def filled(x):
+    """For the tools that take no gaps."""
+    return pd.DataFrame(x.T).interpolate(limit_direction="both").to_numpy().T
+
+
+def of_quantile(label, q):
+    ours, usual = partial(ci, snbs.Quantile(q)), partial(hac_quantile, q)
+    return Question(label, ours, usual, truth=partial(np.nanquantile, q=q))
+
+
+QUESTIONS = {
+    "mean": Question("mean", partial(ci, "mean"), hac_mean, truth=np.nanmean),
+    "median": of_quantile("median", 0.5),
+    "p90": of_quantile("90th percentile", 0.9),
+    "std": Question(
+        "standard deviation", partial(ci, "std"), hac_std, truth=np.nanstd, scale=np.log
+    ),
+    "trend": Question("trend", trend, hac_trend),
+    "halves": Question("two periods' means", halves, hac_halves, recommended="joint"),
+    "halves-std": Question(
+        "two periods' standard deviations", partial(halves, statistic="std"), hac_halves_std
+    ),
+    "corr": Question("correlation", corr, hac_corr, recommended=None, paired=True),
+    "regress": Question("regression slope", regress, hac_regress, recommended=None, paired=True),
+    "change": Question("one shift", change, pettitt, "Pettitt", None),
+    "changes": Question("every shift", changes, pelt, "PELT", None),
+}

@@ -1,0 +1,71 @@
+"""Score each method on each case, and average over the sources."""
+
+import warnings
+
+import numpy as np
+import pandas as pd
+from tqdm import tqdm
+
+import snbs_accessor as snbs
+from benchmarks.coverage_study import peers
+
+from .questions import QUESTIONS
+
+USUAL, DEFAULT, RECOMMENDED, AUTO = "usual", "default", "recommended", "auto"
+METHODS = (USUAL, DEFAULT, RECOMMENDED)
+LABELS = ("group", "source", "record", "average", "n", "season")
+
+
+def options_of(method, question, season):
+    if method == AUTO:  # it has to find the season itself
+        return {"method": method}
+    named = {DEFAULT: None, RECOMMENDED: question.recommended}.get(method, method)
+    return {"season": season} | ({"method": named} if named else {})
+
+
+def score(answer, truth, scale):
+    """The share of right answers in percent, and the width. A missing answer is a wrong one."""
+    if not isinstance(answer, tuple):
+        return {"right": 100 * answer.mean(), "width": np.nan}
+    _, low, high = answer
+    right = 100 * np.mean((low <= truth) & (truth <= high))
+    estimate, low, high = map(scale, answer)
+    needed = np.nanquantile(np.abs(estimate - scale(truth)), 0.95)
+    width = np.nanmedian(high - low) / 2 / needed
+    return {"right": right, "width": width if 0 < width < np.inf else np.nan}  # ties leave none
+
+
+def score_case(case, cases, names, methods):
+    x, cycle = case.stretches, peers.harmonics(case.n, case.season)
+    others = case.unrelated(cases) if any(QUESTIONS[name].paired for name in names) else None
+    for name in names:
+        question, answers = QUESTIONS[name], {}
+        for method in methods:
+            if method == USUAL:
+                answer = question.usual(x, others, cycle)
+            else:
+                options = options_of(method, question, case.season)
+                if (key := repr(options)) not in answers:
+                    answers[key] = question.ours(x, others, **options)
+                answer = answers[key]
+            found = score(answer, question.truth(case.values), question.scale)
+            yield {"question": name, "method": method, **found}
+
+
+def measure(cases, groups, names, methods):
+    """A row for each case of these groups, each question and each method."""
+    rows = []
+    with warnings.catch_warnings(), np.errstate(all="ignore"):  # flat stretches score as they fall
+        warnings.simplefilter("ignore", snbs.SNBSWarning)
+        for case in tqdm([case for case in cases if case.group in groups], disable=None):
+            labels = {name: getattr(case, name) for name in LABELS}
+            rows += [labels | row for row in score_case(case, cases, names, methods)]
+    return pd.DataFrame(rows)
+
+
+def by_source(scores):
+    """By question and method: the mean share right and the typical width, with each source once."""
+    logs = scores.assign(width=np.log(scores["width"]))
+    sources = logs.groupby(["question", "method", "source"], sort=False)[["right", "width"]].mean()
+    found = sources.groupby(["question", "method"], sort=False).mean()
+    return found.assign(width=np.exp(found["width"]))
