@@ -19,20 +19,24 @@ if TYPE_CHECKING:
 def acf(ax: Axes, table: pd.DataFrame, name: Hashable) -> Axes:
     from matplotlib.ticker import MaxNLocator
 
+    plot = canvas.Plot(ax)
+    (colour,) = plot.colours(1)
     ax.axhline(0, color="0.3", linewidth=0.8)
-    ((low, high),) = canvas.visible_bounds(ax, [table])
+    ((low, high),) = plot.bounds("y", [table])
     # A bar through each point: a shaded band would be read as the usual one around zero.
-    (points,) = ax.plot(table.index, table["estimate"], "o", markersize=5, zorder=3)
-    bars = ax.vlines(table.index, low, high, color=points.get_color(), alpha=0.45, linewidth=4)
+    (points,) = ax.plot(table.index, table["estimate"], "o", color=colour, markersize=5, zorder=3)
+    bars = ax.vlines(table.index, low, high, color=colour, alpha=0.45, linewidth=4)
     ax.xaxis.set_major_locator(MaxNLocator(integer=True))
     entries = [
         (points, "estimate"),
         (bars, f"{canvas.interval_name(table.attrs)} around each estimate"),
     ]
-    return canvas.finish(ax, "lag", _of("autocorrelation", name), entries)
+    return plot.finish("lag", _of("autocorrelation", name), entries, canvas.plain_name(name))
 
 
 def distribution(ax: Axes, pivots: pd.Series, name: Hashable, level: float) -> Axes:
+    plot = canvas.Plot(ax)
+    own, limit = plot.colours(2)
     values = pivots.dropna().to_numpy()
     law = ShortMemoryLaw()
     short = float(law.quantile(level, True)[0])
@@ -43,37 +47,43 @@ def distribution(ax: Axes, pivots: pd.Series, name: Hashable, level: float) -> A
     edges = np.linspace(-reach, reach, int(np.clip(2 * len(values) ** 0.5, 15, 80)) + 1)
     # Dividing by all the pivots keeps the heights right when some lie beyond the edges.
     heights = np.histogram(values, edges)[0] / max(len(values), 1) / (edges[1] - edges[0])
-    histogram = ax.stairs(heights, edges, fill=True, color="C0", alpha=0.45)
+    histogram = ax.stairs(heights, edges, fill=True, color=own, alpha=0.45)
     grid = np.linspace(-reach, reach, 1000)
-    (curve,) = ax.plot(grid, np.gradient(law.cdf(grid, False), grid), color="C1")
+    (curve,) = ax.plot(grid, np.gradient(law.cdf(grid, False), grid), color=limit)
     entries = [
         (histogram, f"{len(values):,} blocks of {pivots.attrs['block_size']:g}"),
         (curve, "limit under short memory"),
     ]
-    for point, colour, source in (critical, "C0", "blocks"), (short, "C1", "limit"):
+    for point, colour, source in (critical, own, "blocks"), (short, limit, "limit"):
         lines = [ax.axvline(at, color=colour, linestyle="--") for at in (-point, point)]
         entries.append((lines[0], f"{100 * level:g}% of the {source} within ±{point:.1f}"))
-    canvas.leave_room_for_legend(ax)
-    return canvas.finish(
-        ax, _of(f"pivot for the {pivots.attrs['statistic']}", name), "density", entries
-    )
+    plot.leave_room_for_legend()
+    subject = _of(pivots.attrs["statistic"], name)
+    return plot.finish(f"pivot for the {subject}", "density", entries, subject)
 
 
 def block_sensitivity(ax: Axes, table: pd.DataFrame, name: Hashable) -> Axes:
+    from matplotlib.ticker import FixedLocator
+
+    plot = canvas.Plot(ax, "block sizes")
+    colour, choice = plot.colours(2)
     distances = table["ks_distance"].dropna()
     table = table.sort_index()
-    ((low, high),) = canvas.visible_bounds(ax, [table])
-    bars = ax.vlines(table.index, low, high, color="C0", alpha=0.45, linewidth=4)
-    (line,) = ax.plot(table.index, table["estimate"], "o-", color="C0", markersize=5)
+    ((low, high),) = plot.bounds("y", [table])
+    bars = ax.vlines(table.index, low, high, color=colour, alpha=0.45, linewidth=4)
+    (line,) = ax.plot(table.index, table["estimate"], "o-", color=colour, markersize=5)
     entries = [((bars, line), f"estimate with {canvas.interval_name(table.attrs)}")]
     if len(distances):
         chosen = distances.index[int(distances.argmin())]
-        marker = ax.axvline(chosen, color="C1", linestyle="--", zorder=0)
+        marker = ax.axvline(chosen, color=choice, linestyle="--", zorder=0)
         entries.append(((marker,), f"steadiest size: {chosen:g}"))  # type: ignore[arg-type]
+    is_marked = isinstance(ax.xaxis.get_major_locator(), FixedLocator)
+    sizes = sorted({*table.index, *(ax.get_xticks() if is_marked else ())})
     ax.set_xscale("log")
-    ax.set_xticks(table.index, [str(size) for size in table.index])
+    ax.set_xticks(sizes, [f"{size:.15g}" for size in sizes])
     ax.set_xticks([], minor=True)
-    return canvas.finish(ax, "block size", _of(table.attrs["statistic"], name), entries)
+    subject = _of(table.attrs["statistic"], name)
+    return plot.finish("block size", subject, entries, subject)
 
 
 def _of(quantity: str, name: Hashable) -> str:

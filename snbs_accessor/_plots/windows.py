@@ -15,8 +15,6 @@ from . import canvas
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MOST_TICKS = 30  # group labels that fit under a plot
-
 
 @dataclass
 class Trace:
@@ -30,13 +28,13 @@ def over_time(
     ax: Axes, traces: Sequence[Trace], times: pd.Index, extents: tuple[Ints, Ints] | slice
 ) -> Axes:
     """`extents` holds each window's (starts, stops) for boxes, or the rows that label a band."""
-    x, xlabel = canvas.positions(ax, times)
-    colours = canvas.next_colours(ax, len(traces))
+    plot = canvas.Plot(ax, canvas.time_scale(times))
+    (x, xlabel), colours = plot.times(times), plot.colours(len(traces))
     for trace, colour in zip(traces, colours, strict=True):
         if trace.values is not None:
-            shade = "0.55" if len(traces) == 1 else colour
+            shade = plot.series_colour(trace.values, colour) if len(traces) == 1 else colour
             ax.plot(x, trace.values, color=shade, linewidth=0.5, alpha=0.6, zorder=1)
-    bounds = canvas.visible_bounds(ax, [trace.table for trace in traces])
+    bounds = plot.bounds("y", [trace.table for trace in traces])
 
     handles = []
     for trace, (low, high), colour in zip(traces, bounds, colours, strict=True):
@@ -50,23 +48,20 @@ def over_time(
         )
         handles.append((band, *ax.plot(at, curves[0], color=colour, linewidth=1.5, zorder=3)))
     canvas.shorten_dates(ax, x)
-    return _finish(ax, traces, handles, xlabel)
+    return _finish(plot, traces, handles, xlabel)
 
 
 def by_group(ax: Axes, traces: Sequence[Trace], labels: pd.Index) -> Axes:
-    bounds = canvas.visible_bounds(ax, [trace.table for trace in traces])
-    handles, colours = [], canvas.next_colours(ax, len(traces))
+    plot = canvas.Plot(ax, "names")
+    places = plot.places("x", [canvas.plain_name(label) for label in labels])
+    bounds = plot.bounds("y", [trace.table for trace in traces])
+    handles, colours = [], plot.colours(len(traces))
     for number, (trace, (low, high)) in enumerate(zip(traces, bounds, strict=True)):
-        at = np.arange(len(labels)) + 0.6 * ((number + 0.5) / len(traces) - 0.5)
+        at = places + (0.6 * (number - (len(traces) - 1) / 2) + plot.nudge) / len(traces)
         bars = ax.vlines(at, low, high, color=colours[number], alpha=0.45, linewidth=4)
         handles.append((bars, *ax.plot(at, trace.table["estimate"], "o", color=colours[number])))
-    ticks = range(0, len(labels), max(-(-len(labels) // _MOST_TICKS), 1))
-    names = [_plain_name(labels[tick]) for tick in ticks]
-    slant: dict[str, Any] = {"rotation": 45, "ha": "right"} if sum(map(len, names)) > 60 else {}
-    ax.set_xticks(ticks, names, **slant, **canvas.PLAIN)
-    ax.set_xlim(-0.6, len(labels) - 0.4)
     xlabel = ", ".join(str(name) for name in labels.names if name is not None)
-    return _finish(ax, traces, handles, xlabel or "group")
+    return _finish(plot, traces, handles, xlabel or "group")
 
 
 def _steps(
@@ -78,18 +73,12 @@ def _steps(
     return at, [(curve[filled, None] * [1, 1, np.nan]).ravel() for curve in curves]
 
 
-def _plain_name(label: object) -> str:
-    return ", ".join(map(str, label)) if isinstance(label, tuple) else str(label)
-
-
-def _finish(ax: Axes, traces: Sequence[Trace], handles: list[Any], xlabel: str) -> Axes:
+def _finish(plot: canvas.Plot, traces: Sequence[Trace], handles: list[Any], xlabel: str) -> Axes:
     attrs = traces[0].table.attrs
     meaning = f"{attrs['statistic']} with {canvas.interval_name(attrs)}"
+    names = [canvas.plain_name(trace.name) for trace in traces]
     if len(traces) > 1:
-        names = [_plain_name(trace.name) for trace in traces]
-        return canvas.finish(ax, xlabel, meaning, list(zip(handles, names, strict=True)))
-    name = attrs["statistic"]
-    if traces[0].name is not None:
-        of = "" if traces[0].values is not None else f"{name} of "
-        name = of + _plain_name(traces[0].name)
-    return canvas.finish(ax, xlabel, name, [(handles[0], meaning)])
+        return plot.finish(xlabel, meaning, list(zip(handles, names, strict=True)), meaning)
+    of = "" if traces[0].values is not None else f"{attrs['statistic']} of "
+    ylabel = of + names[0] if names[0] else attrs["statistic"]
+    return plot.finish(xlabel, ylabel, [(handles[0], meaning)], names[0])
