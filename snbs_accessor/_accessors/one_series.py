@@ -264,8 +264,8 @@ def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diag
     """Look for obstacles to an interval for the mean of one series.
 
     It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
-    quiet stretches and too few values. The result prints as advice, and has the findings as
-    fields. Finding no obstacle does not prove that there is none.
+    quiet stretches, outliers, values filled forward and too few values. The result prints as
+    advice, and has the findings as fields. Finding no obstacle does not prove that there is none.
 
     Parameters
     ----------

@@ -18,12 +18,14 @@ from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._inference.times import Times
 from .._types import Floats
-from .diagnosis import Diagnosis
+from . import estimators
+from .diagnosis import FEW_VALUES, Diagnosis
 from .structure import FEWEST_FOR_ESTIMATES, examine
 
 __all__ = ["Diagnosis", "diagnose"]
 
 _SHIFT_LEVEL = 0.01  # as strict as the other checks, since a false alarm condemns the series
+_SMALLEST_FILL = 0.1  # of the values; less barely moves an interval
 _FLATS = "flat_share", "longest_flat", "flat_stretches"
 _SLOW = "memory", "memory_error", "long_memory", "trend"
 _CYCLE = "season", "season_period"
@@ -31,8 +33,26 @@ _CYCLE = "season", "season_period"
 
 def diagnose(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Diagnosis:
     """Examine time-ordered values. Missing ones keep their place, so that cycles stay in step."""
+    rows = np.flatnonzero(np.isfinite(series))
+    if len(rows) < FEWEST_FOR_ESTIMATES or np.ptp(series[rows]) == 0:
+        return examine(series)
+    filled, far = estimators.filled_share(series[rows]), rows[estimators.outliers(series[rows])]
+    rest = series.copy()
+    rest[far] = np.nan  # or they would hide a shift, and pass for a heavy tail
+    return replace(
+        _diagnose_level(rest, times, label_of),
+        n=len(rows),
+        too_few_values=len(rows) < FEW_VALUES,
+        filled_forward=filled >= _SMALLEST_FILL,
+        filled_share=filled,
+        outliers=len(far) > 0,
+        outlier_locations=tuple(label_of(int(row)) for row in far),
+    )
+
+
+def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]) -> Diagnosis:
     found = examine(series)
-    if found.n < FEWEST_FOR_ESTIMATES or found.longest_flat == found.n:
+    if found.n < FEWEST_FOR_ESTIMATES:
         return found
     sample = Sample(np.where(np.isfinite(series), series, np.nan)[None], times)
     cycles = seasons.find_season(sample)

@@ -8,6 +8,8 @@ from typing import Any
 FEW_VALUES = 50
 _FLAGS = (
     "too_few_values",
+    "outliers",
+    "filled_forward",
     "trend",
     "shift",
     "season",
@@ -31,8 +33,9 @@ class Diagnosis:
     n_infinite : int
         Infinite values, which were left out here but make `ci` NaN.
     memory, memory_error : float
-        The memory parameter d and its standard error, without any trend, shift or season. 0 is
-        short memory and up to 0.5 long memory. Clearly more means that the level wanders.
+        The memory parameter d, without any trend, shift or season. 0 is short memory and up to
+        0.5 long memory. Clearly more means that the level wanders. `memory_error` is no error
+        bar: it leaves out the bias from short memory, which is often larger.
     tail_index : float
         Moments of this order and above are infinite. It means little unless `heavy_tails`.
     season_period : float
@@ -45,9 +48,14 @@ class Diagnosis:
         The share of default-sized blocks that are constant.
     longest_flat : int
         The longest run of equal values.
+    filled_share : float
+        The share of values that seem to be copies of the one before.
+    outlier_locations : tuple
+        The labels of a few values that lie far beyond all others. The other findings leave
+        them out.
     long_memory, heavy_tails, trend, shift, season : bool
         The findings. `trend` covers a level that wanders as well as a slope.
-    flat_stretches, quiet_stretches, too_few_values : bool
+    flat_stretches, quiet_stretches, filled_forward, outliers, too_few_values : bool
         `quiet_stretches` are blocks so nearly flat that the default interval is very wide.
     """
 
@@ -69,6 +77,10 @@ class Diagnosis:
     shift: bool = False
     shift_location: Any = None
     season_argument: str = ""
+    filled_forward: bool = False
+    filled_share: float = math.nan
+    outliers: bool = False
+    outlier_locations: tuple[Any, ...] = ()
 
     @property
     def hurst(self) -> float:
@@ -84,6 +96,7 @@ class Diagnosis:
     def trustworthy(self) -> bool:
         """Whether no obstacle was found to an interval for the mean, by `method`."""
         has_fault = self.too_few_values or self.trend or self.shift or self.n_infinite > 0
+        has_fault = has_fault or self.outliers or self.filled_forward
         return not (has_fault or self.season or self._is_mostly_flat or self._may_lack_mean)
 
     @property
@@ -118,9 +131,10 @@ class Diagnosis:
         bullets = [textwrap.fill(f"- {text}", 88, subsequent_indent="  ") for text in findings]
         figures = f"{self.n:,} values"
         if not math.isnan(self.memory):
-            figures += f"; memory d = {self.memory:.2f} +/- {self.memory_error:.2f}"
+            # Adding zero drops the sign of -0.0.
+            figures += f"; as a rough guide, memory d = {round(self.memory, 1) + 0:.1f}"
         if not math.isnan(self.tail_index):
-            figures += f"; tail index {self.tail_index:.1f}"
+            figures += f", tail index {self.tail_index:.1f}"
         return "\n".join([textwrap.fill(verdict, 88), *bullets, f"({figures})"])
 
     @property
@@ -137,6 +151,12 @@ class Diagnosis:
         # Subtracting the cycle would leave one in the spread, so only a clear swing gets that hint.
         season += "." if math.isnan(self.season_period) else ", or subtract it with anomalies()."
         median = "" if self.flat_stretches else ", or use ci('median') for a typical value"
+        rows = ", ".join(map(_when, self.outlier_locations))
+        far = (
+            f"the values at {rows} lie"
+            if self.outlier_locations[1:]
+            else f"the value at {rows} lies"
+        )
         findings = [
             (
                 self.n_infinite > 0,
@@ -148,6 +168,18 @@ class Diagnosis:
                 "and below 10 there are none. Collect more, or use longer windows.",
             ),
             (
+                self.outliers,
+                f"Outliers: {far} far beyond all others, and can decide the mean. If that is a "
+                "warm-up, a glitch or a code for a missing value, drop it or set it to NaN. If it "
+                "is real, use ci('median').",
+            ),
+            (
+                self.filled_forward,
+                f"Filled forward: about {self.filled_share:.0%} of the values seem to be copies "
+                "of the one before, which count as data but add none. Ask before ffill(), since "
+                "NaN are allowed, or undo it with series.mask(series.diff() == 0).",
+            ),
+            (
                 self.trend,
                 "Trend: the level drifts or wanders, so there is no single mean to estimate. "
                 "Measure it with trend(), or look for steps with changes(). For other "
@@ -155,7 +187,7 @@ class Diagnosis:
             ),
             (
                 self.shift,
-                f"Shift: the level steps at {str(self.shift_location).removesuffix(' 00:00:00')}, "
+                f"Shift: the level steps at {_when(self.shift_location)}, "
                 "so there is no single mean. changes() gives the date and size of every shift, "
                 "and trend() the slope. Ask other questions of each stretch apart.",
             ),
@@ -198,3 +230,7 @@ class Diagnosis:
             ),
         ]
         return [text for applies, text in findings if applies]
+
+
+def _when(label: object) -> str:
+    return str(label).removesuffix(" 00:00:00")

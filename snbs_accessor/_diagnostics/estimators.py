@@ -1,14 +1,17 @@
-"""Estimates of memory, tail weight, trend, spectral lines and flat stretches."""
+"""Estimates of memory, tail weight, trend, spectral lines, flat stretches and faulty values."""
 
 import math
 
 import numpy as np
 
-from .._types import Floats
+from .._types import Floats, Ints
 
 _NEIGHBOURS = 20  # frequencies on each side that make a peak's background
 _FEWEST_CYCLES = 3
 _FALSE_PEAK_RATE = 0.005
+_FALSE_OUTLIER_RATE = 0.002
+_MOST_OUTLIERS = 5
+_WARM_UP = 10  # first values, which are judged against those after them
 
 
 def periodogram(x: Floats) -> Floats:
@@ -107,3 +110,43 @@ def flat_runs(x: Floats) -> tuple[float, int]:
     runs = np.diff(np.flatnonzero(np.r_[True, x[1:] != x[:-1], True]))
     size = max(math.isqrt(len(x)), 2)
     return float(np.maximum(runs - size + 1, 0).sum() / max(len(x) - size + 1, 1)), int(runs.max())
+
+
+def filled_share(x: Floats) -> float:
+    """The share of values that repeat the one before, beyond what rounding explains; else 0.
+
+    Rounding makes a step of no level about half as common as one of a level up or down. It says
+    nothing where steps are mostly that small. Levels at which a series rests by nature are left
+    out: its floor, its ceiling, zero, and any to which it often returns.
+    """
+    levels, codes = np.unique(x, return_inverse=True)
+    steps = np.abs(np.diff(codes))
+    visits = np.bincount(codes[np.r_[True, steps > 0]])
+    is_rest = (levels == 0) | (visits > max(0.05 * visits.sum(), 3))
+    is_rest[[0, -1]] = True
+    steps = steps[~is_rest[codes[:-1]]]
+    repeats, nearest = np.count_nonzero(steps == 0), np.count_nonzero(steps == 1)
+    if repeats < 3 * nearest + 5 or 3 * nearest >= len(steps) - repeats:
+        return 0.0
+    return float(repeats - nearest / 2) / len(x)
+
+
+def outliers(x: Floats) -> Ints:
+    """The rows of a few values that lie far beyond the tail of the rest, and sway the mean."""
+    sizes = np.abs(x - np.median(x))
+    sizes /= sizes.max()
+    order = np.argsort(-sizes, kind="stable")
+    # Under a tail index a, the k-th largest is r times the next with probability r ** (-a * k).
+    index = tail_index(sizes[order[_MOST_OUTLIERS:]])[0]
+    if math.isnan(index):  # nearly all are equal: the others are events
+        return order[:0]
+    ranks = np.arange(1, _MOST_OUTLIERS + 1)
+    gaps = np.maximum(_FALSE_OUTLIER_RATE ** -np.minimum(1 / (index * ranks), 50), 5)
+    apart = sizes[order[ranks - 1]] > gaps * sizes[order[ranks]]
+    rows = order[: ranks[apart].max(initial=0)]
+    # Chance seldom puts the largest values first, so there a smaller gap is enough.
+    early = np.flatnonzero(sizes[:_WARM_UP] > 3 * sizes[_WARM_UP:].max())
+    if len(early) and early[0] == 0:
+        rows = np.union1d(rows, early)
+    squares = sizes**2
+    return np.sort(rows) if squares[rows].sum() > 0.2 * squares.sum() else order[:0]

@@ -153,3 +153,56 @@ def test_a_few_cycles_are_not_a_trend(years, rise, flags):
     weather = simulate.ARMA(ar=[0.5]).sample(len(days), rng=0)
     level = rise * np.linspace(0, 1, len(days)) - 7 * np.cos(2 * np.pi * days.day_of_year / 365)
     assert pd.Series(level + weather, days).snbs.diagnose().flags == flags
+
+
+def test_memory_has_no_error_bar_since_short_memory_biases_it():
+    found = diagnose(simulate.ARMA(ar=[0.9]).sample(5000, rng=0))
+    assert f"as a rough guide, memory d = {found.memory:.1f}," in str(found)
+    assert "+/-" not in str(found)
+    assert found.memory_error == pytest.approx(0.05, abs=0.01)
+
+
+@pytest.mark.parametrize("decimals", [1, 12])
+@pytest.mark.parametrize("at_random", [True, False])
+def test_values_filled_forward_are_named_and_the_remedy_works(at_random, decimals):
+    is_read = normal(2000, seed=1) > 0 if at_random else np.arange(2000) % 2 == 0
+    series = pd.Series(normal(2000).round(decimals)).where(is_read).ffill()
+    found = diagnose(series)
+    assert (found.flags, found.trustworthy) == (("filled_forward",), False)
+    assert found.filled_share == pytest.approx(0.5, abs=0.04)
+    assert diagnose(eval(re.search(r"series\.mask.*\)", found.advice[1])[0])).flags == ()
+
+
+@pytest.mark.parametrize(
+    "make",
+    [
+        lambda rng: rng.poisson(3, 500),
+        lambda rng: rng.random(500) < 0.3,
+        lambda rng: rng.exponential(size=500) * (rng.random(500) < 0.3),
+        lambda rng: rng.normal(size=500).clip(-1, 1),
+        lambda rng: simulate.ARMA(ar=[0.95]).sample(500, rng=rng).round(),
+        lambda rng: rng.lognormal(0, 1.5, 500),
+    ],
+    ids=["counts", "events", "rain", "clipped", "rounded", "skewed"],
+)
+def test_natural_ties_and_tails_are_no_faults(make):
+    for seed in range(10):
+        found = diagnose(make(np.random.default_rng(seed)))
+        assert not {"filled_forward", "outliers"} & set(found.flags)
+
+
+@pytest.mark.parametrize("rows", [[0], [499], [0, 1, 2], [17, 300]])
+@pytest.mark.parametrize("size", [3000, -50])
+def test_outliers_are_named_by_their_labels(rows, size):
+    series = dated(normal(500))
+    series.iloc[rows] += size
+    found = series.snbs.diagnose()
+    assert (found.flags, found.trustworthy, found.n) == (("outliers",), False, 500)
+    assert found.outlier_locations == tuple(series.index[rows])
+    assert re.search(f"{series.index[rows[0]].date()}.* set it to NaN", found.advice[1])
+
+
+def test_an_outlier_does_not_hide_a_shift():
+    values = normal(600) + 3 * (np.arange(600) > 200)
+    values[0] = 3000
+    assert diagnose(values).flags == ("outliers", "shift")
