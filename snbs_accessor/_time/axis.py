@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from .._types import AnyArray, Bools, Ints
-from .labels import as_times, exact_clock, ticks_of
+from .labels import are_row_numbers, as_numbers, as_times, exact_clock, ticks_of
 from .levels import Levels
 from .parsing import Interpretation, interpretations_of, only_interpretation
 from .places import INDEX, Place
@@ -70,8 +70,9 @@ class TimeAxis:
     @cached_property
     def interpretations(self) -> list[Interpretation]:
         """The ways to read the axis' own labels, where they are not certainly times."""
-        is_plain = self.written is None or type(self.written) is pd.RangeIndex
-        return [] if is_plain or self.written is None else interpretations_of(self.written)
+        if self.written is None or are_row_numbers(self.written):
+            return []
+        return interpretations_of(self.written)
 
     def arranged(self, index: pd.Index) -> pd.Index:
         return index if self.order is None else index.take(self.order)
@@ -159,7 +160,7 @@ def arrange(
     labels, times = index, None
     if named is not None:
         labels, place, times = named.labels, named.place, named.times
-    elif not isinstance(index, pd.RangeIndex):
+    elif not are_row_numbers(index):
         if isinstance(index, pd.MultiIndex):
             levels = _levels(index, members, firsts)
             level = levels.time()
@@ -168,6 +169,8 @@ def arrange(
         times = as_times(labels)
         if times is None and place is INDEX:
             place = Place(labels.name)
+    if times is None:
+        labels = as_numbers(labels)
     is_named = labels.name is not None or named is not None
     key = (
         times if times is not None else labels if is_named and labels.dtype.kind in "iuf" else None

@@ -1,5 +1,6 @@
 """A time axis as the numbers that questions read: elapsed time and calendar cycles."""
 
+import re
 from functools import cached_property
 from typing import Any
 
@@ -50,10 +51,10 @@ class AxisClock:
         labels = self._axis.written
         if self.kind != "rows" or labels is None or not len(labels):
             return False
-        if isinstance(labels, pd.RangeIndex) and labels.step == 1:  # a slice, or one row a year
+        if not re.match(r"\d{4}", str(labels[0])) or labels.dtype.kind not in "iufOU":
             return False
-        if not str(labels[0])[:4].isdecimal() or labels.dtype.kind not in "iufOU":
-            return False
+        if labels.dtype.kind in "iuf" and not labels.hasnans and (np.diff(labels) == 1).all():
+            return False  # a slice, or one row a year
         numbers = pd.to_numeric(pd.Series(labels.astype(object)), errors="coerce")
         return bool(numbers.between(*_LIKELY_YEARS).all())
 

@@ -47,6 +47,30 @@ def as_times(labels: pd.Index) -> pd.Index | None:
         return None
 
 
+def as_numbers(labels: pd.Index) -> pd.Index:
+    """Nullable, categorical and object numbers as NumPy's. Other labels as they are."""
+    if isinstance(labels.dtype, np.dtype) and labels.dtype.kind != "O":
+        return labels
+    held = labels.categories if isinstance(labels, pd.CategoricalIndex) else labels
+    if held.inferred_type not in ("integer", "floating", "mixed-integer-float"):
+        return labels
+    return pd.Index(pd.to_numeric(np.asarray(labels)), name=labels.name)
+
+
+def same_labels(ours: pd.Index, theirs: pd.Index) -> bool:
+    """`Index.equals` tells nullable numbers from plain ones."""
+    return ours.equals(theirs) or as_numbers(ours).equals(as_numbers(theirs))
+
+
+def are_row_numbers(labels: pd.Index) -> bool:
+    """Whether they are 0, 1, 2 and so on, without a name, in an index of any class."""
+    if labels.name is not None or labels.dtype.kind not in "iuf":
+        return False
+    if isinstance(labels, pd.RangeIndex):  # which need not be listed
+        return range(labels.start, labels.stop, labels.step) == range(len(labels))
+    return not labels.hasnans and np.array_equal(labels, np.arange(len(labels)))
+
+
 def first_label(labels: pd.Index) -> object:
     if len(labels) and pd.notna(label := labels[0]) is True:
         return label

@@ -324,3 +324,52 @@ def test_like_groups_in_pairs():
     found = new.snbs.groupby("host").a.compare(old.snbs.groupby("host").a, paired=True)
     expected = [new.a[new.host == h].snbs.compare(old.a[old.host == h], paired=True) for h in "pqr"]
     assert_close(found, expected)
+
+
+TWO_SERIES = {
+    "corr": lambda calls, other: calls.corr(other),
+    "paired": lambda calls, other: calls.compare(other, paired=True),
+    "regress": lambda calls, other: calls.regress(other),
+}
+REPEATS = {
+    "index": lambda a, b: (a.a.snbs, b.b),
+    "xarray": lambda a, b: (xr.DataArray(a.a).snbs, xr.DataArray(b.b)),
+    "text": lambda a, b: (a.a.snbs, b.b.set_axis(b.index.astype(str))),
+    "windows": lambda a, b: (a.a.snbs.resample("MS"), b.b),
+    "column": lambda a, b: (
+        a.reset_index().snbs.resample("MS", on="time").a,
+        b.b.reset_index().rename(lambda row: row + 1),
+    ),
+    "groups": lambda a, b: (
+        a.snbs.groupby("host").a,
+        b.set_index("host", append=True).b,
+    ),
+}
+
+
+@pytest.mark.filterwarnings("ignore:.*repeat a timestamp")
+@pytest.mark.parametrize("call", TWO_SERIES.values(), ids=TWO_SERIES)
+@pytest.mark.parametrize("layout", REPEATS.values(), ids=REPEATS)
+def test_repeated_times_pair_only_in_one_row_order(layout, call):
+    b = normal(180)
+    log = pd.DataFrame({"a": 2 * b + normal(180, 1) / 10, "b": b}, DAYS.repeat(2))
+    log = log.assign(host=list("ppqq") * 45).sample(frac=1, random_state=0)
+    calls, other = layout(log, log)
+    expected = call(calls, log.b.to_numpy())["estimate"]
+    assert_close(np.ravel(call(calls, other)["estimate"]), np.ravel(expected))
+    for moved in log[::-1], log.sample(frac=1, random_state=1):
+        with pytest.raises(ValueError, match=r"repeat the time 2001-01-01.*different orders"):
+            call(*layout(log, moved))
+
+
+@pytest.mark.parametrize("call", TWO_SERIES.values(), ids=TWO_SERIES)
+def test_a_series_with_one_key_serves_every_group(call):
+    log = hosts("0s").set_index("host", append=True)
+    market = pd.Series(normal(90, 7), DAYS, name="b")
+    expected = [call(log.a.xs(host, level="host").snbs, market)["estimate"] for host in "pqr"]
+    for key in "p", "index":
+        table = market.to_frame().assign(host=key)
+        keyed = table.set_index("host", append=True).b
+        for other in market, table, keyed, keyed.swaplevel():
+            found = call(log.a.snbs.groupby("host"), other)["estimate"]
+            assert_close(found, np.ravel(expected))

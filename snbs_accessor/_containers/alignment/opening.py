@@ -9,7 +9,8 @@ import pandas as pd
 import xarray as xr
 
 from ... import _checks as checks
-from ..._time.axis import NamedTimes
+from ..._time.axis import NamedTimes, TimeAxis
+from ..._time.labels import are_row_numbers, as_numbers, same_labels
 from ..._time.places import Column
 from ..._windows.base import Windows
 from ..pandas_source import PandasSource
@@ -73,9 +74,9 @@ def _from_array(
         )
     index = source.index if by_position else None
     if np.ndim(values) == 2:
-        return _timed_alike(
-            source, windows, PandasSource(pd.DataFrame(values, index).add_prefix("x"))
-        )
+        names = [f"x{column}" for column in range(np.shape(values)[1])]
+        table = pd.DataFrame(values, index, names, copy=False)
+        return _timed_alike(source, windows, PandasSource(table))
     numbers, unit = Quantity.split(values) or (values, None)  # pandas would drop the unit
     series = pd.Series(numbers, index)
     other = PandasSource(series.to_frame("x") if as_table else series)
@@ -108,16 +109,26 @@ def _timed_alike(source: Source, windows: Windows, other: PandasSource) -> Panda
     is_column = isinstance(axis.place, Column)
     if axis.key is None or axis.written is None or other.named is not None:
         return other
-    if not (is_column or isinstance(other.index, pd.RangeIndex)):  # it may have times of its own
-        return other
     name = axis.place.name if is_column else axis.written.name
-    if name is not None and name in getattr(other.table, "columns", ()):
+    has_column = name is not None and name in getattr(other.table, "columns", ())
+    if has_column and (is_column or _only_numbers_rows(other, name, axis)):
         return other.timed_by(on=name)
     # Any two tables of one length have equal row numbers, so those prove nothing.
-    is_numbered = source.index.equals(pd.RangeIndex(len(source.index)))
+    is_numbered = same_labels(source.index, pd.RangeIndex(len(source.index)))
     if is_column and (
-        other.index.is_(source.index) or (not is_numbered and other.index.equals(source.index))
+        other.index.is_(source.index)
+        or (not is_numbered and same_labels(other.index, source.index))
     ):
         other = copy(other)
         other.named = NamedTimes(axis.written, axis.place)
     return other
+
+
+def _only_numbers_rows(other: PandasSource, column: Hashable, axis: TimeAxis) -> bool:
+    """Whether its index cannot hold times like those of `axis`, so that the column must."""
+    index = as_numbers(other.index)
+    if index.dtype.kind not in "iuf":
+        return False
+    if axis.is_time or are_row_numbers(index):
+        return True
+    return index.name is None and not np.array_equal(index, pd.DataFrame(other.table)[column])

@@ -9,7 +9,7 @@ import xarray as xr
 from ... import _checks as checks
 from ..._time import gap_checks, order_checks, side_times
 from ..._time.axis import TimeAxis, sortable
-from ..._time.labels import tick_length, ticks_of
+from ..._time.labels import same_labels, tick_length, ticks_of
 from ..._time.places import Column
 from ..._types import AnyArray, Ints
 from ..._warnings import TimeAxisWarning, warn
@@ -77,10 +77,11 @@ def _pair(source: Source, windows: Windows, other: Source) -> Pairing:
     owners, labels = groups.owners(windows)
     their_owners = None if labels is None else _owners_in(other, labels, windows)
     is_unique = axis.key is not None and axis.key.is_unique
+    written = source.index if axis.written is None else axis.written
 
     is_beside = (
-        source.index.equals(other.index)
-        and (other.named is None or other.named.labels.equals(axis.written))
+        same_labels(source.index, other.index)
+        and (other.named is None or same_labels(other.named.labels, written))
         and (their_owners is None or np.array_equal(their_owners[axis.positions()], owners))
     )
     is_one_series = labels is None and is_unique and axis.is_time
@@ -90,13 +91,16 @@ def _pair(source: Source, windows: Windows, other: Source) -> Pairing:
     if labels is not None and their_owners is not None and _has_times(axis):
         theirs = groups.from_codes(other.index, their_owners, labels, other.place, other.named).axis
         return _along_theirs(axis, theirs, _find_in_groups(axis, owners, theirs))
-    if labels is not None and _have_same_levels(source.index, other.index):
+    if labels is not None and _is_stacked_alike(source.index, other.index):
         return _by_row_labels(source.index, axis, other.index, owners)
 
     theirs = other.axis()
     if isinstance(axis.place, Column) and axis.is_time and theirs.key is None:
         return _by_row_labels(source.index, axis, other.index, owners)
-    pairing = _along_theirs(axis, theirs, find_times(axis.stamps(), theirs.stamps()))
+    stamps = theirs.stamps()
+    places = find_times(axis.stamps(), stamps)
+    _refuse_reordered(stamps, stamps, axis, theirs.positions())
+    pairing = _along_theirs(axis, theirs, places)
     if labels is not None and len(labels) > 1 and (is_unique or axis.stamps().is_unique):
         # No two groups share a time, so each of the other's rows belongs to one of them.
         return _along_ours(axis, np.append(pairing.timeline, -1)[pairing.places], owners)
@@ -127,6 +131,7 @@ def _by_row_labels(index: pd.Index, axis: TimeAxis, theirs: pd.Index, owners: In
     if isinstance(theirs, pd.MultiIndex) and list(theirs.names) != list(index.names):
         theirs = theirs.reorder_levels(index.names)
     partners = find_times(axis.arranged(index), theirs)
+    _refuse_reordered(theirs, theirs, axis, partners)
     _warn_if_few(partners, len(theirs))
     return _along_ours(axis, partners, owners)
 
@@ -140,8 +145,12 @@ def _has_times(axis: TimeAxis) -> bool:
     return axis.key is not None or not isinstance(axis.index, pd.MultiIndex)
 
 
-def _have_same_levels(ours: pd.Index, theirs: pd.Index) -> bool:
-    return ours.nlevels == theirs.nlevels > 1 and set(ours.names) == set(theirs.names)
+def _is_stacked_alike(ours: pd.Index, theirs: pd.Index) -> bool:
+    """Whether the other has the same levels, and is not one series that kept its key."""
+    if not (isinstance(theirs, pd.MultiIndex) and ours.nlevels == theirs.nlevels > 1):
+        return False
+    changing = sum(bool((codes != codes[:1]).any()) for codes in map(np.asarray, theirs.codes))
+    return set(ours.names) == set(theirs.names) and changing > 1
 
 
 def _owners_in(other: Source, labels: pd.MultiIndex, windows: Windows) -> Ints | None:
@@ -169,6 +178,7 @@ def _find_in_groups(axis: TimeAxis, owners: Ints, theirs: TimeAxis) -> Ints:
     ours = pd.Index(np.where(places < 0, -1, owners * len(times) + places))
     codes = pd.Index(_series_of(theirs) * len(times) + times.get_indexer(stamps))
     if ours.equals(codes):
+        _refuse_reordered(codes, stamps, axis, theirs.positions())
         return np.arange(len(ours))
     _refuse_repeats(codes, stamps)
     return _require_some(codes.get_indexer(ours), axis.stamps(), stamps)
@@ -177,7 +187,7 @@ def _find_in_groups(axis: TimeAxis, owners: Ints, theirs: TimeAxis) -> Ints:
 def find_times(ours: pd.Index, theirs: pd.Index) -> Ints:
     """Where each of our labels is among theirs; -1 where it is not."""
     check_comparable(ours, theirs)
-    if ours.equals(theirs):
+    if same_labels(ours, theirs):
         return np.arange(len(ours))
     _refuse_repeats(theirs, theirs)
     if isinstance(ours, pd.DatetimeIndex | pd.TimedeltaIndex) and ours.dtype != theirs.dtype:
@@ -191,6 +201,20 @@ def _refuse_repeats(codes: pd.Index, times: pd.Index) -> None:
             f"The other series repeats the time {times[codes.duplicated()][0]}, so its values "
             "cannot be matched. Average the repeats first, as in other.groupby(level=0).mean(); "
             "or if it stacks several series, pass it with the keys that group this one."
+        )
+
+
+def _refuse_reordered(codes: pd.Index, times: pd.Index, axis: TimeAxis, partners: Ints) -> None:
+    """For labels that are equal once sorted. Only the rows' order tells repeats apart."""
+    ours = axis.positions()
+    if np.array_equal(ours, partners) or codes.is_unique:
+        return
+    if (np.diff(partners[np.argsort(ours)]) < 0).any():
+        raise ValueError(
+            f"Both series repeat the time {times[codes.duplicated()][0]}, and their rows stand in "
+            "different orders, so it is unknown which values belong together. Take both from one "
+            "table, in one order; or average the repeats first, as in s.groupby(level=0).mean(); "
+            "or if they stack several series, group by the key that tells those apart."
         )
 
 
