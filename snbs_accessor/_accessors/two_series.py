@@ -82,8 +82,8 @@ def compare(
     method : optional
         "joint" is for periods or groups of one record, which share a time axis and no time. The
         uncertainty of their common level cancels, so its intervals are far narrower. It serves
-        the mean and quantiles. For separate series, any method of `ci`; "calibrated" raises the
-        fewest false alarms.
+        the mean, quantiles, "var" and "std". For separate series, any method of `ci`; "calibrated"
+        raises the fewest false alarms.
 
     Returns
     -------

@@ -5,11 +5,12 @@ for each part, such that their margins add, as a root sum of squares, to that of
 """
 
 import math
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
 from ..._types import Bools, Floats
+from ..methods.linearization import Centring, linearize_variance
 from ..methods.quantile_function import QuantileFunction
 from ..methods.uncertainty import Link
 from ..seasons.projection import SeasonTerms
@@ -18,8 +19,6 @@ from .design import ROUNDING, Design, combine, make_design, standardized
 from .mean import mean_error
 from .noise import Noise, fit_noise, inner, quick_length
 from .student import Student
-
-Interval = tuple[Floats, Floats, Floats]
 
 _LEAST_SPREAD = 0.1  # of the other part's: a part that barely varies is not free of error
 _SKEW_COST = 1.08  # (z**4 + 2 z**2 - 3) / 18 at z = 1.96, from the t statistic's Edgeworth series
@@ -42,8 +41,8 @@ class Parts:
     """(series,): the degrees of freedom of the comparison's Student law."""
     links: tuple[Link, Link] | None = None
 
-    def intervals(self, level: float = _LEVEL) -> tuple[Interval, Interval]:
-        """Each part's estimate and bounds. They hold for the comparison, not for a part alone."""
+    def intervals(self, level: float = _LEVEL) -> Floats:
+        """(2, 3, series): each part's estimate and bounds, which hold only for the comparison."""
         margins = Student(self.scales, self.freedom).margin(level)
         if self.links is None:
             low, high = self.estimates - margins, self.estimates + margins
@@ -51,7 +50,7 @@ class Parts:
             pairs = list(zip(self.links, margins, strict=True))
             low = np.array([link.value(-margin) for link, margin in pairs])
             high = np.array([link.value(margin) for link, margin in pairs])
-        return (self.estimates[0], low[0], high[0]), (self.estimates[1], low[1], high[1])
+        return np.stack([self.estimates, low, high], axis=1)
 
 
 def joint_means(
@@ -132,6 +131,52 @@ def joint_quantiles(
     scales = law.scale * np.sqrt(counts[::-1] / counts.sum())
     is_void = _parts_are_season(design) | design.is_short
     return Parts(estimates, np.where(is_void, np.nan, scales), law.freedom, links)
+
+
+def joint_deviations(
+    values: Floats,
+    is_first: Bools,
+    weights: list[Floats | None],
+    *,
+    season: SeasonTerms | None = None,
+    positions: Floats | None = None,
+) -> Floats:
+    """The (2, 3, series) standard deviations of two parts that vary, each with its bounds.
+
+    Under a common noise, the ratio of the parts' mean absolute deviations estimates that of their
+    standard deviations, and heavy tails disturb it far less. The bounds span the intervals of both.
+    `weights` are each part's over the season. Otherwise as `joint_quantiles`.
+    """
+    design, rows = _design(is_first, season), len(values)
+    squares, absolutes, contrast = np.empty((3, *values.shape))
+    estimates, shapes, shares = np.empty((3, 2, rows))
+    for side, (is_own, weight) in enumerate(zip((is_first, ~is_first), weights, strict=True)):
+        mask = np.broadcast_to(is_own, values.shape)
+        part = values[mask].reshape(rows, -1)
+        centring = replace(Centring.without_season(), weights=weight)
+        linear = linearize_variance(part, True, centring)
+        median = QuantileFunction.of(part, weight, 0.5).estimate
+        absolute = np.abs(part - median[:, None]) / linear.estimate[:, None]
+        estimates[side], shapes[side] = linear.estimate, centring.mean(absolute)
+        squares[mask] = linear.series.ravel()
+        absolutes[mask] = (absolute / shapes[side, :, None]).ravel()
+        weight = np.ones(part.shape) if weight is None else weight
+        weight = weight / weight.sum(axis=1, keepdims=True)
+        contrast[mask] = (-weight if side else weight).ravel()
+        shares[side] = np.linalg.norm(weight, axis=1)
+    shares /= np.hypot(*shares)
+
+    def log_margins(influence: Floats) -> Floats:
+        """A relative margin m is read as the factor f with (f - 1/f) / 2 = m."""
+        law = _noise_left(influence, design).error(contrast[:, None], positions)[:, 0]
+        return np.asarray(np.arcsinh(law.margin(_LEVEL) * shares))
+
+    of_squares, of_absolutes = log_margins(squares) / 2, log_margins(absolutes)
+    offsets = shares * np.log(shapes / shapes[::-1])
+    low = estimates * np.exp(np.minimum(-of_squares, offsets - of_absolutes))
+    high = estimates * np.exp(np.maximum(of_squares, offsets + of_absolutes))
+    bounds = np.where(_parts_are_season(design) | design.is_short, np.nan, [low, high])
+    return np.stack([estimates, *bounds], axis=1)
 
 
 def _design(is_first: Bools, season: SeasonTerms | None) -> Design:

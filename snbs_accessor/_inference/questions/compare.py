@@ -12,8 +12,9 @@ from .. import notes
 from ..batches import equal_runs, rows_of
 from ..calibrated.design import ROUNDING
 from ..calibrated.joint_comparison import (
-    Parts,
+    are_flat,
     are_stuck,
+    joint_deviations,
     joint_means,
     joint_quantiles,
 )
@@ -32,6 +33,8 @@ from .ci import interval_question
 from .noise_model import SeasonalTerms, model_cost
 
 _TIE_FREE = "mean", "var", "std"  # their intervals have no width only if the series is constant
+_SPREADS = "var", "std"
+_JOINT = "mean", "quantile", *_SPREADS
 
 
 def _fields(statistic: Statistic, ratio: bool) -> tuple[Field, ...]:
@@ -123,10 +126,10 @@ class JointComparison(Question):
     ) -> None:
         """A first part with under `fewest` values is silently NaN."""
         self.statistic, self.ratio = find_statistic(statistic), checks.flag("ratio", ratio)
-        if not isinstance(self.statistic, Mean | SampleQuantile):
+        if self.statistic.name not in _JOINT:
             raise ValueError(
-                "method 'joint' exists only for 'mean', 'median' and snbs.Quantile(q). For "
-                f"{self.statistic.description}, use 'snbs', or 'calibrated' for 'var' and 'std'."
+                "method 'joint' exists only for 'mean', 'median', 'var', 'std' and "
+                f"snbs.Quantile(q). For {self.statistic.description}, use 'snbs'."
             )
         if checks.flag("paired", paired):
             raise ValueError(
@@ -178,7 +181,10 @@ class JointComparison(Question):
         for run in equal_runs(counts[:1, usable].T):
             some = sample.take(rows := usable[run])
             is_apart = np.full(len(rows), fewer[rows[0]] < notes.MIN_VALUES)
-            is_apart |= are_stuck(some.values, _is_first(some))
+            if self.statistic.name in _SPREADS:  # a spread of 0 has no relative error
+                is_apart |= are_flat(some.values, _is_first(some)).any(axis=0)
+            else:
+                is_apart |= are_stuck(some.values, _is_first(some))
             for way, chosen in (self._answer_apart, is_apart), (self._answer_together, ~is_apart):
                 if len(own := np.flatnonzero(chosen)):
                     part = way(some.take(own))
@@ -226,8 +232,7 @@ class JointComparison(Question):
         found, note = np.empty((2, 3, len(sample))), answer.notes[:, 0]
         for rows, terms in season.groups():
             some, mask = sample.take(rows), rows_of(is_first, rows)
-            parts, note[rows] = self._parts(some, mask, terms)
-            found[..., rows] = parts.intervals()
+            found[..., rows], note[rows] = self._parts(some, mask, terms)
         is_mean = isinstance(self.statistic, Mean)
         if is_mean and season.cycles is not None:
             step = np.nan_to_num(found[0, 0] - found[1, 0])[:, None] * is_first
@@ -248,29 +253,33 @@ class JointComparison(Question):
 
     def _parts(
         self, sample: Sample, is_first: Bools, terms: SeasonTerms | None
-    ) -> tuple[Parts, Ints]:
-        """Each part's estimate and share of the error, and a note for each series."""
+    ) -> tuple[Floats, Ints]:
+        """The (2, 3, series) estimates and bounds of the parts, and a note for each series."""
         values, positions = sample.values, sample.times.elapsed
-        if not isinstance(self.statistic, SampleQuantile):
+        if isinstance(self.statistic, Mean):
             parts = joint_means(
                 values, is_first, ratio=self.ratio, season=terms, positions=positions
             )
-            return parts, notes.PARTS_ARE_SEASON * np.isnan(parts.estimates[0])
-        links, note = [], np.zeros(len(sample), np.int64)
-        for own in _split(sample, is_first):
-            weights = None
-            if self.options.cycles is not None:
-                fit = Cycles(own.values, own.times, self.options.cycles).fit(own.values, weigh=True)
-                weights, note[fit.short] = fit.weights, notes.UNDER_ONE_CYCLE
-            links.append(QuantileFunction.of(own.values, weights, self.statistic.q))
-        parts = joint_quantiles(
-            values, is_first, (links[0], links[1]), season=terms, positions=positions
-        )
-        for link, (_, low, high) in zip(links, parts.intervals(), strict=True):
-            note = np.where(note == 0, link.notes("symmetric", low, high), note)
-        return parts, np.where(
-            (note == 0) & np.isnan(parts.scales[0]), notes.PARTS_ARE_SEASON, note
-        )
+            return parts.intervals(), notes.PARTS_ARE_SEASON * np.isnan(parts.estimates[0])
+        both, note = _split(sample, is_first), np.zeros(len(sample), np.int64)
+        weights: list[Floats | None] = [None, None]
+        for side, own in enumerate(both if self.options.cycles else ()):
+            fit = Cycles(own.values, own.times, self.options.cycles).fit(own.values, weigh=True)
+            weights[side], note[fit.short] = fit.weights, notes.UNDER_ONE_CYCLE
+        if isinstance(self.statistic, SampleQuantile):
+            first, second = (
+                QuantileFunction.of(own.values, weight, self.statistic.q)
+                for own, weight in zip(both, weights, strict=True)
+            )
+            found = joint_quantiles(
+                values, is_first, (first, second), season=terms, positions=positions
+            ).intervals()
+            for link, (_, low, high) in zip((first, second), found, strict=True):
+                note = np.where(note == 0, link.notes("symmetric", low, high), note)
+        else:
+            found = joint_deviations(values, is_first, weights, season=terms, positions=positions)
+            found **= 2 if self.statistic.name == "var" else 1
+        return found, np.where((note == 0) & np.isnan(found[0, 1]), notes.PARTS_ARE_SEASON, note)
 
 
 def _is_first(sample: Sample) -> Bools:

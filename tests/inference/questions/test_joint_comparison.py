@@ -18,6 +18,8 @@ OPTIONS = [
     {"ratio": True},
     {"statistic": "median"},
     {"season": "week"},
+    {"statistic": "var"},
+    {"statistic": "std", "season": "week", "ratio": True},
     {"statistic": snbs.Quantile(0.8), "season": "week", "ratio": True},
 ]
 each_option = pytest.mark.parametrize("options", OPTIONS, ids=str)
@@ -120,7 +122,7 @@ def test_a_long_gap_widens_the_interval_of_a_wandering_record():
         (lambda: joint(RECORD[100:], RECORD[:101]), "share times.*'calibrated' or 'snbs'"),
         (lambda: joint(RECORD, RECORD.to_numpy()), "cannot be aligned.*'calibrated'"),
         (lambda: joint(pd.concat({"a": RECORD, "b": RECORD}).snbs.groupby(level=0), "a"), "share"),
-        (lambda: joint(RECORD[100:], RECORD[:100], statistic="var"), "only for 'mean', 'median'"),
+        (lambda: joint(RECORD[100:], RECORD[:100], statistic=np.ptp), "only for 'mean', 'med"),
         (lambda: joint(RECORD[100:], RECORD[:100], paired=True), "paired"),
         (lambda: joint(RECORD[100:], RECORD[:100], block_size=9), "no block_size"),
         (lambda: RECORD.snbs.ci(method="joint"), r"compare\(\) only"),

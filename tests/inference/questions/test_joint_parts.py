@@ -115,7 +115,7 @@ ODD_PARTS = {
 
 
 @pytest.mark.parametrize("odd", ODD_PARTS)
-@pytest.mark.parametrize("statistic", ["mean", "median"])
+@pytest.mark.parametrize("statistic", ["mean", "median", "std"])
 @pytest.mark.parametrize("options", [{}, {"ratio": True}, {"ratio": True, "season": 7}], ids=str)
 def test_a_part_without_noise_gives_what_calibrated_gives(odd, statistic, options):
     values = np.append(ODD_PARTS[odd], COUNTS)
