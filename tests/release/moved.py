@@ -26,7 +26,10 @@ IN_0_3: dict[str, set[str]] = {
     # Where the spread changes along a series, `change` standardizes it first.
     r"^(counts|office|(grid|lazy)\.snbs\.(resample|groupby)).*\.change\(": {"pvalue"},
 }
-IN_0_4: dict[str, set[str]] = {}
+IN_0_4: dict[str, set[str]] = {
+    # The calibrated variance's upper bound allows for heavy tails, and for a wandering series.
+    r"(ci\('(std|var)', (season='\w+', )?|acv\(1, )method='calibrated'\)$": {"low", "high"},
+}
 SINCE = {"0.1.0": [IN_0_2, IN_0_3, IN_0_4], "0.2.0": [IN_0_3, IN_0_4], "0.3.0": [IN_0_4]}
 
 
