@@ -432,7 +432,7 @@ def plot_regress(
         dim=dim,
     )
     source, windows = self._open(dim)
-    aligned = line_up_covariates(source, windows, x)
-    question = Regress(aligned.match.units, trend, per, estimator, options)
+    aligned, terms = line_up_covariates(source, windows, x)
+    question = Regress(terms, trend, per, estimator, options)
     table = tables.of_aligned(aligned, question, "plot_regress")
     return draw_fits.coefficients(open_axes(ax), source.series_name(), table)

@@ -386,7 +386,7 @@ def regress(
     ------
     ValueError
         If one series has constant or collinear covariates, or too few rows. Among several
-        series or windows, those are NaN, with one warning.
+        series or windows, those terms are NaN, with one warning.
 
     Warns
     -----
@@ -414,5 +414,5 @@ def regress(
         nan_policy=nan_policy,
         dim=dim,
     )
-    aligned = line_up_covariates(*self._open(dim), x)
-    return cast("Table", aligned.ask(Regress(aligned.match.units, trend, per, estimator, options)))
+    aligned, terms = line_up_covariates(*self._open(dim), x)
+    return cast("Table", aligned.ask(Regress(terms, trend, per, estimator, options)))

@@ -7,7 +7,7 @@ from .._inference.batches import THREAD_WORK, as_slice, equal_runs
 from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
-from . import missing
+from . import limits, missing
 from .jobs import Job, plan, split_by_load
 
 
@@ -44,7 +44,9 @@ def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
 
     is_large = question.cost(spans.lengths.mean(keepdims=True))[0] * whole.notes.size > THREAD_WORK
     jobs = plan(question, sample, spans)
-    threads.run_all(work, jobs, threaded=is_large and question.is_thread_safe)
+    threaded = is_large and question.is_thread_safe and len(jobs) > 1
+    threaded = threaded and limits.has_room_for_threads(question, spans, whole.values.nbytes)
+    threads.run_all(work, jobs, threaded=threaded)
     return whole
 
 

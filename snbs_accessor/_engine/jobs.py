@@ -15,6 +15,7 @@ from .broadcast import Pairs
 
 _SHARED_WINDOWS = 1 << 15  # the most windows in a batch that shares its work
 _POOL = 8  # batches in one job, where series differ in their numbers of NaN
+_BATCH_COPIES = 24  # the most working copies of a batch: 50 MB
 _PROBES, _PROBE_LENGTH = 16, 4096  # the series, and values of each, searched for such NaN
 _SHARED_NS, _STACKED_NS = 256, 200  # nanoseconds of work that weigh as much as one value read
 
@@ -62,6 +63,11 @@ def split_by_load(items: Ints, load: AnyArray) -> Batches:
         yield items[first:last], float(after[last - 1] - after[first] + load[first])
 
 
+def bulk(question: Question) -> float:
+    """How many values each counts as in a batch, so that its working copies stay bounded too."""
+    return max(question.work_copies / _BATCH_COPIES, 1)
+
+
 def shared_cost(question: Question, lengths: Floats) -> Floats:
     """Rough nanoseconds for overlapping windows, where sharing blocks saves up to 64-fold."""
     own = question.cost(lengths) / np.clip(np.sqrt(lengths), 1, 64)
@@ -104,7 +110,7 @@ def _stacked_batches(question: Question, lengths: Ints, skipped: int) -> Batches
         length = max(int(lengths[run[0]]), 1)
         # Costly questions get smaller batches, so that threads share them and progress shows.
         cost = float(question.cost(np.array([float(length)]))[0]) * question.width
-        load = max(length, question.width, cost / _STACKED_NS)
+        load = max(length * bulk(question), question.width, cost / _STACKED_NS)
         count = max(int(BATCH_VALUES / load), 1)
         for first in range(0, len(run), count):
             windows = run[first : first + count]

@@ -8,12 +8,14 @@ from .._checks import LimitError
 from .._inference.question import Question
 from .._inference.spans import Spans
 from .._machine import free_memory
+from .._threads import thread_count
 from .jobs import shared_cost
 
 WORK_LIMIT = 1e11  # rough nanoseconds for one series and lag
 _SMALL = 1e9  # windows times squared length, below which no block size is too costly
 _UNCHECKED = 1 << 26  # bytes; asking the system costs more than a small call does
 _WORKSPACE = 1 << 26  # bytes in the threads' batches
+_THREAD_BYTES = 1 << 27  # of address space: a batch, a stack, and the buffers of malloc and BLAS
 _BESIDE_FIELDS = 17  # bytes a result: its note, and two integer copies made to count notes
 
 
@@ -29,6 +31,8 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
         raise LimitError(question.too_long.format(length=longest))
     overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])
     cost = partial(shared_cost, question) if question.shares_windows and overlap else question.cost
+    if not question.has_separate_entries:
+        weight *= question.width
     if weight * len(spans) * cost(np.array([float(longest)]))[0] <= WORK_LIMIT:
         return
     work = weight * cost(lengths.astype(np.float64)).sum()
@@ -49,11 +53,31 @@ def check_memory(
     """Labelling may hold several `copies` of the results, and sorting a copy of the data."""
     results = series * len(spans) * question.width
     peak = results * (8 * len(question.fields) * copies + _BESIDE_FIELDS) + sorted_bytes
-    if question.work_copies:
-        peak += 8 * question.work_copies * spans.longest
+    working = _working_bytes(question, spans)
+    remedy = (
+        f"{question.cheaper}, or select a shorter stretch"
+        if working > peak
+        else "Pass a larger step or fewer lags, select fewer or shorter series, or make xarray "
+        "data lazy with .chunk()"
+    )
+    require_memory(peak + working, remedy)
+
+
+def require_memory(peak: int, remedy: str) -> None:
     if peak > _UNCHECKED and (peak := peak + _WORKSPACE) > (free := free_memory()):
         raise LimitError(
             f"This call would take {peak / 1e9:,.1f} GB at its peak, and {free / 1e9:,.1f} GB of "
-            "memory are free for this process. Pass a larger step or fewer lags, select fewer "
-            "or shorter series, or make xarray data lazy with .chunk()."
+            f"memory are free for this process. {remedy}."
         )
+
+
+def has_room_for_threads(question: Question, spans: Spans, results: int) -> bool:
+    """`check_memory` counts the working copies of one thread only. `results` is in bytes."""
+    working = _working_bytes(question, spans)
+    if not working:
+        return True
+    return thread_count() * (working + _THREAD_BYTES) + results <= free_memory()
+
+
+def _working_bytes(question: Question, spans: Spans) -> int:
+    return 8 * question.work_copies * spans.longest if question.work_copies else 0

@@ -11,6 +11,7 @@ from .._inference.question import Answer, Question
 from .._inference.sample import Gaps, Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Bools, Floats, Ints
+from .jobs import bulk
 
 
 def refuse_if_asked(question: Question, sample: Sample) -> None:
@@ -36,7 +37,7 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
 
     answer, usable = screen(question, sample.counts, sample.length, sample.infinite, fewest)
     question.recount(sample, answer)
-    for series, clean in _without_missing(sample, usable, question.gaps):
+    for series, clean in _without_missing(question, sample, usable):
         part = question.ask(clean)
         answer.values[:, series], answer.notes[series] = part.values, part.notes
         answer.attrs.update(part.attrs)
@@ -85,16 +86,18 @@ def _usable(question: Question, counts: Ints, lengths: AnyArray | int, fewest: i
     return usable if question.options.nan_policy == "omit" else usable & (counts == lengths)
 
 
-def _without_missing(sample: Sample, usable: Bools, gaps: Gaps) -> Iterator[tuple[Ints, Sample]]:
+def _without_missing(
+    question: Question, sample: Sample, usable: Bools
+) -> Iterator[tuple[Ints, Sample]]:
     """Yield groups of series that have one length once their NaN are dealt with."""
     if not usable.any():
         return
-    kept = None if gaps == "close" else _kept(sample.values, gaps)
+    kept = None if question.gaps == "close" else _kept(sample.values, question.gaps)
     lengths = sample.counts if kept is None else kept.sum(axis=1)
     candidates = np.flatnonzero(usable)
     for run in equal_runs(lengths[candidates, None]):
         length = int(lengths[candidates[run[0]]])
-        batch = max(BATCH_VALUES // length, 1)
+        batch = max(int(BATCH_VALUES / bulk(question)) // length, 1)
         for first in range(0, len(run), batch):
             series = candidates[run[first : first + batch]]
             if length == sample.length:

@@ -86,13 +86,14 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ),
     CONSTANT_COVARIATE: (
         ConstantSeriesWarning,
-        "a covariate is constant on the complete rows, so the result is NaN. Leave it out, or use "
-        "{longer} in which it varies.",
+        "a covariate is constant on the complete rows, so its term is NaN, and the intercept takes "
+        "up its effect. Leave it out, or use {longer} in which it varies.",
     ),
     COLLINEAR: (
         NonFiniteWarning,
-        "a covariate follows exactly from the others, the trend or the season, so the result is "
-        "NaN. Leave one of them out.",
+        "a covariate follows from others, the trend or the season, as categories do where the "
+        "first is absent, so those terms and the intercept are NaN. Leave one of them out, or "
+        "centre values before taking their powers.",
     ),
     FEW_ROWS: (
         ShortSeriesWarning,

@@ -98,6 +98,8 @@ class Question(ABC):
     is_thread_safe = True
     shares_windows = False
     """Whether it has `answer_windows`."""
+    has_separate_entries = True
+    """Whether each entry of the axis could be asked for alone, and so has its own limit on work."""
     work_copies = 0
     """How many times the longest series it holds at its peak, if that is more than a few."""
     longest: float = math.inf

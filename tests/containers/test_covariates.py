@@ -17,22 +17,23 @@ class Products(Question):
 
     fields, options = (Field("estimate", 1), N), Options()
 
-    def __init__(self, units):
-        self.attrs, self.axis = {}, Axis("term", list(units), list(units.values()))
+    def __init__(self, terms):
+        self.attrs, self.terms = {}, terms.values()
+        self.axis = Axis("term", list(terms), [term.unit for term in self.terms])
 
     def cost(self, lengths):
         return lengths
 
     def answer(self, sample):
         answer = self.blank(sample.counts)
-        for place, name in enumerate(self.axis.labels):
-            answer.values[0, :, place] = (sample.values * sample.inputs[name]).mean(axis=1)
+        for place, term in enumerate(self.terms):
+            answer.values[0, :, place] = (sample.values * term.column(sample.inputs)).mean(axis=1)
         return answer
 
 
 def products(calls, x):
-    aligned = line_up_covariates(*calls._open(None), x)
-    return aligned.ask(Products(aligned.match.units))
+    aligned, terms = line_up_covariates(*calls._open(None), x)
+    return aligned.ask(Products(terms))
 
 
 Y = dated(normal(120))
@@ -119,7 +120,10 @@ def test_pandas_records_the_units_that_are_known():
     ("x", "words"),
     [
         (X.assign(site="a"), "'site' has 1 different label in"),
-        (X.assign(day=Y.index.strftime("%b %d")), "'day' has 120 different labels"),
+        (
+            X.assign(day=Y.index.strftime("%b %d")),
+            "'day' has 75 different labels in the 75 complete",
+        ),
         (X.assign(day=Y.index), "'day' has dtype datetime"),
         (X.assign(text=X.load.astype(str)), "to_numeric"),
         (X.assign(site_b=1.0), "Two covariates are named 'site_b'"),

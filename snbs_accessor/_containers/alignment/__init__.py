@@ -12,6 +12,7 @@ from typing import Any
 import numpy as np
 
 from ..._inference.question import Axis, Question
+from ..._inference.questions.regress import Term
 from ..._windows.base import Windows
 from ..results import Results
 from ..running import Run, warning_once
@@ -66,9 +67,14 @@ def line_up(source: Source, windows: Windows, other: object) -> Aligned:
     return Aligned(windows, match_series(source, second), pair_rows(source, windows, second))
 
 
-def line_up_covariates(source: Source, windows: Windows, x: object) -> Aligned:
-    """Each series gets every column or variable of `x`, by the names in `match.units`."""
+def line_up_covariates(
+    source: Source, windows: Windows, x: object
+) -> tuple[Aligned, dict[str, Term]]:
+    """Each series gets every column or variable of `x` as an input. Also, the terms they make."""
     second = open_other(source, windows, x, by_position=True, as_table=True)
     pairing = pair_rows(source, windows, second)
-    covariates = read_covariates(second, pairing.at(0)[1])
-    return Aligned(windows, match_covariates(source, second, covariates), pairing)
+    rows, partners = pairing.at(0)
+    inputs, terms = read_covariates(
+        second, partners, source.arrays(), windows.axis.positions()[rows]
+    )
+    return Aligned(windows, match_covariates(source, second, inputs), pairing), terms

@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Collection, Hashable, Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import Any
 
 import numpy as np
@@ -36,8 +36,6 @@ class Match:
     theirs: list[dict[str, Any]]
     clash: str = ""
     """How the units of a series and its counterpart differ, if they do."""
-    units: dict[str, str] = field(default_factory=dict)
-    """The covariates in order, each with its units or ""."""
 
     def cells(self) -> list[tuple[int, ...]]:
         return list(map(broadcast.cells_of, self.ours, self.theirs))
@@ -79,7 +77,7 @@ def match_series(source: Source, other: Source) -> Match:
     }
     groups = {name: (a, {"other": b}) for name, (a, b) in pairs.items()}
     match = _match_cells(source, other, groups, as_dataset=is_dataset or is_many)
-    clashes = (_clash(a.unit, _units(a), b.unit, _units(b)) for a, b in pairs.values())
+    clashes = (_clash(a.unit, units_of(a), b.unit, units_of(b)) for a, b in pairs.values())
     match.clash = next(filter(None, clashes), "")
     return match
 
@@ -87,14 +85,11 @@ def match_series(source: Source, other: Source) -> Match:
 def match_covariates(source: Source, other: Source, covariates: Mapping[str, Measured]) -> Match:
     if isinstance(source, PandasSource):
         inputs = {name: _one_series(found) for name, found in covariates.items()}
-        match = Match(source, [source.values], [inputs])
-    else:
-        assert isinstance(source, XarraySource)
-        ours, is_dataset = _variables(source)
-        groups = {name: (found, covariates) for name, found in ours.items()}
-        match = _match_cells(source, other, groups, as_dataset=is_dataset)
-    match.units = {name: _units(found) for name, found in covariates.items()}
-    return match
+        return Match(source, [source.values], [inputs])
+    assert isinstance(source, XarraySource)
+    ours, is_dataset = _variables(source)
+    groups = {name: (found, covariates) for name, found in ours.items()}
+    return _match_cells(source, other, groups, as_dataset=is_dataset)
 
 
 def along_time(variable: xr.Variable, dim: Hashable) -> xr.Variable:
@@ -136,7 +131,7 @@ def _match_columns(source: PandasSource, other: Source) -> Match:
         variables, is_many = _variables(other)
         theirs = np.concatenate([_one_series(found) for found in variables.values()])
         names = pd.Index(list(variables)) if is_many else None
-        kinds = [(found.unit, _units(found)) for found in variables.values()]
+        kinds = [(found.unit, units_of(found)) for found in variables.values()]
     ours, columns = source.values, source.columns
     if columns is not None and names is not None and not columns.equals(names):
         _require_unique(columns, names)
@@ -270,7 +265,7 @@ def _check_shared(
     )
 
 
-def _units(found: Measured) -> str:
+def units_of(found: Measured) -> str:
     return str(found.variable.attrs.get("units") or "")
 
 

@@ -14,8 +14,8 @@ ROUNDING = 16 * float(np.finfo(np.float64).eps)
 """Variation below this share of the values' size is taken for rounding."""
 FEWEST_FREEDOM = 3
 """With fewer residual degrees of freedom than this, there are estimates but no errors."""
-_COLLINEAR = 1e-13  # an eigenvalue of the columns' correlations: a condition number of 3e6
-_ILL_CONDITIONED = 1e-4  # below this eigenvalue, one pass leaves the basis less than orthonormal
+_COLLINEAR = 1e-9  # a singular value of the normalized columns, beyond that of their rounding
+_ILL_CONDITIONED = 1e-4  # below this eigenvalue, the columns' correlations lose too many digits
 _SWEPT_AWAY = 1e-9  # of a column's range: what slot means leave of one that repeats exactly
 _INVOLVED = 1e-6  # a column's squared part in a combination of columns that vanishes
 
@@ -69,14 +69,20 @@ def make_design(columns: Floats, length: int, season: SeasonTerms | None = None)
         centred *= np.abs(centred).max(axis=2, keepdims=True) > _SWEPT_AWAY
     gram = centred @ centred.swapaxes(1, 2)
     norms = np.sqrt(np.diagonal(gram, axis1=1, axis2=2))
-    norms = np.where(norms == 0, 1.0, norms)
+    norms = np.where(is_zero := norms == 0, 1.0, norms)
     strengths, directions = np.linalg.eigh(gram / norms[:, :, None] / norms[:, None, :])
-    is_used = strengths > _COLLINEAR
+    is_ill = ((strengths < _ILL_CONDITIONED).sum(axis=1) > is_zero.sum(axis=1)).any()
+    if is_ill:
+        strengths, directions = _singular(centred, norms)
+        rounding = ROUNDING * np.abs(means) / sizes * np.sqrt(centred.shape[2]) / norms * ~is_zero
+        is_used = np.sqrt(strengths) > _COLLINEAR + (rounding[:, None] @ np.abs(directions))[:, 0]
+    else:
+        is_used = strengths >= _ILL_CONDITIONED
     is_collinear = ((directions**2 * ~is_used[:, None]).sum(axis=2) > _INVOLVED) & ~is_constant
-    factors = is_used / np.sqrt(np.maximum(strengths, _COLLINEAR))
+    factors = is_used / np.sqrt(np.where(is_used, strengths, 1.0))
     to_columns = directions * factors[:, None] / norms[:, :, None]
     basis = to_columns.swapaxes(1, 2) @ centred
-    if (strengths[is_used] < _ILL_CONDITIONED).any():
+    if is_ill:  # one pass leaves the basis less than orthonormal
         gram = basis @ basis.swapaxes(1, 2) + diagonal(~is_used)
         correction = np.linalg.inv(np.linalg.cholesky(gram))
         basis, to_columns = correction @ basis, to_columns @ correction.swapaxes(1, 2)
@@ -95,6 +101,14 @@ def make_design(columns: Floats, length: int, season: SeasonTerms | None = None)
         slots=slots,
         slot_leverage=slot_leverage,
     )
+
+
+def _singular(columns: Floats, norms: Floats) -> tuple[Floats, Floats]:
+    """The eigenvalues and vectors of the columns' correlations, without squaring the columns."""
+    triangle = np.linalg.qr(columns.swapaxes(1, 2), mode="r")
+    _, values, directions = np.linalg.svd(triangle / norms[:, None])
+    lacking = columns.shape[1] - values.shape[1]  # where there are fewer rows than columns
+    return np.pad(values**2, ((0, 0), (0, lacking))), directions.swapaxes(1, 2)
 
 
 def _slot_leverage(slots: Folding, length: int) -> Floats:

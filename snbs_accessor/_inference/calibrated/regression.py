@@ -36,7 +36,9 @@ class Regression(NamedTuple):
     """(series, terms)."""
     is_constant: Bools
     is_collinear: Bools
-    """These two are (series, covariates). Either makes all of a series' results NaN."""
+    """These two are (series, covariates). Such terms are NaN, and with collinear ones the
+    intercept. The other terms are as in a fit without the redundant columns.
+    """
     is_short: Bools
     is_exact: Bools
     """These two are (series,). An exact fit has errors of scale 0."""
@@ -60,7 +62,7 @@ def regress(
     design = make_design(covariates, count if gls else quick_length(count), season)
     centred, means, sizes = standardized(values)
     # Each term as a combination of the basis' coefficients. The intercept's lacks the mean.
-    slopes = design.to_columns[:, :reported]
+    slopes = design.to_columns[:, :reported] * ~design.is_constant[:, :reported, None]
     terms = np.concatenate([-design.means[:, None, :reported] @ slopes, slopes], axis=1)
     units = np.abs(terms).max(axis=2)
     terms = terms / np.where(units > 0, units, 1.0)[..., None]
@@ -87,6 +89,7 @@ def regress(
         reach = np.hstack([np.ones((len(design.sizes), 1)), design.sizes[:, :reported]])
         estimate[is_exact[:, None] & (np.abs(estimate) * reach <= (4 * slack * sizes)[:, None])] = 0
     scale, freedom = error.scale * units, error.freedom
+    scale[units == 0], freedom[units == 0] = 0.0, 1.0
     if intercept:  # it is the residuals' mean, plus the slopes' share
         own = mean_error(residuals).times(sizes * _widening(design.leverage))
         total = own.beside(Student(scale[:, 0], freedom[:, 0]))
@@ -99,9 +102,9 @@ def regress(
     is_constant = design.is_constant[:, :reported] | each[:, None]
     is_collinear = design.is_collinear[:, :reported] | each[:, None]
     is_short = design.is_short | each
-    is_void = (is_constant | is_collinear).any(axis=1)
-    estimate[is_void] = scale[is_void | is_short] = np.nan
-    is_exact &= ~(is_void | is_short)
+    is_void = np.column_stack([is_collinear.any(axis=1), is_constant | is_collinear])
+    estimate[is_void] = scale[is_void | is_short[:, None]] = np.nan
+    is_exact &= ~is_short
     return Regression(
         estimate, Student(scale, freedom), is_constant, is_collinear, is_short, is_exact
     )

@@ -17,9 +17,16 @@ from ..seasons.projection import SeasonTerms
 
 
 def model_cost(options: Options, lengths: Floats) -> Floats:
-    """Rough nanoseconds for each term. The constant is the cost of weighing the spectra."""
-    season = 0.0 if options.cycles is None else 3 * options.cycles.cost(lengths)
-    return 40 * lengths + 50_000 + season
+    """Rough nanoseconds for a fit with one term."""
+    return term_cost(lengths) + season_cost(options, lengths)
+
+
+def term_cost(lengths: Floats) -> Floats:
+    return 40 * lengths + 50_000  # the constant is the cost of weighing the spectra
+
+
+def season_cost(options: Options, lengths: Floats) -> Floats | float:
+    return 0.0 if options.cycles is None else 3 * options.cycles.cost(lengths)
 
 
 def centred_times(sample: Sample) -> Floats:
@@ -94,8 +101,11 @@ def note_regression(question: Question, sample: Sample, fit: Regression, answer:
     note[fit.is_exact] = notes.EXACT_FIT
     note[sample.constant] = notes.CONSTANT
     note[fit.is_short] = notes.FEW_ROWS
-    note[fit.is_collinear.any(axis=1)] = notes.COLLINEAR
-    note[fit.is_constant.any(axis=1)] = notes.CONSTANT_COVARIATE
+    # The terms end with the covariates. Any before those is the intercept.
+    first = note.shape[1] - fit.is_constant.shape[1]
+    note[fit.is_collinear.any(axis=1), :first] = notes.COLLINEAR
+    note[:, first:][fit.is_collinear] = notes.COLLINEAR
+    note[:, first:][fit.is_constant] = notes.CONSTANT_COVARIATE
     if sample.length < notes.MIN_VALUES:
         note[:] = notes.SHORT
         question.withhold(answer, slice(None))

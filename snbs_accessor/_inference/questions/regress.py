@@ -3,12 +3,12 @@
 import math
 from collections.abc import Mapping
 from copy import copy
-from typing import Self
+from typing import NamedTuple, Self
 
 import numpy as np
 
 from ... import _checks as checks
-from ..._types import Floats
+from ..._types import AnyArray, Floats
 from .. import notes
 from ..calibrated.design import FEWEST_FREEDOM
 from ..calibrated.regression import Regression
@@ -17,10 +17,32 @@ from ..question import PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..times import Times
-from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
+from .noise_model import (
+    SeasonalTerms,
+    centred_times,
+    note_regression,
+    regress_sample,
+    season_cost,
+    term_cost,
+)
 from .trend import Per, resolve_per
 
-_EMPTY_CATEGORY = "If a category has no complete row, first drop the rows with NaN."
+# Float64 copies of the series at a fit's peak: for each term by OLS and by GLS, and beside those.
+_TERM_COPIES, _OTHER_COPIES = (9, 11), 24
+_CYCLE_TERMS = 8  # as many terms take the memory of one cycle with all its harmonics
+_SHAPE_VALUES = 5500  # for each term, in the tables of the noise model's shapes
+
+
+class Term(NamedTuple):
+    """The column of the design that one of the sample's inputs gives."""
+
+    input: str
+    unit: str = ""
+    code: int | None = None
+    """If the input holds the codes of categories: the one for which this is the dummy."""
+
+    def column(self, inputs: Mapping[str, Floats]) -> AnyArray:
+        return inputs[self.input] if self.code is None else inputs[self.input] == self.code
 
 
 class Regress(Question):
@@ -28,25 +50,30 @@ class Regress(Question):
 
     fields = (*(Field(name, 1) for name in ("estimate", "low", "high")), PVALUE, N)
     cheaper = "Use fewer covariates"
+    has_separate_entries = False
     axis: Axis
 
     def __init__(
-        self, units: Mapping[str, str], trend: object, per: Per, estimator: object, options: Options
+        self,
+        terms: Mapping[str, Term],
+        trend: object,
+        per: Per,
+        estimator: object,
+        options: Options,
     ) -> None:
-        """`units` names the covariates in order, each with its units or ""."""
         self.has_trend, self.per, self.period = checks.flag("trend", trend), per, math.nan
         self.is_gls = checks.choice("estimator", estimator, ("ols", "gls")) == "gls"
         if per is not None and not self.has_trend:
             raise ValueError("per is the span of time for the trend. Pass trend=True, or drop it.")
         own = ["intercept", "trend"][: 1 + self.has_trend]
-        if taken := [name for name in own if name in units]:
+        if taken := [name for name in own if name in terms]:
             raise ValueError(
                 f"A covariate is named {taken[0]!r}, as a term of the result is. Rename it, or "
                 "leave it out: regress fits the intercept itself, and the trend with trend=True."
             )
-        self.options, self.covariates = options, list(units)
-        divisors = [""] * len(own) + [unit or "1" for unit in units.values()]
-        self.axis = Axis("term", [*own, *units], divisors)
+        self.options, self.terms = options, list(terms.values())
+        divisors = [""] * len(own) + [term.unit or "1" for term in self.terms]
+        self.axis = Axis("term", [*own, *terms], divisors)
         self.attrs = {
             "method": "calibrated",
             "statistic": "regress",
@@ -57,11 +84,13 @@ class Regress(Question):
         }
 
     def cost(self, lengths: Floats) -> Floats:
-        return model_cost(self.options, lengths) * (1 + self.width / 16) * (3 if self.is_gls else 1)
+        each = term_cost(lengths) * (1 + self.width / 128) * (2 if self.is_gls else 1)
+        return each + season_cost(self.options, lengths) / self.width
 
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
         question, season = copy(self), self.options.cycles
         question.readings = ("elapsed", *(season.readings(times) if season else ()))
+        question.work_copies = self._copies(max(spans.longest, 1))
         if self.has_trend:
             question.period, label = resolve_per(self.per, times.clock)
             question.axis = self.axis._replace(per=["", label, *self.axis.per[2:]])
@@ -69,6 +98,15 @@ class Regress(Question):
         return question
 
     def answer(self, sample: Sample) -> Answer:
+        try:
+            return self._fitted(sample)
+        except MemoryError:  # the count beforehand cannot know what season="auto" will find
+            pass  # leaving the handler frees the working copies
+        raise checks.LimitError(
+            f"The fit ran out of memory. {self.cheaper} or seasons, or select a shorter stretch."
+        )
+
+    def _fitted(self, sample: Sample) -> Answer:
         answer = self.blank(sample.counts)
         if sample.alone and sample.length < (fewest := self._fewest_rows):
             raise ValueError(
@@ -81,8 +119,9 @@ class Regress(Question):
             return answer
         times = centred_times(sample) / self.period if self.has_trend else None
         columns = [] if times is None else [times]
-        columns += [_shared(sample.inputs[name]) for name in self.covariates]
-        covariates = np.stack(np.broadcast_arrays(*columns), axis=1)
+        inputs = {name: _shared(series) for name, series in sample.inputs.items()}
+        columns += [term.column(inputs) for term in self.terms]
+        covariates = np.stack(np.broadcast_arrays(*columns), axis=1, dtype=np.float64)
         season = SeasonalTerms(sample, self.options, times)
         fit = regress_sample(sample, covariates, season, gls=self.is_gls, intercept=True)
         if sample.alone:
@@ -91,6 +130,13 @@ class Regress(Question):
         note_regression(self, sample, fit, answer)
         season.annotate(self, answer)
         return answer
+
+    def _copies(self, rows: int) -> int:
+        season = self.options.cycles
+        cycles = 0 if season is None else len(season.periods) or 2  # "auto" seldom finds more
+        columns = self.width + _CYCLE_TERMS * cycles
+        tables = self.width * (5 * self.width + _SHAPE_VALUES)  # the first part is terms by terms
+        return _TERM_COPIES[self.is_gls] * columns + _OTHER_COPIES + tables // rows
 
     @property
     def _fewest_rows(self) -> int:
@@ -102,15 +148,15 @@ class Regress(Question):
             raise ValueError(
                 f"{checks.listing(constant)} {'is' if len(constant) == 1 else 'are'} constant on "
                 "the complete rows, and cannot be told from the intercept. Leave such a term out."
-                f" {_EMPTY_CATEGORY}"
             )
         if len(collinear := names[fit.is_collinear[0]]):
             season = " with the season" * (self.options.cycles is not None)
             remedy = "Leave one out" if len(collinear) > 1 else "Leave it out, or leave out season"
             raise ValueError(
                 f"{checks.listing(collinear)} {'is' if len(collinear) == 1 else 'are'} collinear"
-                f"{season}: one follows exactly from the rest, so their effects cannot be told "
-                f"apart. {remedy}. {_EMPTY_CATEGORY}"
+                f"{season}: one follows from the rest, exactly or to within rounding, so their "
+                f"effects cannot be told apart. {remedy}. If they are powers or products, centre "
+                "the values first, as in (year - year.mean()) ** 2."
             )
 
 

@@ -124,11 +124,78 @@ def test_what_cannot_be_fitted_is_refused(x, options, words):
         Y.snbs.regress(x, **options)
 
 
-def test_windows_that_cannot_be_fitted_are_nan_with_one_warning():
-    with pytest.warns(snbs.ConstantSeriesWarning, match="covariate is constant") as caught:
-        found = Y.snbs.chunks(80).regress(dated(ROWS >= 120))
+@each_estimator
+@pytest.mark.parametrize("season", [None, "week"])
+@pytest.mark.parametrize("levels", [(0, 1), (1e12, 0.1)])
+def test_a_constant_covariate_costs_a_window_only_its_own_term(levels, season, estimator):
+    x = X[["load"]].assign(late=np.take(levels, ROWS // 120), open=X["open"])
+    options = {"estimator": estimator, "season": season}
+    with pytest.warns(snbs.ConstantSeriesWarning, match="2 of 12 .* is constant") as caught:
+        found = Y.snbs.chunks(80).regress(x, **options).to_numpy(float).reshape(3, 4, -1)
     assert len(caught) == 1
-    assert found["estimate"].unstack().notna().all(axis=1).tolist() == [False, True, False]
+    assert np.isnan(found[::2, 2, :4]).all()
+    assert_close(found[1], Y[80:160].snbs.regress(x, **options), rtol=1e-6)
+    for window, rows in (0, slice(80)), (2, slice(160, None)):
+        assert_close(found[window, [0, 1, 3]], Y[rows].snbs.regress(X, **options), rtol=1e-6)
+
+
+def test_a_cell_whose_only_covariate_is_constant_keeps_its_mean():
+    grid = xr.DataArray(normal((2, 240)), {"time": Y.index}, ["cell", "time"])
+    with pytest.warns(snbs.ConstantSeriesWarning, match="1 of 4"):
+        found = grid.snbs.regress(grid.copy(data=[np.full(240, 3.0), X["load"]]))
+    mean = grid[0].snbs.ci(method="calibrated")
+    assert_close(found[BOUNDS].to_array()[:, 0, 0], mean[BOUNDS].to_array(), rtol=1e-6)
+
+
+@each_estimator
+def test_a_window_without_the_first_category_keeps_its_other_terms(estimator):
+    x = X.assign(site=list("abc") * 40 + list("bcc") * 40)
+    with pytest.warns(snbs.NonFiniteWarning, match="3 of 10 .* first is absent"):
+        found = Y.snbs.chunks(120).regress(x, estimator=estimator)[5:].droplevel(0)
+    assert found.loc[["intercept", "site_b", "site_c"], BOUNDS].isna().all(axis=None)
+    expected = Y[120:].snbs.regress(x, estimator=estimator)
+    assert_close(found.loc[list(X)], expected.loc[list(X)], rtol=1e-6)
+
+
+@pytest.mark.parametrize("hold", [pd.DataFrame, xr.Dataset])
+def test_a_few_numerals_are_categories(hold):
+    x = X.assign(python=["3.9", "3.10", "3.1"] * 80)
+    found = Y.snbs.regress(hold(x))
+    assert list(found.index[3:]) == ["python_3.10", "python_3.9"]
+    assert_close(found, Y.snbs.regress(X.assign(python=list("cba") * 80)))
+    with pytest.raises(TypeError, match=r"to_numeric.* 30 different labels are categories"):
+        Y.snbs.regress(hold(X.assign(reading=(ROWS % 30 / 10).astype(str))))
+
+
+@pytest.mark.parametrize("absent", "ac")
+@pytest.mark.parametrize("hole", ["y", "load", "shift"])
+@pytest.mark.parametrize("hold", [pd.Series, xr.DataArray])
+def test_categories_come_from_the_complete_rows(hold, hole, absent):
+    table = X.assign(y=Y, site=list("abc") * 80, shift=list("ddnnn") * 48)[::-1]
+    table[hole] = table[hole].mask(table["site"] == absent)
+    found = hold(table["y"]).snbs.regress(table.drop(columns="y").sample(frac=1, random_state=0))
+    complete = table.dropna()
+    expected = complete["y"].snbs.regress(complete.drop(columns="y"))
+    for field in expected:
+        assert_close(found[field], expected[field])
+
+
+@each_estimator
+@pytest.mark.parametrize("span", [10, 100])
+def test_powers_of_the_year_are_fitted_or_the_error_says_to_centre(span, estimator):
+    def fit(years, degree):
+        powers = np.vander(years, degree + 1, increasing=True)[:, 1:]
+        return Y.snbs.regress(powers, estimator=estimator).iloc[-1]
+
+    years = np.linspace(2020 - span, 2020, 240)
+    assert_close(fit(years, 3), fit(years - years.mean(), 3), rtol=1e-5)
+    with pytest.raises(ValueError, match="centre the values"):
+        fit(years, 7)
+
+
+def test_rounding_does_not_hide_that_terms_are_collinear():
+    with pytest.raises(ValueError, match="'load', 'far' are collinear"):
+        Y.snbs.regress(X.assign(far=X["load"] / 3 + 1e11))
 
 
 @pytest.mark.parametrize("length", [1, 2, 3, 5, 9])
