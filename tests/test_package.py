@@ -68,7 +68,9 @@ def test_an_option_has_one_default_everywhere():
     calls = [getattr(accessor, name) for name in public(accessor) - {"region", "anomalies"}]
     for call in snbs.ci, accessor.chunks(1).plot, *calls:
         for name, parameter in inspect.signature(call).parameters.items():
-            if name in expected:
+            if name == "method" and parameter.default != "snbs":  # such a call has no other
+                assert get_args(call.__annotations__[name]) == ("auto", parameter.default)
+            elif name in expected:
                 assert parameter.default == expected[name].default, (call, name)
 
 
@@ -93,6 +95,6 @@ def test_help_shows_signatures_a_person_can_read():
 
 
 def test_editors_know_every_name():
-    assert set(get_args(registry.MethodName)) == set(registry._BY_NAME)
+    assert set(get_args(registry.MethodName)) == {"auto", *registry._BY_NAME}
     assert set(get_args(statistics.StatisticName)) == set(statistics._BY_NAME)
     assert get_type_hints(snbs.ci)["method"] == registry.MethodLike

@@ -73,6 +73,13 @@ class Windowed(SharedCalls[Table, Table]):
 
     __iter__ = None  # or Python would iterate through __getitem__
 
-    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
+    def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
         self._source.check_dim(dim)
+        if on is not None and on != self._windows.axis.place.name:
+            kind = self._windows.kind
+            option = "on" if "dim" not in self._windows.attrs else "dim"
+            raise ValueError(
+                f"These windows were not cut along {on!r}. Name the times where the windows are "
+                f"made, as in .snbs.{kind}(..., {option}={on!r})."
+            )
         return self._source, self._windows

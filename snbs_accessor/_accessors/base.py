@@ -34,9 +34,9 @@ class Calls(ABC, Generic[Result, Table]):
                 member.__name__, member.__qualname__ = name, f"snbs.{name}"
 
     @abstractmethod
-    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
-        """The series along `dim`, and the windows to answer in."""
+    def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
+        """The series along `dim` or the times in `on`, and the windows to answer in."""
 
     def _ask(self, question: Question) -> Any:
-        source, windows = self._open(question.options.dim)
+        source, windows = self._open(question.options.dim, question.options.on)
         return source.ask(question, windows)

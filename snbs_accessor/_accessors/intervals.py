@@ -29,6 +29,7 @@ def ci(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Confidence interval that allows for long memory and heavy tails.
@@ -48,9 +49,10 @@ def ci(
     interval : {"symmetric", "equal-tailed"}
         The kind of two-sided interval. Symmetric covers better under heavy tails.
     method : str, Bootstrap, JMP, ZHWW or McElroyJach, default "snbs"
-        Use "calibrated" for the mean, quantiles, "var", "std", `acf` and `acv`: it keeps
-        closest to its level. "snbs" is the published method and serves every statistic, as do
-        "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve the mean,
+        Use "auto": it takes "calibrated" where that serves the statistic and the options, looks
+        for a season, and records both in ``attrs``. "calibrated" serves the mean, quantiles,
+        "var", "std", `acf` and `acv`. "snbs" is the published method and serves every statistic,
+        as do "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve the mean,
         and "mcelroy-jach" serves `acv` and `acf`.
     block_size : int, duration, "adaptive" or list, optional
         The length of the stretches that are compared with the whole.
@@ -60,13 +62,15 @@ def ci(
     block_step : int, optional
         The distance between block starts. By default 1 where blocks are cheap, as for the
         mean, and otherwise a 64th of the block size, rounded up.
-    season : {"day", "week", "month", "year", "auto"}, duration, rows or list, optional
+    season : {"day", "week", "month", "year", "auto"}, duration, rows, list or False, optional
         The length of a cycle to allow for: a monthly climatology is a cycle of one "year". The
         statistic is then that of the values over a whole cycle, so 18 months do not count one
-        summer twice. "auto" takes the cycles that are clearly there. With under one cycle the
-        bounds are NaN: see `anomalies`.
+        summer twice. "auto" takes the cycles that are clearly there. False means none, and stops
+        both the search and the warning. With under one cycle the bounds are NaN: see `anomalies`.
     nan_policy : {"omit", "propagate", "raise"}
         Leave NaN out, give NaN for any series or window that holds one, or raise an error.
+    on : hashable, optional
+        The column, level or coordinate of times. By default the index.
     dim : hashable, optional
         xarray only. By default the only dimension, else the only datetime-like one, else
         "time".
@@ -106,7 +110,7 @@ def ci(
 
     Examples
     --------
-    >>> sea.snbs.ci(season="year", method="calibrated")[:3].round(1).to_dict()
+    >>> sea.snbs.ci(method="auto")[:3].round(1).to_dict()
     {'estimate': 23.1, 'low': 22.6, 'high': 23.6}
     """
     options = Options(
@@ -118,6 +122,7 @@ def ci(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     return cast("Result", self._ask(interval_question(statistic, options)))
@@ -135,6 +140,7 @@ def test(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Test whether the statistic's true value is `value`.
@@ -147,8 +153,10 @@ def test(
     ----------
     value : float, default 0
         The value to test.
-    statistic, alternative, interval, method, block_size, block_step, season, nan_policy, dim
+    statistic, alternative, interval, method, block_size, block_step
         As in `ci`. "less" tests against a true value below `value`.
+    season, nan_policy, on, dim
+        As in `ci`.
 
     Returns
     -------
@@ -173,7 +181,7 @@ def test(
 
     Examples
     --------
-    >>> print(sea.snbs.test(25, season="year", method="calibrated")["pvalue"] < 0.05)
+    >>> print(sea.snbs.test(25, method="auto")["pvalue"] < 0.05)
     True
     """
     options = Options(
@@ -184,6 +192,7 @@ def test(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     return cast("Result", self._ask(hypothesis_question(value, statistic, options)))

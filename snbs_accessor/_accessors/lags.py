@@ -1,8 +1,10 @@
 """How a series relates to its own past."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Literal, cast
 
+from .._inference.automatic import choose
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -13,6 +15,7 @@ from .._inference.options import (
 )
 from .._inference.questions.acf import Lags, by_lag
 from .._inference.questions.ar import Autoregression
+from .._inference.questions.seasonal import of_anomalies
 from .._inference.questions.uncorrelated import Uncorrelated
 from .._inference.registry import MethodLike
 from .base import Calls, Result, Table
@@ -30,6 +33,7 @@ def acf(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """Autocorrelations, each with an interval around its estimate.
@@ -42,9 +46,11 @@ def acf(
     lags : int or list of int, optional
         A count K means lags 1 to K. By default K is the smaller of ``10 log10(n)`` and
         ``n / 4``, where n is the number of rows (of the longest window).
-    confidence_level, alternative, interval, method, block_size, block_step, nan_policy, dim
-        As in `ci`. Use ``method="calibrated"``: the default is much wider. The default block
-        size grows by the lag.
+    confidence_level, alternative, interval, method, block_size, block_step
+        As in `ci`. Use ``method="auto"``: the default is much wider. The default block size
+        grows by the lag.
+    nan_policy, on, dim
+        As in `ci`.
     season : optional
         As in `ci`. The correlations are then those of the anomalies.
 
@@ -77,7 +83,7 @@ def acf(
 
     Examples
     --------
-    >>> sea.snbs.acf(2, season="year", method="calibrated")["estimate"].round(1).to_dict()
+    >>> sea.snbs.acf(2, method="auto")["estimate"].round(1).to_dict()
     {1: 0.9, 2: 0.8}
     """
     options = Options(
@@ -89,6 +95,7 @@ def acf(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     return _by_lag(self, lags, options, normalize=True)
@@ -106,6 +113,7 @@ def acv(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """Autocovariances, each with an interval around its estimate.
@@ -118,7 +126,7 @@ def acv(
         As in `acf`, but a count K means lags 0 to K.
     confidence_level, alternative, interval, method, block_size, block_step
         As in `acf`.
-    season, nan_policy, dim
+    season, nan_policy, on, dim
         As in `acf`.
 
     Returns
@@ -160,6 +168,7 @@ def acv(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     return _by_lag(self, lags, options, normalize=False)
@@ -170,7 +179,10 @@ def test_uncorrelated(
     lags: int = 1,
     variant: Literal["shao", "lobato"] = "shao",
     *,
+    method: Literal["auto", "shao"] = "shao",
+    season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Test whether the first `lags` autocovariances are all zero.
@@ -184,7 +196,11 @@ def test_uncorrelated(
         At most 20.
     variant : {"shao", "lobato"}
         Centre each prefix by its own mean (Shao 2010) or by the whole series' (Lobato 2001).
-    nan_policy, dim
+    method : {"shao", "auto"}
+        "auto" also looks for a season.
+    season : optional
+        As in `ci`. The question is then put to the anomalies.
+    nan_policy, on, dim
         As in `ci`, but only leading and trailing NaN can be left out.
 
     Returns
@@ -215,10 +231,14 @@ def test_uncorrelated(
     0.038
     """
     options = Options(
+        method=method,
+        season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(Uncorrelated(lags, variant, options)))
+    build = partial(of_anomalies, partial(Uncorrelated, lags, variant))
+    return cast("Result", self._ask(choose("test_uncorrelated", build, options)))
 
 
 def ar(
@@ -228,7 +248,10 @@ def ar(
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     intercept: bool = True,
+    method: Literal["auto", "shao"] = "shao",
+    season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """Autoregressive coefficients by least absolute deviations, with Shao's intervals.
@@ -242,7 +265,11 @@ def ar(
         At most 20.
     intercept : bool, default True
         Fit a constant too. False is the form in Shao (2010), for a series centred at zero.
-    confidence_level, alternative, nan_policy, dim
+    method : {"shao", "auto"}
+        "auto" also looks for a season.
+    season : optional
+        As in `ci`. The question is then put to the anomalies.
+    confidence_level, alternative, nan_policy, on, dim
         As in `ci`, but only leading and trailing NaN can be left out.
 
     Returns
@@ -275,13 +302,17 @@ def ar(
     options = Options(
         confidence_level=confidence_level,
         alternative=alternative,
+        method=method,
+        season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    return cast("Table", self._ask(Autoregression(order, intercept, options)))
+    build = partial(of_anomalies, partial(Autoregression, order, intercept))
+    return cast("Table", self._ask(choose("ar", build, options)))
 
 
 def _by_lag(self: Calls[Result, Table], lags: Lags, options: Options, *, normalize: bool) -> Table:
-    source, windows = self._open(options.dim)
+    source, windows = self._open(options.dim, options.on)
     question = by_lag(lags, windows.spans, options, normalize=normalize)
     return cast("Table", source.ask(question, windows))

@@ -1,6 +1,7 @@
 """The calls that take one whole series."""
 
 from collections.abc import Hashable, Iterable, Sequence
+from functools import partial
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -12,10 +13,12 @@ from .._containers import tables
 from .._diagnostics import Diagnosis
 from .._durations import DurationLike
 from .._inference import notes
+from .._inference.automatic import choose
 from .._inference.joint import JointFit
 from .._inference.methods import limit_law
 from .._inference.options import (
     Alternative,
+    Attrs,
     BlockSize,
     IntervalKind,
     NanPolicy,
@@ -24,6 +27,7 @@ from .._inference.options import (
 )
 from .._inference.questions.distribution import BlockSensitivity
 from .._inference.questions.region import Ellipsoid, joint_fit
+from .._inference.questions.seasonal import of_anomalies
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
 from .._inference.times import Times
@@ -77,7 +81,10 @@ def region(
     *,
     confidence_level: float = 0.95,
     intercept: bool = True,
+    method: Literal["auto", "shao"] = "shao",
+    season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Region:
     """Shao's joint confidence ellipsoid for up to 20 lags of one series.
@@ -90,7 +97,7 @@ def region(
         Autocorrelations, autocovariances or autoregressive coefficients.
     lags : int or list of int
         As in `acf` and `acv`; for "ar", the order.
-    confidence_level, intercept, nan_policy, dim
+    confidence_level, intercept, method, season, nan_policy, on, dim
         As in `ar`.
 
     Returns
@@ -121,15 +128,20 @@ def region(
     """
     options = Options(
         confidence_level=confidence_level,
+        method=method,
+        season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    question = Ellipsoid(statistic, lags, intercept, options)
-    source, windows = self._open(dim)
+    build = partial(Ellipsoid, statistic, lags, intercept)
+    question = choose("region", partial(of_anomalies, build), options)
+    assert question.axis is not None
+    source, windows = self._open(dim, on)
     answer = source.ask_one(question, windows, "region")
     if note := notes.of_one(answer.values[0, 0, 0], answer.notes[0, 0]):
         raise ValueError(f"There is no region for this series: {notes.describe(note)}")
-    return Region(joint_fit(answer), question.lags, question.name, options.confidence_level)
+    return Region(joint_fit(answer), question.axis.labels, statistic, options.confidence_level)
 
 
 def distribution(
@@ -141,6 +153,7 @@ def distribution(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Any:
     """The block pivots of one series, whose quantiles are `ci`'s critical values.
@@ -149,8 +162,9 @@ def distribution(
 
     Parameters
     ----------
-    statistic, method, block_size, block_step, season, nan_policy, dim
-        As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww".
+    statistic, method, block_size, block_step, season, nan_policy, on, dim
+        As in `ci`, for the methods that sample blocks: "snbs", "jmp" and "zhww". "auto" is the
+        first, with a search for a season.
 
     Returns
     -------
@@ -184,9 +198,10 @@ def distribution(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     pivots, attrs = tables.pivots(source, windows, statistic, options)
     return source.from_pandas(pivots, (), attrs)
 
@@ -203,6 +218,7 @@ def block_sensitivity(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """How one series' interval depends on the block size.
@@ -213,7 +229,7 @@ def block_sensitivity(
         By default the candidates of ``block_size="adaptive"``, from 42% to 3% of the length.
     statistic, confidence_level, alternative, interval, method, block_step
         As in `ci`.
-    season, nan_policy, dim
+    season, nan_policy, on, dim
         As in `ci`.
 
     Returns
@@ -252,15 +268,18 @@ def block_sensitivity(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    question = BlockSensitivity(statistic, options)
-    source, windows = self._open(dim)
+    question = choose("block_sensitivity", partial(BlockSensitivity, statistic), options)
+    source, windows = self._open(dim, on)
     table = tables.sensitivity(source, windows, question)
-    return cast("Table", source.from_pandas(table, question.fields[1:], question.attrs))
+    return cast("Table", source.from_pandas(table, question.fields[1:], cast("Attrs", table.attrs)))
 
 
-def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diagnosis:
+def diagnose(
+    self: Calls[Result, Table], *, on: Hashable | None = None, dim: Hashable | None = None
+) -> Diagnosis:
     """Look for obstacles to an interval for the mean of one series.
 
     It estimates memory and tail weight, and looks for a trend, a shift, a season, flat or
@@ -269,7 +288,7 @@ def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diag
 
     Parameters
     ----------
-    dim : hashable, optional
+    on, dim : hashable, optional
         As in `ci`.
 
     Returns
@@ -295,7 +314,7 @@ def diagnose(self: Calls[Result, Table], *, dim: Hashable | None = None) -> Diag
     >>> daily.cumsum().snbs.diagnose().trend
     True
     """
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     series = windows.axis.arranged_values(source.only_series("diagnose"))
     source.check_axis(windows.axis, lags_count=False)
     return diagnostics.diagnose(

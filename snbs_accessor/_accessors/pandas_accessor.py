@@ -26,7 +26,7 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
     def _labelled(self, windows: Windows) -> Windows:
         return windows
 
-    def chunks(self, size: int) -> Windowed[pd.DataFrame]:
+    def chunks(self, size: int, *, on: Hashable | None = None) -> Windowed[pd.DataFrame]:
         """Consecutive runs of `size` rows, labelled by their first time.
 
         A shorter last chunk is kept.
@@ -35,6 +35,8 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         ----------
         size : int
             The rows in a chunk.
+        on : label, optional
+            The column or index level of times that order the rows. By default the index.
 
         See Also
         --------
@@ -46,7 +48,7 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         >>> nile.snbs.chunks(40).ci()["n"].to_dict()
         {1871: 40, 1911: 40, 1951: 20}
         """
-        source, axis = self._along()
+        source, axis = self._along(on)
         return Windowed(source, self._labelled(ranges.chunks(axis, size)))
 
     def resample(
@@ -131,7 +133,9 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         )
         return Windowed(source, self._labelled(windows))
 
-    def expanding(self, min_periods: int = 10, *, step: int = 1) -> Windowed[pd.DataFrame]:
+    def expanding(
+        self, min_periods: int = 10, *, step: int = 1, on: Hashable | None = None
+    ) -> Windowed[pd.DataFrame]:
         """Windows from the first row to each later one: running confidence bounds.
 
         The cost is quadratic in the length, so long series need a `step`.
@@ -142,6 +146,8 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
             Windows with fewer values are NaN, without a warning.
         step : int, default 1
             Keep every `step`-th window.
+        on : label, optional
+            The column or index level of times that order the rows. By default the index.
 
         See Also
         --------
@@ -152,7 +158,7 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         >>> nile.snbs.expanding().ci()["estimate"].iloc[-1].round(2).item()
         919.35
         """
-        source, axis = self._along()
+        source, axis = self._along(on)
         return Windowed(source, self._labelled(ranges.expanding(axis, min_periods, step)))
 
 
@@ -169,6 +175,13 @@ class Grouped(Windowed[pd.DataFrame], WindowMakers[pd.DataFrame]):
         # As in pandas, the named times then label the windows.
         return source, replace(axis, index=source.named.labels)
 
+    def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
+        if on is None:
+            return super()._open(dim)
+        self._source.check_dim(dim)
+        source, axis = self._along(on)
+        return source, replace(self._windows, axis=axis)
+
     def _labelled(self, windows: Windows) -> Windows:
         return groups.within(self._windows, windows)
 
@@ -179,8 +192,8 @@ class PandasAccessor(Accessor[Result, pd.DataFrame], WindowMakers[Result]):
     def __init__(self, data: pd.Series | pd.DataFrame) -> None:
         self._data = data
 
-    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
-        source = PandasSource(self._data)
+    def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
+        source = PandasSource(self._data).timed_by(on=on)
         source.check_dim(dim)
         return source, ranges.whole(source.axis())
 

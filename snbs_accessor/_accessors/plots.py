@@ -1,6 +1,7 @@
 """The plots. They need matplotlib, take `ax`, and return the Axes."""
 
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import TYPE_CHECKING, Any, Literal
 
 import pandas as pd
@@ -8,6 +9,7 @@ import pandas as pd
 from .._containers import tables
 from .._containers.alignment import line_up_covariates
 from .._durations import DurationLike
+from .._inference.automatic import check_method, choose
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -49,6 +51,7 @@ def plot_acf(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -61,7 +64,7 @@ def plot_acf(
     ----------
     lags, confidence_level, alternative, interval, method, block_size, block_step
         As in `acf`.
-    season, nan_policy, dim
+    season, nan_policy, on, dim
         As in `acf`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -84,9 +87,10 @@ def plot_acf(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     question = by_lag(lags, windows.spans, options, normalize=True)
     name, _, table = tables.of_one(source, windows, question, "plot_acf")
     assert question.axis is not None
@@ -99,10 +103,12 @@ def plot_distribution(
     statistic: StatisticLike = "mean",
     *,
     confidence_level: float = 0.95,
+    method: Literal["auto", "snbs"] = "snbs",
     block_size: BlockSize = None,
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -113,8 +119,10 @@ def plot_distribution(
 
     Parameters
     ----------
-    statistic, confidence_level, block_size, block_step, season, nan_policy, dim
-        As in `ci`. There is no `method`: the curve holds for the default's scale only.
+    statistic, confidence_level, block_size, block_step, season, nan_policy, on, dim
+        As in `ci`.
+    method : {"snbs", "auto"}
+        The curve holds for this scale only. "auto" also looks for a season.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
 
@@ -129,13 +137,17 @@ def plot_distribution(
     """
     options = Options(
         confidence_level=confidence_level,
+        method=method,
         block_size=block_size,
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    if not options.is_auto:
+        check_method("distribution", options)
+    source, windows = self._open(dim, on)
     pivots, attrs = tables.pivots(source, windows, statistic, options)
     pivots.attrs.update(attrs)
     return draw.distribution(open_axes(ax), pivots, source.series_name(), confidence_level)
@@ -153,6 +165,7 @@ def plot_block_sensitivity(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -162,7 +175,7 @@ def plot_block_sensitivity(
     ----------
     block_sizes, statistic, confidence_level, alternative, interval, method, block_step
         As in `block_sensitivity`.
-    season, nan_policy, dim
+    season, nan_policy, on, dim
         As in `ci`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -185,10 +198,11 @@ def plot_block_sensitivity(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    question = BlockSensitivity(statistic, options)
-    source, windows = self._open(dim)
+    question = choose("block_sensitivity", partial(BlockSensitivity, statistic), options)
+    source, windows = self._open(dim, on)
     table = tables.sensitivity(source, windows, question)
     return draw.block_sensitivity(open_axes(ax), table, source.series_name())
 
@@ -199,10 +213,11 @@ def plot_trend(
     per: Per = None,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
-    method: Literal["snbs", "calibrated"] = "snbs",
+    method: Literal["auto", "snbs", "calibrated"] = "snbs",
     block_size: BlockSize = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -210,7 +225,7 @@ def plot_trend(
 
     Parameters
     ----------
-    per, confidence_level, alternative, method, block_size, season, nan_policy, dim
+    per, confidence_level, alternative, method, block_size, season, nan_policy, on, dim
         As in `trend`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -231,9 +246,10 @@ def plot_trend(
         block_size=block_size,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     name, values, table = tables.of_one(source, windows, trend_question(per, options), "plot_trend")
     clock = AxisClock(windows.axis)
     periods = clock.read("elapsed") / resolve_per(per, clock)[0]
@@ -244,10 +260,11 @@ def plot_change(
     self: Calls[Result, Table],
     *,
     alternative: Alternative = "two-sided",
-    method: Literal["snbs"] = "snbs",
+    method: Literal["auto", "snbs"] = "snbs",
     block_size: BlockSize = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -255,7 +272,7 @@ def plot_change(
 
     Parameters
     ----------
-    alternative, method, block_size, season, nan_policy, dim
+    alternative, method, block_size, season, nan_policy, on, dim
         As in `change`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -275,10 +292,12 @@ def plot_change(
         block_size=block_size,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
-    name, values, table = tables.of_one(source, windows, Change(options), "plot_change")
+    source, windows = self._open(dim, on)
+    question = choose("change", Change, options)
+    name, values, table = tables.of_one(source, windows, question, "plot_change")
     return draw_fits.change(open_axes(ax), name, values, windows.axis.stamps(), table)
 
 
@@ -290,8 +309,10 @@ def plot_changes(
     min_shift: float | DurationLike = 0,
     max_changes: int | None = None,
     confidence_level: float = 0.95,
+    method: Literal["auto", "calibrated"] = "calibrated",
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -299,7 +320,9 @@ def plot_changes(
 
     Parameters
     ----------
-    at, min_length, min_shift, max_changes, confidence_level, season, nan_policy, dim
+    at, min_length, min_shift, max_changes, confidence_level, method
+        As in `changes`.
+    season, nan_policy, on, dim
         As in `changes`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -314,9 +337,14 @@ def plot_changes(
     'volume'
     """
     options = Options(
-        confidence_level=confidence_level, season=season, nan_policy=nan_policy, dim=dim
+        confidence_level=confidence_level,
+        method=method,
+        season=season,
+        nan_policy=nan_policy,
+        on=on,
+        dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     question = changes_question(source, windows, at, min_length, min_shift, max_changes, options)
     name, values, table = tables.of_one(source, windows, question, "plot_changes")
     return draw_fits.changes(open_axes(ax), name, values, windows.axis.stamps(), table)
@@ -334,6 +362,7 @@ def plot(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
     """Draw the intervals of up to 10 series.
@@ -345,7 +374,7 @@ def plot(
     ----------
     statistic, confidence_level, alternative, interval, method
         As in `ci`.
-    block_size, block_step, season, nan_policy
+    block_size, block_step, season, nan_policy, on
         As in `ci`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -368,9 +397,10 @@ def plot(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
     )
     question = interval_question(statistic, options)
-    source, windows = self._open(None)
+    source, windows = self._open(None, on)
     shows_data = question.fields[0].degree == 1
     traces = [
         draw_windows.Trace(name, values if shows_data else None, table)
@@ -397,8 +427,10 @@ def plot_regress(
     estimator: Literal["ols", "gls"] = "ols",
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
+    method: Literal["auto", "calibrated"] = "calibrated",
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
     ax: "Axes | None" = None,
 ) -> "Axes":
@@ -409,7 +441,7 @@ def plot_regress(
 
     Parameters
     ----------
-    x, trend, per, estimator, confidence_level, alternative, season, nan_policy, dim
+    x, trend, per, estimator, confidence_level, alternative, method, season, nan_policy, on, dim
         As in `regress`.
     ax : matplotlib.axes.Axes, optional
         By default a new figure's.
@@ -427,12 +459,15 @@ def plot_regress(
     options = Options(
         confidence_level=confidence_level,
         alternative=alternative,
+        method=method,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     aligned, terms = line_up_covariates(source, windows, x)
-    question = Regress(terms, trend, per, estimator, options)
+    build = partial(Regress, terms, trend, per, estimator)
+    question = choose("regress", build, options)
     table = tables.of_aligned(aligned, question, "plot_regress")
     return draw_fits.coefficients(open_axes(ax), source.series_name(), table)

@@ -17,6 +17,7 @@ def anomalies(
     *,
     keep_mean: bool = False,
     reference: slice | None = None,
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Any:
     """The series less its average cycle.
@@ -36,7 +37,7 @@ def anomalies(
     reference : slice, optional
         The period on which the cycle and the level are fitted, as in ``slice("1991", "2020")``.
         They are subtracted from all rows. Both ends are included, as in ``.loc`` and ``.sel``.
-    dim : hashable, optional
+    on, dim : hashable, optional
         As in `ci`.
 
     Returns
@@ -65,8 +66,8 @@ def anomalies(
     >>> print(warming.snbs.anomalies("year", reference=first_year).mean() > 1)
     True
     """
-    options = Options(season=season, dim=dim)
-    source, windows = self._open(dim)
+    options = Options(season=season, on=on, dim=dim)
+    source, windows = self._open(dim, on)
     rows = None if reference is None else reference_rows(windows.axis, reference)
     question_for = partial(Anomalies, keep_mean=keep_mean, reference=rows, options=options)
     result = ask_by_row(source, windows, question_for)

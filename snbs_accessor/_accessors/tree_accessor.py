@@ -150,7 +150,7 @@ def _at(path: str, argument: Any) -> Any:
 
 def _named_dim(name: str, args: tuple[Any, ...], kwargs: dict[str, Any]) -> Hashable | None:
     """The dimension in `dim=`, `chunks(time=...)`, `chunks({"time": ...})` or "time.month"."""
-    named = [kwargs["dim"]] if kwargs.get("dim") is not None else []
+    named = [kwargs[key] for key in ("dim", "on") if kwargs.get(key) is not None]
     if name in ("chunks", "resample", "rolling"):
         options = inspect.signature(getattr(XarrayAccessor, name)).parameters
         named += [key for key in kwargs if key not in options]

@@ -1,10 +1,12 @@
 """Whether the level moves: steadily, or in steps."""
 
 from collections.abc import Hashable
+from functools import partial
 from typing import Any, Literal, cast
 
 from .._containers.source import Source
 from .._durations import DurationLike, is_duration
+from .._inference.automatic import Build, choose
 from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.question import Question
 from .._inference.questions.change import Change
@@ -21,10 +23,11 @@ def trend(
     per: Per = None,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
-    method: Literal["snbs", "calibrated"] = "snbs",
+    method: Literal["auto", "snbs", "calibrated"] = "snbs",
     block_size: BlockSize = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """How steep is the trend, and is it real?
@@ -41,10 +44,10 @@ def trend(
     confidence_level : float, default 0.95
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the series rises.
-    method : {"snbs", "calibrated"}
-        "calibrated" is the trend term of `regress`. It raises fewer false alarms under strong
-        memory and on a level that wanders, and allows for long gaps.
-    block_size, nan_policy, dim
+    method : {"snbs", "calibrated", "auto"}
+        "calibrated" is the trend term of `regress`, which allows for a level that wanders and for
+        long gaps. "auto" takes it, and looks for a season.
+    block_size, nan_policy, on, dim
         As in `ci`.
     season : optional
         As in `ci`. The cycle is fitted together with the slope.
@@ -85,6 +88,7 @@ def trend(
         block_size=block_size,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     return cast("Result", self._ask(trend_question(per, options)))
@@ -94,10 +98,11 @@ def change(
     self: Calls[Result, Table],
     *,
     alternative: Alternative = "two-sided",
-    method: Literal["snbs"] = "snbs",
+    method: Literal["auto", "snbs"] = "snbs",
     block_size: BlockSize = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Did the level shift, and when?
@@ -109,8 +114,9 @@ def change(
     ----------
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the level rose.
-    method : {"snbs"}
-    block_size, nan_policy, dim
+    method : {"snbs", "auto"}
+        "auto" also looks for a season.
+    block_size, nan_policy, on, dim
         As in `ci`.
     season : optional
         As in `ci`. The shift is sought in the anomalies.
@@ -154,9 +160,10 @@ def change(
         block_size=block_size,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(Change(options)))
+    return cast("Result", self._ask(choose("change", Change, options)))
 
 
 def changes(
@@ -167,8 +174,10 @@ def changes(
     min_shift: float | DurationLike = 0,
     max_changes: int | None = None,
     confidence_level: float = 0.95,
+    method: Literal["auto", "calibrated"] = "calibrated",
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """Find every shift in level, with its date and its size.
@@ -192,9 +201,11 @@ def changes(
         values, and at most a fifth of them.
     confidence_level : float, default 0.95
         Of the bounds, and of the search: 1 less this is about the chance of any false shift.
+    method : {"calibrated", "auto"}
+        "auto" also looks for a season.
     season : optional
         As in `ci`. The cycle is fitted together with the shifts.
-    nan_policy, dim
+    nan_policy, on, dim
         As in `ci`.
 
     Returns
@@ -235,9 +246,14 @@ def changes(
     [True, False]
     """
     options = Options(
-        confidence_level=confidence_level, season=season, nan_policy=nan_policy, dim=dim
+        confidence_level=confidence_level,
+        method=method,
+        season=season,
+        nan_policy=nan_policy,
+        on=on,
+        dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     question = changes_question(source, windows, at, min_length, min_shift, max_changes, options)
     return cast("Table", source.ask(question, windows))
 
@@ -256,12 +272,16 @@ def changes_question(
             f"min_shift={min_shift!r} is no number, and the values are no timedeltas. Pass a "
             "number in the data's units. For the shortest stretch of time, pass min_length."
         )
-    search = Changes(min_length, min_shift, max_changes, options)
-    if at is None:
-        return search
-    if min_length is not None or search.min_shift or max_changes is not None:
-        raise ValueError(
-            "min_length, min_shift and max_changes steer the search, and with at there is none. "
-            "Leave them out, or leave out at."
-        )
-    return ChangesAt(locate(windows.axis, at), options)
+    build: Build = partial(Changes, min_length, min_shift, max_changes)
+    if at is not None:
+        if (
+            min_length is not None
+            or max_changes is not None
+            or build(options).attrs.get("min_shift")
+        ):
+            raise ValueError(
+                "min_length, min_shift and max_changes steer the search, and with at there is "
+                "none. Leave them out, or leave out at."
+            )
+        build = partial(ChangesAt, locate(windows.axis, at))
+    return choose("changes", build, options)

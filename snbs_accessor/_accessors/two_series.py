@@ -1,6 +1,7 @@
 """The calls that set a series against others."""
 
 from collections.abc import Hashable, Iterable
+from functools import partial
 from typing import Any, Literal, cast
 
 import numpy as np
@@ -19,6 +20,7 @@ from .._containers.comparing import (
     find_baseline,
 )
 from .._containers.source import Source
+from .._inference.automatic import choose
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -54,6 +56,7 @@ def compare(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Does this series differ from another, and by how much?
@@ -74,7 +77,7 @@ def compare(
     paired : bool, default False
         Use the times that both have, value against value, so that what moves both cancels.
         For the mean only.
-    confidence_level, interval, block_size, block_step, season, nan_policy, dim
+    confidence_level, interval, block_size, block_step, season, nan_policy, on, dim
         As in `ci`, for each series.
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the result is above 0, or above 1 for a ratio. Of two negative
@@ -119,6 +122,7 @@ def compare(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     question = _comparison(statistic, ratio, paired, options, 1)
@@ -127,7 +131,7 @@ def compare(
             "other must be a series, not windows or an accessor. Pass the data themselves; or cut "
             "this series into the same windows, as in a.snbs.groupby(k).compare(b.snbs.groupby(k))."
         )
-    return cast("Result", _with_other(*self._open(dim), other, question))
+    return cast("Result", _with_other(*self._open(dim, on), other, question))
 
 
 def compare_windows(
@@ -145,6 +149,7 @@ def compare_windows(
     block_step: int | None = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """Does each window differ from a baseline, and by how much?
@@ -161,7 +166,7 @@ def compare_windows(
         that are measured together. For the mean only.
     statistic, ratio, confidence_level, alternative, interval, method
         As in ``.snbs.compare``.
-    block_size, block_step, season, nan_policy, dim
+    block_size, block_step, season, nan_policy, on, dim
         As in `ci`, for each window.
 
     Returns
@@ -193,9 +198,10 @@ def compare_windows(
         block_step=block_step,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    source, windows = self._open(dim)
+    source, windows = self._open(dim, on)
     question = _comparison(statistic, ratio, paired, options, windows.spans.fewest)
     if isinstance(baseline, Calls):
         return cast("Table", _with_other(source, windows, baseline, question))
@@ -244,10 +250,11 @@ def corr(
     lag: int | Iterable[int] = 0,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
-    method: Literal["snbs"] = "snbs",
+    method: Literal["auto", "snbs"] = "snbs",
     block_size: BlockSize = None,
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Result:
     """Is this series related to another?
@@ -268,8 +275,9 @@ def corr(
     confidence_level : float, default 0.95
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether the correlation is positive.
-    method : {"snbs"}
-    block_size, nan_policy, dim
+    method : {"snbs", "auto"}
+        "auto" also looks for a season.
+    block_size, nan_policy, on, dim
         As in `ci`. A pair is missing if either value is.
     season : optional
         As in `ci`. The anomalies of both are correlated.
@@ -313,15 +321,17 @@ def corr(
         block_size=block_size,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
     is_list = pd.api.types.is_list_like(lag) and getattr(lag, "ndim", None) != 0
     lags = _whole_rows(list(lag) if is_list else [lag])  # type: ignore[arg-type]
-    question = Correlation(options)
-    aligned = line_up(*self._open(dim), other._open(None)[0] if isinstance(other, Calls) else other)
+    question = choose("corr", Correlation, options, **({} if is_list else {"lag": lags[0]}))
+    aligned = line_up(
+        *self._open(dim, on), other._open(None)[0] if isinstance(other, Calls) else other
+    )
     if is_list:
         return cast("Result", aligned.ask_by_lag(question, lags))
-    question.attrs["lag"] = lags[0]
     return cast("Result", aligned.ask(question, lags[0]))
 
 
@@ -347,8 +357,10 @@ def regress(
     estimator: Literal["ols", "gls"] = "ols",
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
+    method: Literal["auto", "calibrated"] = "calibrated",
     season: SeasonLike = None,
     nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
     dim: Hashable | None = None,
 ) -> Table:
     """How much does this series move with each covariate, when the others are held fixed?
@@ -371,9 +383,11 @@ def regress(
     confidence_level : float, default 0.95
     alternative : {"two-sided", "less", "greater"}
         "greater" asks whether each coefficient is positive.
+    method : {"calibrated", "auto"}
+        "auto" also looks for a season.
     season : optional
         As in `ci`. The cycle is fitted together with the covariates.
-    nan_policy, dim
+    nan_policy, on, dim
         As in `ci`. A row is missing if any of its values is.
 
     Returns
@@ -410,9 +424,12 @@ def regress(
     options = Options(
         confidence_level=confidence_level,
         alternative=alternative,
+        method=method,
         season=season,
         nan_policy=nan_policy,
+        on=on,
         dim=dim,
     )
-    aligned, terms = line_up_covariates(*self._open(dim), x)
-    return cast("Table", aligned.ask(Regress(terms, trend, per, estimator, options)))
+    aligned, terms = line_up_covariates(*self._open(dim, on), x)
+    build = partial(Regress, terms, trend, per, estimator)
+    return cast("Table", aligned.ask(choose("regress", build, options)))

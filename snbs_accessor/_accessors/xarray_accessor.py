@@ -22,8 +22,9 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     def __init__(self, data: xr.DataArray | xr.Dataset) -> None:
         self._data = data
 
-    def _open(self, dim: Hashable | None) -> tuple[Source, Windows]:
-        source = XarraySource(self._data, dim)
+    def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
+        source = XarraySource(self._data, dim if on is None else on)
+        source.check_dim(dim)
         return source, ranges.whole(source.axis())
 
     def chunks(

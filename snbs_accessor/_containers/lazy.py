@@ -44,7 +44,8 @@ class LazyRun:
 
         data, cells = da.asarray(data), cells_of(data, inputs)
         inputs = {name: da.asarray(array) for name, array in inputs.items()}
-        out = self._in_passes(data, order) if self.whole and not inputs else None
+        can_stream = self.whole and not inputs and self.question.search is None
+        out = self._in_passes(data, order) if can_stream else None
         if out is None:
             parts = list(self._in_batches(data, order, inputs, partners))
             out = da.concatenate(parts or [da.empty((*cells, 0, *self.window_shape))], -3)
@@ -99,6 +100,11 @@ class LazyRun:
     def _batches(self, data: Any, order: Ints | None) -> Iterator[tuple[slice, int, int]]:
         """Runs of windows, each with the bounded stretch of time that it reads."""
         spans = self.spans
+        if self.question.search is not None and len(spans):  # windows share their record's season
+            length = data.shape[-1] if order is None else len(order)
+            self._check(slice(0, len(spans)), length)
+            yield slice(0, len(spans)), 0, length
+            return
         reach = CHUNK_BYTES // (max(math.prod(data.chunksize[:-1]), 1) * data.dtype.itemsize)
         if order is None or _as_slice(order):  # then a run need not read beyond a chunk or so
             reach = min(reach, max(data.chunksize[-1], data.shape[-1] // _MOST_BATCHES))
@@ -122,11 +128,11 @@ class LazyRun:
             yield slice(first, last), start, stop_of(last - 1)
             first = last
 
-    def _check(self, windows: slice) -> None:
-        """Refuse a task that would not finish, or not fit."""
+    def _check(self, windows: slice, held: int = 0) -> None:
+        """Refuse a task that would not finish, or not fit. It holds at least `held` values."""
         stride = max((windows.stop - windows.start) // 1000, 1)
         some = self.spans.part(slice(windows.start, windows.stop, stride))
-        longest = int(some.lengths.max())
+        longest = max(int(some.lengths.max()), held)
         needed = 8 * max(_COPIES, self.question.work_copies) * longest
         if needed > 8 * CHUNK_BYTES and needed > (room := _room_for_a_task()):
             raise LimitError(

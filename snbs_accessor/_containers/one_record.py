@@ -182,7 +182,9 @@ def ask_jointly(
     with warning_once():
         for some in _runs(record, stops):
             rows, part, spans = _merged(record, windows.spans.part(some), baselines.part(some))
-            axis = TimeAxis(pd.RangeIndex(len(record.order)), None, False, record.order[rows])
+            axis = TimeAxis(
+                pd.RangeIndex(len(record.order)), None, False, record.order[rows], spans.starts
+            )
             times = record.times.map(partial(np.take, indices=rows, axis=1))
             run = Run(question, Windows(kind, axis, spans, attrs=windows.attrs), times=times)
             inputs = [{"part": part[(None,) * (array.ndim - 1)]} for array in record.arrays]

@@ -1,23 +1,28 @@
 """Put a question to the arrays of any container, now or lazily."""
 
 import math
+from collections import Counter
 from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from contextvars import ContextVar
+from copy import copy
 from typing import Any
 
 import numpy as np
 
 from .. import _threads as threads
-from .._engine import batch, broadcast, limits
+from .._checks import LimitError
+from .._engine import batch, broadcast, by_season, limits
 from .._inference import notes
 from .._inference.question import Answer, Question
+from .._inference.seasons import Season
 from .._inference.spans import Spans
 from .._inference.times import Times
 from .._time.clock import AxisClock
 from .._types import AnyArray, Ints
 from .._warnings import without_repeats
 from .._windows.base import Windows
+from .._windows.groups import records_of
 from .lazy import LazyRun
 from .results import Results
 from .values import in_order, is_dask
@@ -65,7 +70,17 @@ class Run:
             starts, stops = rows.searchsorted(spans.starts), rows.searchsorted(spans.stops)
             self.spans = Spans(starts, stops, spans.fewest)
         self._is_whole = windows.kind == "whole"
+        self._windows, self._rows = windows, rows
+        self._adopt(question)
+
+    def _adopt(self, question: Question) -> None:
         self.question = question.for_windows(self.times, self.spans, whole=self._is_whole)
+        if question.search is not None:
+            self.question = asked = copy(self.question)
+            records = records_of(self._windows, self._rows, self.times)
+            asked.search = question.search._replace(records=records, whole=self._is_whole)
+            asked.readings += Season(()).readings(self.times)
+            asked.work_copies = max(asked.work_copies, by_season.SEARCH_COPIES)
 
     def results(
         self,
@@ -78,6 +93,17 @@ class Run:
         `inputs` holds the further arrays of each, whose cells broadcast with its own, and
         `partners` their rows that go with its rows.
         """
+        try:
+            return self._results(arrays, inputs, partners)
+        except LimitError:
+            if self.question.fallback is None:
+                raise
+        self._adopt(self.question.fallback)
+        return self.results(arrays, inputs, partners)
+
+    def _results(
+        self, arrays: Sequence[Any], inputs: Sequence[Mapping[str, Any]], partners: Ints | None
+    ) -> Results:
         groups = list(zip(arrays, inputs or [{}] * len(arrays), strict=True))
         waits = [is_dask(array) or any(map(is_dask, more.values())) for array, more in groups]
         loaded = [group for group, wait in zip(groups, waits, strict=True) if not wait]
@@ -125,4 +151,15 @@ class Run:
             if self._is_whole and not values.shape[-1]:
                 answer.notes[:] = notes.SHORT
             answers.append(answer)
+        if self.question.search is not None:
+            seasons = sum((answer.seasons or Counter() for answer in answers), Counter[str]())
+            answers[-1].attrs["season"] = _describe(seasons)
         return answers
+
+
+def _describe(seasons: Counter[str]) -> str:
+    """The season that all series got, or the most common one."""
+    if len(seasons) < 2:
+        return f"auto: {next(iter(seasons), 'none')}"
+    label, count = seasons.most_common(1)[0]
+    return f"auto: {label} in {count:,} of {seasons.total():,} series"

@@ -1,11 +1,13 @@
 """Answers as plain pandas objects whatever the container, for plots and the block tables."""
 
 from collections.abc import Hashable
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
 from .._inference import notes
+from .._inference.automatic import choose
 from .._inference.options import Attrs, Options
 from .._inference.question import Question
 from .._inference.questions.distribution import BlockPivots, BlockSensitivity
@@ -20,21 +22,25 @@ _MOST_SERIES = 10  # as many as matplotlib has colours
 def pivots(
     source: Source, windows: Windows, statistic: object, options: Options
 ) -> tuple[pd.Series, Attrs]:
-    question = BlockPivots(statistic, len(windows.axis), options)
+    question = choose("distribution", partial(BlockPivots, statistic, len(windows.axis)), options)
     answer = source.ask_one(question, windows, "distribution")
     values, sizes = answer.values[:, 0]
     firsts = np.flatnonzero(~np.isnan(sizes))
     size = int(sizes[firsts[0]]) if len(firsts) else np.nan
     notes.warn_about(np.array([notes.of_one(size, answer.notes[0, 0])]))
     unused = "confidence_level", "alternative", "interval"
-    attrs = {name: value for name, value in question.attrs.items() if name not in unused}
+    attrs = {
+        name: value for name, value in (question.attrs | answer.attrs).items() if name not in unused
+    }
     series = pd.Series(values[firsts], windows.axis.labels.take(firsts), name="pivot")
     return series, {**attrs, "block_size": size}
 
 
-def sensitivity(source: Source, windows: Windows, question: BlockSensitivity) -> pd.DataFrame:
+def sensitivity(source: Source, windows: Windows, question: Question) -> pd.DataFrame:
+    assert isinstance(question, BlockSensitivity)
     answer = source.ask_one(question, windows, "block_sensitivity")
     table = _table(answer.values, question)
+    table.attrs.update(answer.attrs)
     sizes = table.pop("candidate").dropna().astype(np.int64).tolist()
     sizes = sizes or question.sizes(int(table["n"][0]))
     notes.warn_about(answer.notes[0, : len(sizes)])

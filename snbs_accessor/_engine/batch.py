@@ -7,7 +7,7 @@ from .._inference.batches import THREAD_WORK, as_slice, equal_runs
 from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
-from . import limits, missing
+from . import by_season, limits, missing
 from .jobs import Job, plan, split_by_load
 
 
@@ -18,15 +18,17 @@ def run(question: Question, sample: Sample, spans: Spans) -> Answer:
     """
     missing.refuse_if_asked(question, sample)
     with np.errstate(all="ignore"):
-        if len(sample) == len(spans) == 1:  # spare a lone series the planning
-            series = sample.between(spans.starts.item(), spans.stops.item()).as_floats()
-            answer = missing.ask(question, series, spans.fewest)
-            answer.values, answer.notes = answer.values[:, None], answer.notes[None]
-            return answer
-        return _run_jobs(question, sample, spans)
+        if question.search is None:
+            return _run_jobs(question, sample, spans)
+        return by_season.run(_run_jobs, question, question.search, sample, spans)
 
 
 def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
+    if len(sample) == len(spans) == 1:  # spare a lone series the planning
+        series = sample.between(spans.starts.item(), spans.stops.item()).as_floats()
+        answer = missing.ask(question, series, spans.fewest)
+        answer.values, answer.notes = answer.values[:, None], answer.notes[None]
+        return answer
     shape = len(sample), len(spans), question.width
     whole = Answer(np.empty((len(question.fields), *shape)), np.zeros(shape, np.uint8))
     if not whole.notes.size:

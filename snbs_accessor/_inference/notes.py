@@ -46,6 +46,17 @@ MORE_CANDIDATES = 42
 DATE_WITHOUT_VALUES = 43
 CROWDED_DATES = 44
 
+OF_A_SEASON = (
+    UNDER_ONE_CYCLE,
+    CYCLE_UNSEEN,
+    PARTS_ARE_SEASON,
+    COLLINEAR,
+    CONSTANT,
+    FEW_ROWS,
+    CROWDED_DATES,
+)
+"""What a season can bring upon a result that would be sound without it."""
+
 _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     SHORT: (
         ShortSeriesWarning,

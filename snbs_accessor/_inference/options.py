@@ -16,7 +16,7 @@ IntervalKind = Literal["symmetric", "equal-tailed"]
 NanPolicy = Literal["omit", "propagate", "raise"]
 BlockSize = int | Literal["adaptive"] | DurationLike | Iterable[int | DurationLike] | None
 PeriodLike = Literal["day", "week", "month", "year"] | float | DurationLike
-SeasonLike = Literal["auto"] | PeriodLike | Iterable[PeriodLike] | None
+SeasonLike = Literal["auto", False] | PeriodLike | Iterable[PeriodLike] | None
 Attrs = dict[str, str | float]
 
 _ALTERNATIVES, _INTERVALS = get_args(Alternative), get_args(IntervalKind)
@@ -33,6 +33,7 @@ class Options:
     block_step: int | None = None
     season: SeasonLike = None
     nan_policy: NanPolicy = "omit"
+    on: Hashable | None = None
     dim: Hashable | None = None
     sizes: tuple[int | Duration, ...] = field(init=False, default=())
     """The block sizes that `block_size` names."""
@@ -44,7 +45,7 @@ class Options:
         checks.choice("alternative", self.alternative, _ALTERNATIVES)
         checks.choice("interval", self.interval, _INTERVALS)
         checks.choice("nan_policy", self.nan_policy, _NAN_POLICIES)
-        if self.season is not None:
+        if self.season is not None and self.season is not False:
             if isinstance(self.season, Iterable) and not isinstance(self.season, str):
                 self._set("season", tuple(self.season))
             self._set("cycles", Season.parse(self.season))
@@ -62,6 +63,10 @@ class Options:
     def side(self) -> str:
         """One of "symmetric", "equal-tailed", "less" and "greater"."""
         return self.interval if self.alternative == "two-sided" else self.alternative
+
+    @property
+    def is_auto(self) -> bool:
+        return isinstance(self.method, str) and self.method == "auto"
 
     @property
     def is_adaptive(self) -> bool:
@@ -84,6 +89,8 @@ class Options:
             attrs["season"] = self.cycles.attr
         if self.nan_policy != "omit":
             attrs["nan_policy"] = self.nan_policy
+        if self.on is not None:
+            attrs["on"] = str(self.on)
         if self.dim is not None:
             attrs["dim"] = str(self.dim)
         return attrs

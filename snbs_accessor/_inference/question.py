@@ -2,6 +2,7 @@
 
 import math
 from abc import ABC, abstractmethod
+from collections import Counter
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple
@@ -11,7 +12,8 @@ import numpy as np
 from .._types import AnyArray, Bools, Floats
 from .options import Attrs, Options
 from .sample import Gaps, Sample
-from .spans import Spans
+from .seasons import Season
+from .spans import Records, Spans
 from .times import Reading, Times
 
 
@@ -61,6 +63,17 @@ class Answer:
     """What was found about a series that is alone in its call."""
     scale: float | None = None
     """For advice on such a series: its pivot's scale, if its bounds are multiples of one."""
+    seasons: Counter[str] | None = None
+    """If seasons were sought: how many records got each."""
+
+
+class SeasonSearch(NamedTuple):
+    """What the engine needs to seek each record's season, and then to allow for it."""
+
+    with_season: Callable[[Season], "Question"]
+    records: Records | None = None
+    """Known once the windows are, as is whether they are `whole` series."""
+    whole: bool = True
 
 
 Check = Callable[[Any, Sample, Answer], bool]
@@ -110,6 +123,12 @@ class Question(ABC):
     """What to tell those whose call would take too long."""
     advice: tuple[Check, ...] = ()
     """Run on the answer for a series that is alone in its call, until one warns."""
+    search: SeasonSearch | None = None
+    """Set if the season is to be sought."""
+    fallback: "Question | None" = None
+    """What to ask instead, if this one is refused for its work or memory."""
+    by_row = ""
+    """What the answer gets wrong if it goes by row where the user has dates, for the warning."""
 
     @property
     def width(self) -> int:
@@ -133,6 +152,10 @@ class Question(ABC):
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> "Question":
         """The question as it is to be asked on this axis. Refuses what cannot work there."""
         return self
+
+    def searched(self, sample: Sample) -> list[AnyArray]:
+        """The arrays whose seasons bear on the answer."""
+        return [sample.values]
 
     def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
         """A faster way over windows of one series, and which it answered.

@@ -16,7 +16,9 @@ from .methods.snbs import SNBS
 from .methods.zhww import ZHWW, ZHWWMethod
 from .statistics import Statistic
 
-MethodName = Literal["snbs", "calibrated", "shao", "bootstrap", "jmp", "zhww", "mcelroy-jach"]
+MethodName = Literal[
+    "auto", "snbs", "calibrated", "shao", "bootstrap", "jmp", "zhww", "mcelroy-jach"
+]
 MethodLike = MethodName | Bootstrap | JMP | ZHWW | McElroyJach
 
 # Each method, with the public class that holds its options. Several may share a name if they
@@ -41,9 +43,9 @@ _BY_OPTIONS = {options: method for method, options in _REGISTER.items() if optio
 
 def find_method(given: object, statistic: Statistic) -> Method:
     if isinstance(given, str) and given == "joint":
-        raise ValueError("method 'joint' is for compare() only. Here, use method='calibrated'.")
+        raise ValueError("method 'joint' is for compare() only. Here, use method='auto'.")
     if isinstance(given, str):
-        kinds = _BY_NAME[checks.choice("method", given, _BY_NAME)]
+        kinds = _BY_NAME[checks.choice("method", given, ["auto", *_BY_NAME])]
     elif type(given) in _BY_OPTIONS:
         kinds = [_BY_OPTIONS[type(given)]]
     else:

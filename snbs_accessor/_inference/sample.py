@@ -102,6 +102,9 @@ class Sample:
             return self
         return self._map(lambda array: array[:, start:stop])
 
+    def reordered(self, order: Ints) -> "Sample":
+        return self._map(lambda array: array[:, order])
+
     def windows(self, starts: Ints, length: int) -> "Sample":
         """Every series' windows of one length, as series of their own."""
         if len(starts) == 1:

@@ -87,6 +87,21 @@ class MovingSpans(Spans):
 
 
 @dataclass(frozen=True, slots=True)
+class Records:
+    """The separate series on an axis, such as hosts, each whole however it is cut into groups."""
+
+    spans: Spans
+    """Over the axis' rows in `order`."""
+    order: Ints | None
+    firsts: Ints
+    owners: Ints
+    """Where each group begins on the axis, and which record it is part of."""
+
+    def of_windows(self, windows: Spans) -> Ints:
+        return self.owners[self.firsts.searchsorted(windows.starts, "right") - 1]
+
+
+@dataclass(frozen=True, slots=True)
 class ServedRows:
     """The consecutive rows for which each window gives a number, known by the window's bounds."""
 

@@ -12,7 +12,8 @@ import xarray as xr
 from xarray.groupers import Grouper, Resampler
 
 from .. import _kernels as kernels
-from .._inference.spans import Spans
+from .._inference.spans import Records, Spans
+from .._inference.times import Times
 from .._time.axis import NamedTimes, TimeAxis, arrange
 from .._time.labels import ticks_of
 from .._time.places import INDEX, Place
@@ -97,6 +98,22 @@ def owners(windows: Windows) -> tuple[Ints, pd.MultiIndex | None]:
     each = pd.MultiIndex.from_arrays(levels)
     unique = each.unique()
     return np.repeat(unique.get_indexer(each), lengths), unique
+
+
+def records_of(windows: Windows, rows: Ints | None, times: Times) -> Records:
+    """Calendar groups are put back together. Given `rows`, the axis' others are left out."""
+    axis = windows.axis
+    firsts, length = axis.firsts, len(axis) if rows is None else len(rows)
+    firsts = firsts if rows is None else rows.searchsorted(firsts)
+    if windows.keys is not None and axis.is_time and length:
+        owner = owners(windows)[0][slice(None) if rows is None else rows]
+        counts = np.bincount(owner)
+        if len(counts) < len(firsts):
+            spans = Spans(counts.cumsum() - counts, counts.cumsum())
+            order = np.lexsort((times.elapsed[0], owner))
+            return Records(spans, order, firsts, owner[firsts.clip(max=length - 1)])
+    spans = Spans(firsts, np.append(firsts[1:], length)[: len(firsts)])
+    return Records(spans, None, firsts, np.arange(len(firsts)))
 
 
 def _follows_times(codes: AnyArray, axis: TimeAxis) -> bool:

@@ -9,6 +9,7 @@ import numpy as np
 from ... import _checks as checks
 from ... import _threads as threads
 from .. import notes
+from ..automatic import choose
 from ..batches import THREAD_WORK
 from ..methods.block_size import BlockRule
 from ..methods.conclusions import Bounds
@@ -43,9 +44,12 @@ def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> 
     if lags is None:
         lags = default_lags(max(spans.longest, 1))
     chosen = parse_lags(lags, first=int(normalize))
-    statistics = [Autocovariance(lag, normalize=normalize) for lag in chosen]
-    plain = ByLag(statistics, Bounds(options), options, Axis("lag", chosen))
-    return plain if options.cycles is None else Seasonal(plain, options.cycles)
+    return choose("acf" if normalize else "acv", partial(_at_lags, chosen, normalize), options)
+
+
+def _at_lags(lags: list[int], normalize: bool, options: Options) -> Question:
+    statistics = [Autocovariance(lag, normalize=normalize) for lag in lags]
+    return Seasonal.if_asked(ByLag(statistics, Bounds(options), options, Axis("lag", lags)))
 
 
 class ByLag(Estimation):

@@ -46,7 +46,7 @@ _WITHOUT_PIVOT = notes.SHORT, notes.BLOCK_MISFIT, notes.CONSTANT, notes.ZERO_SCA
 
 def for_interval(statistic: Statistic, options: Options) -> tuple[Check, ...]:
     checks: list[Check] = []
-    if options.cycles is None and statistic.name in OF_A_CYCLE:
+    if options.season is None and statistic.name in OF_A_CYCLE:
         checks.append(unnamed_season)
     lowest, highest = CalibratedMethod.levels
     if (
@@ -112,7 +112,7 @@ def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
     """Two series with one cycle are correlated for that reason alone."""
     both = sample.values, sample.inputs["other"]
     estimate, pvalue = answer.values[[0, 3], 0, 0]
-    if question.options.cycles is not None or not pvalue < 1 - margins.LEVEL:
+    if question.options.season is not None or not pvalue < 1 - margins.LEVEL:
         return False
     if not all(may_have_season(series[0]) for series in both):
         return False

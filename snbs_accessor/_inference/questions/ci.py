@@ -1,7 +1,8 @@
 """`ci` and `test`: an interval for a statistic, or a test of its value."""
 
-from functools import cache
+from functools import cache, partial
 
+from ..automatic import choose
 from ..methods.conclusions import Bounds, Hypothesis
 from ..options import Options
 from ..question import Question
@@ -16,12 +17,15 @@ _DEFAULTS = Options()
 def interval_question(statistic: object, options: Options) -> Question:
     if isinstance(statistic, str) and options == _DEFAULTS:
         return _default_interval(statistic)
-    return _interval(find_statistic(statistic), options)
+    return choose("ci", partial(_interval, find_statistic(statistic)), options)
 
 
 def hypothesis_question(value: object, statistic: object, options: Options) -> Question:
-    plain = Estimation([find_statistic(statistic)], Hypothesis(options, value), options)
-    return OverACycle.if_asked(plain)
+    return choose("test", partial(_hypothesis, value, find_statistic(statistic)), options)
+
+
+def _hypothesis(value: object, statistic: Statistic, options: Options) -> Question:
+    return OverACycle.if_asked(Estimation([statistic], Hypothesis(options, value), options))
 
 
 def _interval(statistic: Statistic, options: Options) -> Question:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from ... import _kernels as kernels
-from ..._types import Floats
+from ..._types import AnyArray, Floats
 from .. import notes
 from ..batches import rescale
 from ..methods import margins
@@ -36,6 +36,9 @@ class Correlation(Effect):
     def __init__(self, options: Options) -> None:
         super().__init__(options)
         self.attrs["confidence_level"] = options.confidence_level
+
+    def searched(self, sample: Sample) -> list[AnyArray]:
+        return [sample.values, sample.inputs["other"]]
 
     def answer(self, sample: Sample) -> Answer:
         answer, n = self.blank(sample.counts), sample.length

@@ -7,7 +7,6 @@ from typing import Self
 
 import numpy as np
 
-from ... import _checks as checks
 from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
 from .. import notes
@@ -41,21 +40,16 @@ class Effect(Question):
     """
 
     name: str
-    methods: tuple[str, ...] = ("snbs",)
     cost_per_value: float
     short_memory_point: float
     """The 95% point of the pivot's size for long, independent series."""
 
     def __init__(self, options: Options) -> None:
-        if not isinstance(options.method, str) or options.method not in self.methods:
-            raise ValueError(
-                f"{self.name} has no method {options.method!r}. Use {checks.listing(self.methods)}."
-            )
         self.options, self.season = options, options.cycles
         self.rule = BlockRule.of(options.sizes, adaptive=options.is_adaptive, step=1, cheap=True)
         self.readings = ("ticks",) if self.rule.has_durations else ()
         self.attrs = {
-            "method": options.method,
+            "method": str(options.method),
             "statistic": self.name,
             "alternative": options.alternative,
             **options.other_attrs(),

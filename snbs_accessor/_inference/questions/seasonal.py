@@ -1,5 +1,6 @@
 """Intervals and tests for series with a season."""
 
+from collections.abc import Callable
 from copy import copy
 from typing import Self
 
@@ -7,6 +8,7 @@ import numpy as np
 
 from ..._types import Floats
 from ..methods.linearization import CentredMethod, Centring, Linearized
+from ..options import Options
 from ..question import Answer, Question
 from ..sample import Sample
 from ..seasons import Cycles, Season, SeasonFit
@@ -19,12 +21,19 @@ OF_A_CYCLE = ("mean", *Linearized.statistics)
 
 
 class Seasonal(Question):
-    """A `plain` question, put to the anomalies. Its fields are those of an `Estimation`."""
+    """A `plain` question, put to the anomalies."""
 
     def __init__(self, plain: Question, season: Season) -> None:
         self.plain, self.season = plain, season
         self.options, self.fields, self.attrs = plain.options, plain.fields, plain.attrs
         self.axis, self.gaps, self.cheaper = plain.axis, plain.gaps, plain.cheaper
+        self.longest, self.too_long = plain.longest, plain.too_long
+
+    @classmethod
+    def if_asked(cls, plain: Question) -> Question:
+        """`plain` itself, unless its options name a season."""
+        season = plain.options.cycles
+        return plain if season is None else cls(plain, season)
 
     def cost(self, lengths: Floats) -> Floats:
         return self.plain.cost(lengths) + self.season.cost(lengths)
@@ -72,12 +81,6 @@ class OverACycle(Seasonal):
         super().__init__(plain, season)
         self.statistic = plain.statistic
 
-    @classmethod
-    def if_asked(cls, plain: Estimation) -> Question:
-        """`plain` itself, unless its options name a season."""
-        season = plain.options.cycles
-        return plain if season is None else cls(plain, season)
-
     def cost(self, lengths: Floats) -> Floats:
         fits = 1 if isinstance(self.plain.statistic, Mean) else 4
         return self.plain.cost(lengths) + fits * self.season.cost(lengths)
@@ -97,3 +100,7 @@ class OverACycle(Seasonal):
         question = copy(self.plain)
         question.method = centred.with_centring(centring)
         return question, sample, fit
+
+
+def of_anomalies(build: Callable[[Options], Question], options: Options) -> Question:
+    return Seasonal.if_asked(build(options))

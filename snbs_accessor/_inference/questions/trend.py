@@ -12,11 +12,12 @@ from ..._durations import DurationLike, is_duration, nanoseconds
 from ..._types import Floats
 from ..._warnings import TimeAxisWarning, warn
 from .. import notes
+from ..automatic import choose
 from ..batches import rescale, rounding
 from ..calibrated.mean import CalibratedMethod
 from ..methods import margins
 from ..options import Options
-from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass
+from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..streaming.trend import StreamedTrend
@@ -56,7 +57,6 @@ class Trend(Effect):
     """Blocks fit lines to the residuals by row, so uneven or tied times cost them nothing."""
 
     name = "trend"
-    methods = ("snbs", "calibrated")
     cost_per_value = 15.0
     short_memory_point = 9.14
 
@@ -136,7 +136,11 @@ class CalibratedTrend(Trend):
         return answer
 
 
-def trend_question(per: Per, options: Options) -> Trend:
+def trend_question(per: Per, options: Options) -> Question:
+    return choose("trend", partial(_trend, per), options)
+
+
+def _trend(per: Per, options: Options) -> Trend:
     return (CalibratedTrend if options.method == CalibratedMethod.name else Trend)(per, options)
 
 

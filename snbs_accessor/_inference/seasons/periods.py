@@ -133,7 +133,7 @@ class Season:
     def attr(self) -> str | float:
         """What results record."""
         if len(self.periods) == 1 and self.periods[0].reading == "rows":
-            rows = self.periods[0].length
+            rows = float(self.periods[0].length)
             return int(rows) if rows.is_integer() else rows
         return self.label
 
