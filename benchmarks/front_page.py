@@ -3,24 +3,22 @@
 Run from the repository's root, after any other benchmark: python -m benchmarks.front_page
 """
 
-from scipy.stats import gmean
-
 from .pages import markdown, read_table, write_table
+from .real_records.questions import QUESTIONS
 
-# In the README: (its row in the tables of models, its columns in the tables of records).
-INTERVALS = {
-    "`ci()`": ("default", "default"),
-    '`ci(method="calibrated")`': ("calibrated", "calibrated"),
-    "statsmodels' HAC": ("statsmodels HAC", "HAC"),
-}
-# In the README: (the question, our test, the usual one).
-TESTS = {
-    '`trend(method="calibrated")`': ("`trend`", "calibrated", "Hamed-Rao (pymannkendall)"),
-    "`change()`": ("`change`", "default", "Pettitt (pyhomogeneity)"),
-    '`compare(method="joint")`, two periods': ("`compare`, halves", "joint", "Welch (scipy)"),
-    "`compare()`, two series": ("`compare`", "default", "Welch (scipy)"),
-    "`corr()`": ("`corr`", "default", "effective sample size (xskillscore)"),
-    "`regress()`": ("`regress`", "default", "HAC (statsmodels)"),
+# For each question of the real records: how the README asks it, and the call.
+ASKED = {
+    "mean": ("What is the mean?", "ci()"),
+    "median": ("The median?", 'ci("median")'),
+    "p90": ("The 90th percentile?", "ci(Quantile(0.9))"),
+    "std": ("The standard deviation?", 'ci("std")'),
+    "trend": ("Is there a trend?", "trend()"),
+    "halves": ("Do two periods differ?", "compare(b)"),
+    "halves-std": ("Do their spreads differ?", 'compare(b, "std")'),
+    "corr": ("Are two series related?", "corr(b)"),
+    "regress": ("How much does one move with the other?", "regress(x)"),
+    "change": ("Did the level shift?", "change()"),
+    "changes": ("When, and how often?", "changes()"),
 }
 SPEEDS = [
     ("`ci()`, n = 1e6", "statsmodels HAC"),
@@ -30,42 +28,29 @@ SPEEDS = [
 ]
 
 
-def coverage():
-    models = [read_table(name).set_index("Method") for name in ("suite", "other")]
-    other = read_table("real-other").rename(columns=lambda name: name.removeprefix("mean, "))
-    steps = other["Record"] == "second server"
-    records = read_table("real-mean-by-record"), other[~steps], other[steps]
-    rows = []
-    for call, (row, column) in INTERVALS.items():
-        cells = [table.loc[row, ["Worst coverage, n = 500", "Width, n = 500"]] for table in models]
-        cells += [
-            (table[f"{column} %"].min(), gmean(table[f"{column} width"])) for table in records
-        ]
+def with_method(call, method):
+    if method is None:
+        return call
+    return f'{call[:-1]}{"" if call.endswith("()") else ", "}method="{method}")'
+
+
+def records():
+    scores, rows = read_table("real-records").astype(str).set_index("Question"), []
+    for name, question in QUESTIONS.items():
+        asked, call = ASKED[name]
+        ours, _, width = scores.loc[question.label, "Recommended"].partition(" at ")
+        usual = scores.loc[question.label, "Usual tool"].partition(" at ")[0]
         rows.append(
             [
-                call,
-                *(f"{worst:.0f}% at {width:.{1 if width > 0.1 else 2}f}" for worst, width in cells),
+                asked,
+                f"`{with_method(call, question.recommended)}`",
+                f"**{float(ours):.0f}%**",
+                f"{float(usual):.0f}% ({question.tool})",
+                width and f"{float(width):.1f} times",
             ]
         )
-    header = ["23 design models", "14 other models", "12 design records", "8 other records"]
-    header.append("A ninth, which steps down")
-    return markdown(["Worst coverage, at typical width", *header], rows)
-
-
-def alarms():
-    null, other, power = (
-        read_table(name).set_index(["Question", "Test"]).sort_index()
-        for name in ("alarms", "alarms-other", "alarms-power")
-    )
-    rows = []
-    for call, (question, *tests) in TESTS.items():
-        both = [(question, test) for test in tests]
-        columns = null["Worst, n = 500"], other["Worst, n = 500"], power["Normal"]
-        cells = ["{:.0f}% ({:.0f}%)".format(*column[both]) for column in columns]
-        width = null.loc[both[0], "Width, n = 500"]
-        rows.append([call, *cells, width and f"{float(width):.1f}", tests[1].split(" (")[0]])
-    header = ["False alarms, design models", "Other models", "Power", "Width", "(Usual test)"]
-    return markdown(["Call", *header], rows)
+    header = ["Question", "Our call", "Ours is right", "The usual tool is right"]
+    return markdown([*header, "Our width, against the least that would do"], rows)
 
 
 def speed():
@@ -77,7 +62,7 @@ def speed():
     return markdown(["Call", "Against", "Speed"], rows)
 
 
-TABLES = {"coverage-headline": coverage, "alarms-headline": alarms, "speed-headline": speed}
+TABLES = {"records-headline": records, "speed-headline": speed}
 
 if __name__ == "__main__":
     for name, table in TABLES.items():

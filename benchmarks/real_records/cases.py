@@ -38,7 +38,7 @@ class Case:
         return found[np.isnan(found).mean(axis=1) <= MOST_MISSING]
 
     def unrelated(self, cases):
-        """For each stretch, a random one from another source."""
+        """For each stretch, a random one from another source, in units of its own spread."""
         rng = np.random.default_rng([zlib.crc32(self.record.encode()), self.n, self.average])
         kin = [each for each in cases if (each.group == DESIGN) == (self.group == DESIGN)]
         others = [each for each in kin if each.source != self.source]
@@ -47,7 +47,9 @@ class Case:
         if not pools:
             raise ValueError(f"{self.record} needs a record of another source, of {self.n} rows.")
         chosen = rng.integers(len(pools), size=len(self.stretches))
-        return np.array([rng.choice(pools[each]) for each in chosen])
+        found = np.array([rng.choice(pools[each]) for each in chosen])
+        spreads = np.nanstd(found, axis=1, keepdims=True)
+        return found / np.where(spreads > 0, spreads, 1)
 
 
 def find(folder, name):

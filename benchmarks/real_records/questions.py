@@ -26,7 +26,7 @@ class Question:
     """Takes the stretches, an unrelated series for each, and the call's options."""
     usual: Callable
     """Takes the stretches, an unrelated series for each, and the season's harmonics."""
-    tool: str = "HAC"
+    tool: str = "Newey-West"
     recommended: str | None = "calibrated"
     """None where the call has one method only."""
     truth: Callable = lambda values: 0.0
@@ -148,6 +148,6 @@ QUESTIONS = {
     ),
     "corr": Question("correlation", corr, hac_corr, recommended=None, paired=True),
     "regress": Question("regression slope", regress, hac_regress, recommended=None, paired=True),
-    "change": Question("one shift", change, pettitt, "Pettitt", None),
-    "changes": Question("every shift", changes, pelt, "PELT", None),
+    "change": Question("one shift", change, pettitt, "Pettitt's test", None),
+    "changes": Question("every shift", changes, pelt, "ruptures", None),
 }

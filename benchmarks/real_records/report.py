@@ -38,5 +38,7 @@ def by_group(scores):
     for group, heading in GROUPS.items():
         columns[heading] = cells(scores[scores["group"] == group])[RECOMMENDED]
     shares = scores[scores["group"] != DESIGN].groupby("question")["right"]
-    columns["A tenth of the cases are under"] = shares.quantile(0.1).map("{:.0f}".format)
+    columns["A tenth of the cases from a to z are under"] = shares.quantile(0.1).map(
+        "{:.0f}".format
+    )
     return table(columns)

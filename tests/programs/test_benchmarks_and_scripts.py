@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from benchmarks import front_page, pages, real_suite, shifts
+from benchmarks import front_page, pages, shifts
 from benchmarks.false_alarms import __main__ as command
 
 MODULES = sorted(
@@ -32,15 +32,6 @@ def test_a_small_fit_writes_its_rule(monkeypatch, tmp_path, capsys):
     importlib.import_module("scripts.fit_calibration").main()
     assert np.isfinite(json.loads(output.read_text())["layers"][0]).all()
     assert "fresh members" in capsys.readouterr().out
-
-
-def test_the_real_suite_takes_a_record_whose_quantile_never_moves(monkeypatch, tmp_path, capsys):
-    wet = np.random.default_rng(0).random(600) < 0.02
-    pd.DataFrame({"rain": wet * 1.0}).to_csv(tmp_path / "rain.csv")
-    (tmp_path / "real-suite.csv").write_text("name,file,column,n,season\nrain,rain.csv,rain,200,")
-    monkeypatch.setattr(sys, "argv", ["real_suite", str(tmp_path), "--no-peers"])
-    real_suite.main()
-    assert "| rain | 200 | 100 | 1.0 | 100 |" in capsys.readouterr().out
 
 
 def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):

@@ -9,16 +9,17 @@ import pandas as pd
 import pytest
 import real_data
 
-from benchmarks import pages, real_suite, runs
+from benchmarks import pages, runs
 from benchmarks.coverage_study import models, peers, study
 from benchmarks.false_alarms import study as alarms
 from benchmarks.published import bai_taqqu_zhang, table, taqqu_slides
+from benchmarks.real_records import cases
 from scripts import calibration_family as family
 from scripts import fit_calibration as fit
 from scripts.calibration_family import dependence, marginals, seasons
 from snbs_accessor._containers import results
 from snbs_accessor._inference import notes
-from snbs_accessor._inference.calibrated import mean, mean_features, quantile
+from snbs_accessor._inference.calibrated import mean, mean_features, quantile, variance
 from snbs_accessor._inference.methods import margins, quantile_function
 from snbs_accessor._inference.questions import advice, change, corr, effect, trend
 
@@ -85,6 +86,8 @@ PHRASES = {
     "missing-data": [f"under {notes.MIN_VALUES} values", f"under {results._FEWEST_TICKS} ns"],
     "calibrated": [
         f"| {LOWEST} to {HIGHEST}, on one side or two",
+        f"√(1 + ({variance._FEW_VALUES}/e)²)",
+        f"{variance._UNSEEN_SQUARE} times the largest square's share",
         f"from {mean_features.N_FEATURES} unit-free summaries",
         f"layers of {fit.HIDDEN[0]} and {fit.HIDDEN[1]} units",
         f"more than {mean_features.MAX_LENGTH:,} values",
@@ -123,10 +126,10 @@ PHRASES = {
         f"in {alarms.POWER_LENGTH} independent values",
     ],
     "real-records": [
-        f"on {len(written('real-records', 'real-mean-by-record'))} long records",
-        f"into {real_suite.STRETCHES} evenly spaced",
-        f"less {peers.HARMONICS} harmonics",
-        f"{real_suite.YEARS} years of days, drawn {real_suite.DRAWS} times",
+        f"Cut {cases.STRETCHES} evenly spaced",
+        f"over {cases.MOST_MISSING:.0%} missing",
+        f"as {peers.HARMONICS} harmonics",
+        f"The {len(pd.read_csv(cases.DESIGN_CASES))} design records",
     ],
     "published-tables": [
         f"within {table.DEPARTURE:g} standard errors",
@@ -183,6 +186,8 @@ def test_the_records_are_as_described():
     shapes = [pd.read_csv(file).shape for file in real_data.path("jmh").glob("*.csv")]
     assert shapes == 6 * [(3000, 10)]
     assert re.search(r"six Java benchmarks.* 10 runs of 3,000", text("runs"))
-    periods = pd.read_csv(real_data.FOLDER / "real-suite.csv")["season"].dropna()
-    assert periods.tolist() == 6 * [365.25]
-    assert re.search(r"Six records are daily.* 365.25 rows", text("real-records"))
+    listed, page = pd.read_csv(real_data.path("records/cases.csv")), text("real-records")
+    sources = set(listed["record"].str.partition("-")[0])
+    assert f"{listed['record'].nunique()} long records from {len(sources)} sources" in page
+    assert f"{len(listed)}, with n from {listed['n'].min()} to {listed['n'].max():,}" in page
+    assert [name for name in sources if not re.search(rf"(\||,) {name}( \||,)", page)] == []
