@@ -10,7 +10,7 @@ import threading
 from collections import deque
 from collections.abc import Callable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import AbstractContextManager, contextmanager, suppress
+from contextlib import AbstractContextManager, contextmanager, nullcontext, suppress
 from typing import Any, Generic, TypeVar
 from weakref import WeakValueDictionary
 
@@ -23,6 +23,7 @@ _T = TypeVar("_T")
 _R = TypeVar("_R")
 
 _MOST_THREADS = 8  # beyond this, memory bandwidth and the GIL leave little to gain
+_WATCHED_WORK = 3e7  # a hundredth of the delay, as costs are rough; a thread adds under 1% to it
 
 
 class _State(threading.local):
@@ -69,6 +70,13 @@ class OneCall:
 
     def __exit__(self, *_: object) -> None:
         _state.began = self._before
+
+
+def watched(work: float) -> AbstractContextManager[None]:
+    """Show that a call of about `work` nanoseconds goes on, though it be all in one piece."""
+    if work < _WATCHED_WORK or _state.checkpoint is not None:
+        return nullcontext()
+    return progress.ticking(_state.began or progress.clock())
 
 
 def in_worker() -> AbstractContextManager[None]:

@@ -9,6 +9,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .. import _diagnostics as diagnostics
+from .. import _threads as threads
 from .._containers import tables
 from .._diagnostics import Diagnosis
 from .._durations import DurationLike
@@ -317,6 +318,7 @@ def diagnose(
     source, windows = self._open(dim, on)
     series = windows.axis.arranged_values(source.only_series("diagnose"))
     source.check_axis(windows.axis, lags_count=False)
-    return diagnostics.diagnose(
-        series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__
-    )
+    with threads.watched(1000 * len(series)):  # about a microsecond a value
+        return diagnostics.diagnose(
+            series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__
+        )

@@ -140,17 +140,20 @@ class Run:
         alone: bool,
     ) -> list[Answer]:
         series = sum([math.prod(broadcast.cells_of(*group)) for group in groups])
-        limits.check_work(self.question, self.spans)
+        work = limits.check_work(self.question, self.spans)
         limits.check_memory(self.question, series, self.spans)
         alone, answers = alone and self._is_whole and series == 1, []
-        for values, inputs in groups:
-            values = in_order(values, self.order)
-            inputs = {name: in_order(array, partners) for name, array in inputs.items()}
-            sample = broadcast.sample_of(values, inputs, self.times, alone=alone)
-            answer = batch.run(self.question, sample, self.spans)
-            if self._is_whole and not values.shape[-1]:
-                answer.notes[:] = notes.SHORT
-            answers.append(answer)
+        if self.question.search is not None:
+            work += by_season.SEARCH_COST * len(self._windows.axis)
+        with threads.watched(work * series):
+            for values, inputs in groups:
+                values = in_order(values, self.order)
+                inputs = {name: in_order(array, partners) for name, array in inputs.items()}
+                sample = broadcast.sample_of(values, inputs, self.times, alone=alone)
+                answer = batch.run(self.question, sample, self.spans)
+                if self._is_whole and not values.shape[-1]:
+                    answer.notes[:] = notes.SHORT
+                answers.append(answer)
         if self.question.search is not None:
             seasons = sum((answer.seasons or Counter() for answer in answers), Counter[str]())
             answers[-1].attrs["season"] = _describe(seasons)

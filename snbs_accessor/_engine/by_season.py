@@ -20,6 +20,7 @@ from . import limits
 
 SEARCH_COPIES = 16
 """Of a record, in float64, that the search holds at its peak."""
+SEARCH_COST = 300  # rough nanoseconds a value
 _SLAB_VALUES = 2 * BATCH_VALUES  # searched at a time
 
 Engine = Callable[[Question, Sample, Spans], Answer]
@@ -90,8 +91,9 @@ class _Seeker:
             question = self.search.with_season(Season(periods))
             question = question.for_windows(sample.times, self.spans, whole=self.search.whole)
             limits.check_work(question, spans)
+            limits.check_memory(question, 0, spans)  # the results are counted already
             answer = self.engine(question, sample, spans)
-        except ValueError:  # too much work, or a covariate that is the season
+        except ValueError:  # too much work or memory, or a covariate that is the season
             return self._ask((), sample, spans)
         is_lost = np.asarray(np.isin(answer.notes, notes.OF_A_SEASON).any(axis=2))
         if is_lost.any():

@@ -19,25 +19,28 @@ _THREAD_BYTES = 1 << 27  # of address space: a batch, a stack, and the buffers o
 _BESIDE_FIELDS = 17  # bytes a result: its note, and two integer copies made to count notes
 
 
-def check_work(question: Question, spans: Spans, weight: int = 1) -> None:
-    """`spans` may be every `weight`-th window of a call."""
+def check_work(question: Question, spans: Spans, weight: int = 1) -> float:
+    """Returns at most how much there is for one series, or 0 if it is plainly little.
+
+    `spans` may be every `weight`-th window of a call.
+    """
     if not len(spans):
-        return
+        return 0.0
     if question.shares_windows and weight * len(spans) * int(spans.stops[-1]) ** 2 <= _SMALL:
-        return
+        return 0.0
     lengths = spans.lengths
     longest = int(lengths.max())
     if longest > question.longest:
         raise LimitError(question.too_long.format(length=longest))
     overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])
     cost = partial(shared_cost, question) if question.shares_windows and overlap else question.cost
-    if not question.has_separate_entries:
-        weight *= question.width
-    if weight * len(spans) * cost(np.array([float(longest)]))[0] <= WORK_LIMIT:
-        return
-    work = weight * cost(lengths.astype(np.float64)).sum()
+    parts = question.width if question.has_separate_entries else 1  # each with its own limit
+    weight *= 1 if question.has_separate_entries else question.width
+    work = weight * len(spans) * cost(np.array([float(longest)]))[0]
+    if work > WORK_LIMIT:
+        work = weight * cost(lengths.astype(np.float64)).sum()
     if work <= WORK_LIMIT:
-        return
+        return float(work * parts)
     remedy = question.cheaper
     if overlap:
         remedy = f"Pass a step at least {np.ceil(work / WORK_LIMIT):.0f} times as large (step=)"

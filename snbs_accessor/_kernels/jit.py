@@ -10,6 +10,7 @@ under dask and after a fork.
 
 import functools
 import math
+import os
 import threading
 from collections.abc import Callable
 from contextlib import suppress
@@ -54,7 +55,14 @@ _CALL_STEPS = 10  # what a call costs besides its own steps
 
 _liberties: dict[object, set[str]] = {}  # for each helper, LLVM's fast-math flags
 _primitives: set[object] = set()
-_compiling = threading.Lock()
+_compiling = threading.RLock()
+if hasattr(os, "register_at_fork"):
+    # A fork waits for the compiler, whose own locks no thread of the child could ever release.
+    os.register_at_fork(
+        before=_compiling.acquire,
+        after_in_parent=_compiling.release,
+        after_in_child=_compiling.release,
+    )
 
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:

@@ -3,6 +3,7 @@
 import multiprocessing
 import os
 import signal
+import subprocess
 import sys
 import threading
 import time
@@ -78,6 +79,65 @@ def test_a_forked_child_can_use_threads(monkeypatch):
         warnings.simplefilter("ignore", DeprecationWarning)  # about the test runner's own threads
         with multiprocessing.get_context("fork").Pool(1) as pool:
             assert pool.apply_async(long_interval).get(timeout=120).equals(expected)
+
+
+FORK_WHILE_COMPILING = """
+import os, signal, sys, threading, time, numpy as np, pandas as pd, snbs_accessor
+from snbs_accessor._kernels import jit
+jit.INTERPRETED_SECONDS = 0
+series = pd.Series(np.sin(np.arange(100.0) ** 2))
+threading.Thread(target=series.snbs.ci, daemon=True).start()
+while "numba" not in sys.modules:
+    time.sleep(0.001)
+if not (child := os.fork()):
+    signal.alarm(120)
+    os._exit(int(series.snbs.ci()["n"]))
+os._exit(os.waitstatus_to_exitcode(os.waitpid(child, 0)[1]))
+"""
+
+
+@pytest.mark.skipif(not hasattr(os, "fork"), reason="this system cannot fork")
+def test_a_child_forked_while_another_thread_compiles_gets_its_answer():
+    done = subprocess.run(
+        [sys.executable, "-c", FORK_WHILE_COMPILING], capture_output=True, text=True
+    )
+    assert done.returncode == 100, done.stderr
+    assert "Exception ignored" not in done.stderr
+
+
+@pytest.mark.parametrize("has_tqdm", [True, False])
+@pytest.mark.parametrize(
+    "call",
+    [lambda calls: calls.regress(np.arange(len(LONG)) % 5), lambda calls: calls.diagnose()],
+    ids=["regress", "diagnose"],
+)
+def test_one_long_piece_shows_its_time(call, has_tqdm, monkeypatch, capsys):
+    monkeypatch.setattr(_progress, "DELAY", -100.0)
+    monkeypatch.setattr(_progress, "_TICK", 0.001)
+    if not has_tqdm:
+        monkeypatch.setitem(sys.modules, "tqdm", None)
+    call(LONG.snbs)
+    assert "snbs: still working" in capsys.readouterr().err
+    assert not [thread for thread in threading.enumerate() if thread.name.startswith("snbs")]
+
+
+def test_the_time_is_not_shown_early_nor_beside_a_count(monkeypatch, capsys):
+    now = [1.0]
+    monkeypatch.setattr(_progress, "clock", lambda: now[0])
+    monkeypatch.setattr(_progress, "_TICK", 0.001)
+
+    def piece(_):
+        now[0] += 1
+        time.sleep(0.02)
+        return capsys.readouterr().err
+
+    with threads.watched(1e12):
+        assert not piece(0)
+        with threads.OneCall():
+            threads._state.began = -9.0
+            shown = "".join(threads.run_all(piece, range(9), threaded=False))
+    assert "/9" in shown
+    assert "still working" not in shown
 
 
 @pytest.mark.parametrize("has_tqdm", [True, False])
