@@ -7,6 +7,7 @@ Series are (series, n). Whatever belongs to a design has a first axis of 1 if al
 """
 
 import math
+from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, lru_cache
 from typing import NamedTuple
@@ -183,23 +184,29 @@ def fit_noise(residuals: Floats, leverage: Floats | None = None) -> Noise:
     return Noise(size, squares, length, sums / kept, kept, chances, log_scales, freedom)
 
 
-def deviance_and_spectrum(residual_cosines: Floats) -> tuple[float, Floats]:
-    """How badly the model explains one series' residuals, and their spectrum in each band.
+def deviance_and_spectrum(residual_cosines: Floats) -> tuple[Floats, Floats]:
+    """How badly the model explains each series' residuals, and their spectrum in each band.
 
     The deviance is -2 log of the likelihood averaged over the shapes, up to a constant, so two
     fits to one series can be compared. The say that a band is denied in weighing the shapes goes
     to its own power. The residuals' usual size must be near 1.
     """
-    edges = band_edges(len(residual_cosines))
-    counts = np.diff(edges)
-    power = np.add.reduceat(residual_cosines**2, edges[:-1]) / counts + _LEAST_POWER
-    posterior = _weigh_shapes((power * counts)[None], counts[None].astype(np.float64), edges)
-    say, chances, logs = posterior.say[0], posterior.chances[0], np.log(power)
-    fitted = slice(len(say))
-    deviance = counts @ logs - say @ logs[fitted] - 2 * posterior.log_evidence[0]
-    by_shapes = posterior.log_shapes @ chances + posterior.log_scales[0] @ chances
-    logs[fitted] += say / counts[fitted] * (by_shapes - logs[fitted])
-    return float(deviance), np.exp(logs)
+    edges = band_edges(residual_cosines.shape[1])
+    counts = np.diff(edges).astype(np.float64)
+    power = np.add.reduceat(residual_cosines**2, edges[:-1], axis=1) / counts + _LEAST_POWER
+    posterior = _weigh_shapes(power * counts, counts[None], edges, row_by_row)
+    say, chances, logs = posterior.say[0], posterior.chances, np.log(power)
+    fitted = logs[:, : len(say)]
+    deviance = (counts * logs).sum(axis=1) - (say * fitted).sum(axis=1) - 2 * posterior.log_evidence
+    by_shapes = row_by_row(chances, posterior.log_shapes.T)
+    by_shapes += row_by_row(chances, posterior.log_scales[:, :, None])
+    fitted += say / counts[: len(say)] * (by_shapes - fitted)
+    return deviance, np.exp(logs)
+
+
+def row_by_row(rows: Floats, matrix: Floats) -> Floats:
+    """Each row times the matrix, or times its own. It rounds alike alone and in any batch."""
+    return np.asarray((rows[:, None] @ matrix)[:, 0])
 
 
 class _Posterior(NamedTuple):
@@ -215,13 +222,15 @@ class _Posterior(NamedTuple):
     """(series,): the log of the likelihood averaged over the shapes, up to a constant."""
 
 
-def _weigh_shapes(sums: Floats, kept: Floats, edges: Ints) -> _Posterior:
+def _weigh_shapes(
+    sums: Floats, kept: Floats, edges: Ints, multiply: Callable[[Floats, Floats], Floats] = product
+) -> _Posterior:
     """Whittle's likelihood, from each band's sum of squared cosines and degrees of freedom."""
     inverse, logs = _band_tables(tuple(edges[: _FITTED_BANDS + 1].tolist()))
     trust = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
     say = kept[:, :_FITTED_BANDS] * trust
     freedom = say.sum(axis=1, keepdims=True)
-    log_scales = product(sums[:, :_FITTED_BANDS] * (trust / freedom), inverse)
+    log_scales = multiply(sums[:, :_FITTED_BANDS] * (trust / freedom), inverse)
     np.log(log_scales, out=log_scales)
     chances = log_scales * (-freedom / 2)
     chances += spectra.family().log_prior - product(say, logs) / 2

@@ -154,7 +154,7 @@ def clear_shifts(values: Floats) -> tuple[Ints, Floats]:
     if not moves[-1] > _STANDS_OUT * moves[len(moves) // 4]:
         return np.zeros(0, np.int64), np.zeros(0)
     starts, means = _block_means(values, _SEARCH_BLOCKS)
-    rows = search(means, _CLEAR_SHIFT, usual_min_length(len(means)), None).rows
+    rows = search(means[None], level=_CLEAR_SHIFT, min_length=usual_min_length(len(means)))[0].rows
     return starts[rows], np.diff(stretch_means(means, rows))
 
 

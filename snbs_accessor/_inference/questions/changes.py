@@ -1,6 +1,7 @@
 """`changes`: every shift in level, or those at known dates, each with its date and its size."""
 
 import math
+from collections.abc import Sequence
 from copy import copy
 from functools import partial
 from typing import Self
@@ -13,7 +14,7 @@ from ..._types import Floats, Ints
 from .. import notes
 from ..batches import equal_runs, take
 from ..calibrated.shifts.cycle import Cycle, search_with_cycle
-from ..calibrated.shifts.search import MOST_CANDIDATES, search, usual_min_length
+from ..calibrated.shifts.search import MOST_CANDIDATES, Dates, search, usual_min_length
 from ..calibrated.shifts.sizes import jumps, large_enough
 from ..calibrated.shifts.steps import stretch_means
 from ..methods.block_size import typical_rows
@@ -78,7 +79,7 @@ class _Shifts(Question):
 
 
 class Changes(_Shifts):
-    """The search. Each series takes its own path through it, so they are asked one by one."""
+    """The search. Series whose times are spaced alike go through it together."""
 
     def __init__(
         self,
@@ -112,31 +113,53 @@ class Changes(_Shifts):
         return question
 
     def cost(self, lengths: Floats) -> Floats:
-        once = 7e6 + 2000 * lengths
-        return once if self.options.cycles is None else 3 * once
+        once = 1e5 + 1500 * lengths
+        return (once if self.options.cycles is None else 2e6 + 2 * once) / self.width
 
     def answer(self, sample: Sample) -> Answer:
-        answer = self.blank(sample.counts)
-        for series in range(len(sample)):
-            self._search(sample.take(slice(series, series + 1)), answer, series)
+        answer, level = self.blank(sample.counts), self.options.confidence_level
+        alone = [sample.take(slice(series, series + 1)) for series in range(len(sample))]
+        for members in self._alike(sample, alone):
+            first, values = alone[members[0]], take(sample.values, np.array(members))
+            min_length = self._min_rows(first)
+            if sample.length < max(notes.MIN_VALUES, 2 * min_length):
+                answer.notes[members] = notes.SHORT_FOR_SHIFTS
+                continue
+            find = partial(
+                search, level=level, min_length=min_length, positions=_uneven_times(first)
+            )
+            cycles: Sequence[Cycle | None] = [None] * len(members)
+            if (season := self.options.cycles) is None:
+                found = find(values)
+            else:
+                times = [alone[series].times for series in members]
+                found, cycles = search_with_cycle(values, times, season, find)
+            for series, dates, cycle in zip(members, found, cycles, strict=True):
+                self._report(alone[series], dates, cycle, answer, series)
         return answer
 
-    def _search(self, one: Sample, answer: Answer, series: int) -> None:
+    def _alike(self, sample: Sample, alone: list[Sample]) -> list[list[int]]:
+        """The series that share their spacing in time, and so can be searched together."""
+        if len(sample.times.rows) == 1:
+            return [list(range(len(sample)))]
+        groups: dict[tuple[int, bytes], list[int]] = {}
+        for series, one in enumerate(alone):
+            spacing = b"" if (positions := _uneven_times(one)) is None else positions.tobytes()
+            groups.setdefault((self._min_rows(one), spacing), []).append(series)
+        return list(groups.values())
+
+    def _report(
+        self, one: Sample, dates: Dates, cycle: Cycle | None, answer: Answer, series: int
+    ) -> None:
         values, out, note = one.values[0], answer.values[:, series], answer.notes[series]
-        min_length, positions, cycle = self._min_rows(one), _uneven_times(one), None
-        if one.length < max(notes.MIN_VALUES, 2 * min_length):
-            note[:] = notes.SHORT_FOR_SHIFTS
-            return
-        level = self.options.confidence_level
-        find = partial(search, level=level, min_length=min_length, positions=positions)
-        if self.options.cycles is None:
-            dates = find(values)
-        else:
-            find = partial(find, ties=np.diff(values, prepend=np.nan) == 0)
-            dates, cycle = search_with_cycle(values, one.times, self.options.cycles, find)
+        if cycle is not None:
             self.note_season(one, cycle, answer, series)
             if cycle.fit.short[0]:
                 return
+        if not len(dates.rows):
+            out[_COUNT] = 0
+            return
+        positions = _uneven_times(one)
         large = large_enough(values, dates.rows, self.min_shift, positions, cycle)
         kept = np.sort(large[np.argsort(dates.rank[large])[: self._most(one.length)]])
         out[_COUNT] = len(kept)

@@ -1,6 +1,8 @@
 """The search for shifts: its fast paths against their formulas written out."""
 
 import math
+from dataclasses import astuple
+from functools import partial
 from itertools import pairwise
 
 import numpy as np
@@ -11,7 +13,7 @@ from scipy import fft, stats
 
 from snbs_accessor._inference.calibrated import noise, spectra
 from snbs_accessor._inference.calibrated.regression import regress
-from snbs_accessor._inference.calibrated.shifts import candidates, search, sizes, taming
+from snbs_accessor._inference.calibrated.shifts import candidates, pruning, search, sizes, taming
 from snbs_accessor._inference.calibrated.shifts.cycle import Cycle
 from snbs_accessor._inference.calibrated.shifts.steps import Record, Steps
 from snbs_accessor._inference.seasons import Season
@@ -22,28 +24,30 @@ from snbs_accessor._time.clock import AxisClock
 
 def literal_precision(steps):
     basis = fft.dct(np.eye(steps.record.count), norm="ortho", axis=0)[1:]
-    return basis.T @ (basis / np.repeat(steps.spectrum, steps.record.band_sizes)[:, None])
+    return basis.T @ (basis / np.repeat(steps.spectrum[0], steps.record.band_sizes)[:, None])
 
 
 @pytest.fixture
 def steps():
     values = normal(120).cumsum() / 3 + normal(120, 1) + stairs(120, [30, 80], [6, -5])
-    return Steps(Record(values, 5, None), np.array([28, 55, 81]), np.array([4.0, 0.5, -3.0]))
+    rows, heights = np.array([[28, 55, 81]]), np.array([[4.0, 0.5, -3.0]])
+    return Steps(Record(values[None], 5, None), np.array([0]), rows, heights)
 
 
 def test_refit_is_generalized_least_squares(steps):
-    rows, found, covariance = steps.refitted()
+    (rows,) = steps.best_rows()
+    (found,), (covariance,) = steps.refitted(rows[None])
     design, precision = np.arange(120) >= rows[:, None], literal_precision(steps)
     expected = np.linalg.inv(design @ precision @ design.T)
     np.testing.assert_allclose(covariance, expected, atol=1e-10)
-    np.testing.assert_allclose(found, expected @ design @ precision @ steps.record.series)
+    np.testing.assert_allclose(found, expected @ design @ precision @ steps.record.series[0])
 
 
 def test_gain_of_move_is_the_fall_in_the_sum_of_squares(steps):
     precision, to = literal_precision(steps), np.arange(5, 50)
-    left = [steps.record.series - stairs(120, [row, 55, 81], steps.sizes) for row in (28, *to)]
+    left = [steps.record.series[0] - stairs(120, [at, 55, 81], steps.sizes[0]) for at in (28, *to)]
     sums = np.array([residuals @ precision @ residuals for residuals in left])
-    found = steps.gain_of_move(steps.rows[:1], steps.sizes[:1], to)
+    (found,) = steps.gain_of_move(steps.rows[:, :1], steps.sizes[:, :1], to[None])
     np.testing.assert_allclose(found, sums[0] - sums[1:], atol=1e-8)
 
 
@@ -61,22 +65,33 @@ def test_deviance_is_its_formula():
         scale = np.sum(say * power / shape) / say.sum()
         logs.append(-np.sum(say * np.log(scale * shape) + (counts - say) * np.log(power)) / 2)
     expected = -2 * (np.logaddexp.reduce(logs + spectra.family().log_prior))
-    assert noise.deviance_and_spectrum(cosines)[0] == pytest.approx(expected)
+    assert noise.deviance_and_spectrum(cosines[None])[0][0] == pytest.approx(expected)
 
 
 def test_dropping_in_a_batch_equals_refitting():
     design, values = normal((40, 12)), normal(40, 1)
     covariance = np.linalg.inv(design.T @ design)
     fitted = covariance @ design.T @ values
-    dropped, squares, later = search._weakest(fitted, covariance, np.ones(12))
-    assert len(dropped) == 4
+    (turns,), (squares,), (found,) = pruning.weakest(fitted[None], covariance[None], np.ones(12))
+    assert turns.max() == 3
     left = list(range(12))
-    for index, square, found in zip(dropped, squares, later, strict=True):
+    for index in np.argsort(turns)[-4:]:
         before = np.linalg.lstsq(design[:, left], values, rcond=None)[1]
         left.remove(index)
         expected, after, *_ = np.linalg.lstsq(design[:, left], values, rcond=None)
-        np.testing.assert_allclose(found[left], expected)
-        assert square == pytest.approx((after - before)[0], abs=1e-8)
+        assert squares[index] == pytest.approx((after - before)[0], abs=1e-8)
+    np.testing.assert_allclose(found[left], expected)
+
+
+@pytest.mark.parametrize("positions", [None, np.r_[0:90, 130:280.0]])
+def test_a_series_gets_the_same_bits_alone_and_in_a_batch(positions):
+    values = normal((40, 240)) + stairs(240, [60, 150], [1, -1]) * np.arange(40)[:, None] / 8
+    values[::3], values[1::6], values[5] = values[::3].round(), values[1::6].cumsum(axis=1), 7
+    find = partial(search.search, level=0.8, min_length=5, positions=positions)
+    together = find(values)
+    assert {0, 2} <= {len(dates.rows) for dates in together}
+    for own, dates in zip(values, together, strict=True):
+        np.testing.assert_equal(astuple(find(own[None])[0]), astuple(dates))
 
 
 def test_pvalues_are_their_formula():
@@ -87,16 +102,17 @@ def test_pvalues_are_their_formula():
             for m in range(1, 6 - k)
         ]
         expected.append(max(expected[-1], min(1, *tests)))
-    np.testing.assert_allclose(search._pvalues(gains, 500), expected[1:])
+    np.testing.assert_allclose(pruning.pvalues(gains[None], 500)[0], expected[1:])
 
 
 def test_contrast_and_running_median_are_their_formulas():
     x, rows = normal(50), np.arange(1, 50)
     sides = [(x[max(row - 8, 0) : row], x[row : row + 8]) for row in rows]
     expected = [abs(b.mean() - a.mean()) / math.sqrt(1 / len(a) + 1 / len(b)) for a, b in sides]
-    np.testing.assert_allclose(candidates._contrast(np.r_[0, x.cumsum()], rows, 8), expected)
+    found = candidates._contrast(np.r_[0, x.cumsum()][None], np.array([0]), rows, 8)
+    np.testing.assert_allclose(found[0], expected)
     medians = [np.median(x[row - 4 : row + 5]) for row in np.clip(np.arange(50), 4, 45)]
-    np.testing.assert_array_equal(taming.running_median(x, 4), medians)
+    np.testing.assert_array_equal(taming.running_median(x[None], 4)[0], medians)
 
 
 def test_sizes_are_the_regression_on_steps():

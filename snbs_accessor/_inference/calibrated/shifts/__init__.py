@@ -3,6 +3,7 @@
 search      the way in: which shifts are real, their p-values, and the bounds of their dates
 taming      evens out the spread and clips the spikes, so that a Gaussian search can work
 candidates  the rows that are worth testing
+pruning     drops them from the weakest to the strongest, and tests what each was worth
 steps       generalized least squares for many steps at once
 sizes       the jumps at given rows, with their errors, from the untamed values
 cycle       a season, fitted together with the steps

@@ -1,10 +1,10 @@
 """A season fitted together with steps, since a step leaks into a cycle fitted without it."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
-from ...._types import Floats, Ints
+from ...._types import Bools, Floats, Ints
 from ...seasons import Cycles, Season, SeasonProjection
 from ...times import Times
 from .search import Dates
@@ -44,24 +44,43 @@ class Cycle:
 
 
 def search_with_cycle(
-    values: Floats, times: Times, season: Season, search: Callable[[Floats], Dates]
-) -> tuple[Dates, Cycle]:
-    """Fit the cycle and search what it leaves, in turn.
+    values: Floats,
+    times: Sequence[Times],
+    season: Season,
+    search: Callable[[Floats, Bools], list[Dates]],
+) -> tuple[list[Dates], list[Cycle]]:
+    """Fit each series' cycle and search what it leaves, in turn. `search` also takes the ties.
 
     A step that the fit lacked leaks into every cycle, as small steps. So the large enter it first.
     """
-    rows = np.zeros(0, np.int64)
-    cycle = Cycle(values, times, season, rows)
-    for _ in range(_SEARCHES):
-        dates = search(cycle.adjusted)
-        if np.array_equal(dates.rows, rows):
-            return dates, cycle
-        sizes = np.abs(np.diff(stretch_means(cycle.adjusted, dates.rows)))
-        is_new = ~np.isin(dates.rows, rows)
-        leak = sizes[is_new].max(initial=0) * min(_LEAK / cycle.cycles.spans()[0], 0.5)
-        rows = dates.rows[~is_new | (sizes >= leak)]
-        cycle = Cycle(values, times, season, rows)
-    return dates, Cycle(values, times, season, dates.rows)
+    ties = np.diff(values, prepend=np.nan) == 0
+    fitted = [np.zeros(0, np.int64)] * len(values)
+    cycles = [Cycle(own, when, season, fitted[0]) for own, when in zip(values, times, strict=True)]
+    found: dict[int, Dates] = {}
+    unsettled = list(range(len(values)))
+    for searches in range(1, _SEARCHES + 1):
+        adjusted = np.array([cycles[each].adjusted for each in unsettled])
+        found.update(zip(unsettled, search(adjusted, ties[unsettled]), strict=True))
+        unsettled = [
+            each for each in unsettled if not np.array_equal(found[each].rows, fitted[each])
+        ]
+        if not unsettled:
+            break
+        for each in unsettled:
+            rows = found[each].rows
+            fitted[each] = (
+                rows if searches == _SEARCHES else _no_leaks(cycles[each], rows, fitted[each])
+            )
+            cycles[each] = Cycle(values[each], times[each], season, fitted[each])
+    return list(found.values()), cycles
+
+
+def _no_leaks(cycle: Cycle, rows: Ints, fitted: Ints) -> Ints:
+    """The steps that the cycle was fitted with, or that are too large to be a new step's leak."""
+    sizes = np.abs(np.diff(stretch_means(cycle.adjusted, rows)))
+    is_new = ~np.isin(rows, fitted)
+    leak = sizes[is_new].max(initial=0) * min(_LEAK / cycle.cycles.spans()[0], 0.5)
+    return np.asarray(rows[~is_new | (sizes >= leak)])
 
 
 def _steps_beside(projection: SeasonProjection, values: Floats, rows: Ints) -> Floats:
