@@ -13,6 +13,7 @@ from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
 from ._accessors.fdr import fdr
 from ._accessors.one_series import Region
+from ._accessors.summary import summary
 from ._diagnostics import Diagnosis
 from ._inference.methods.bootstrap import Bootstrap
 from ._inference.methods.jmp import JMP
@@ -63,6 +64,7 @@ __all__ = [
     "ci",
     "fdr",
     "simulate",
+    "summary",
 ]
 
 

@@ -26,7 +26,16 @@ MAY_IMPORT = {
     "_containers": {"_inference", "_engine", "_time", "_windows"},
     "_diagnostics": {"_inference", "_engine"},
     "_plots": {"_inference"},
-    "_accessors": {"_inference", "_time", "_windows", "_containers", "_diagnostics", "_plots"},
+    "_summary": {"_inference"},
+    "_accessors": {
+        "_inference",
+        "_time",
+        "_windows",
+        "_containers",
+        "_diagnostics",
+        "_plots",
+        "_summary",
+    },
     "simulate": set(),
 }
 
@@ -56,7 +65,7 @@ def test_every_folder_is_a_layer():
 def test_imports_go_one_way(layer):
     paths = list((PACKAGE / layer).rglob("*.py"))
     assert layers_used(paths) <= BASE | MAY_IMPORT[layer] | {layer}
-    if layer not in ("_time", "_windows", "_plots", "_containers", "_accessors"):
+    if layer not in ("_time", "_windows", "_plots", "_summary", "_containers", "_accessors"):
         assert not {name[0] for path in paths for name in imports(path)} & {"pandas", "xarray"}
 
 

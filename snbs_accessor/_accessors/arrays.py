@@ -34,6 +34,9 @@ class Interval:
         The size used; NaN if there are no blocks.
     """
 
+    # `_attrs` is for `summary`. As a slot, it stays out of vars() and astuple().
+    __slots__ = "__dict__", "__weakref__", "_attrs"
+
     estimate: Any
     low: Any
     high: Any
@@ -103,5 +106,8 @@ def ci(
         season=season,
         nan_policy=nan_policy,
     )
-    estimate, low, high, n, size = ask_array(interval_question(statistic, options), data, axis)
-    return Interval(estimate, low, high, n.astype(np.int64), size)
+    results = ask_array(interval_question(statistic, options), data, axis)
+    estimate, low, high, n, size = results.fields
+    found = Interval(estimate, low, high, n.astype(np.int64), size)
+    object.__setattr__(found, "_attrs", results.attrs)
+    return found

@@ -1,7 +1,5 @@
 """The series in a plain array."""
 
-from typing import Any
-
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -12,13 +10,13 @@ from .._inference.question import Question
 from .._time import order_checks
 from .._time.axis import arrange
 from .._windows import ranges
-from .results import check_timedeltas
+from .results import Results, check_timedeltas
 from .running import Run
 from .values import not_numeric, unwrap
 
 
-def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
-    """The fields, each over the array's other axes."""
+def ask_array(question: Question, data: ArrayLike, axis: int) -> Results:
+    """Its fields are those of the one array, each over the other axes."""
     if isinstance(data, pd.DataFrame | xr.DataArray | xr.Dataset):
         raise TypeError(
             f"snbs.ci takes plain arrays, and would ignore the labels of a {type(data).__name__}. "
@@ -40,7 +38,9 @@ def ask_array(question: Question, data: ArrayLike, axis: int) -> list[Any]:
     *shape, length = values.shape
     time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
     order_checks.warn_about_order(time)
-    (out,) = Run(question, ranges.whole(time)).results([values]).fields
+    results = Run(question, ranges.whole(time)).results([values])
+    (out,) = results.fields
     check_timedeltas(question.fields, out, unit)
     fields = zip(question.fields, np.reshape(out, (len(question.fields), *shape)), strict=True)
-    return [row if unit is None else unit.restore(row, field) for field, row in fields]
+    restored = [row if unit is None else unit.restore(row, field) for field, row in fields]
+    return Results(restored, results.attrs)

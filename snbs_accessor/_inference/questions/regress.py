@@ -25,7 +25,7 @@ from .noise_model import (
     season_cost,
     term_cost,
 )
-from .trend import Per, resolve_per
+from .trend import Per, readable_per, resolve_per
 
 # Float64 copies of the series at a fit's peak: for each term by OLS and by GLS, and beside those.
 _TERM_COPIES, _OTHER_COPIES = (9, 11), 24
@@ -94,7 +94,7 @@ class Regress(Question):
         if self.has_trend:
             question.period, label = resolve_per(self.per, times.clock)
             question.axis = self.axis._replace(per=["", label, *self.axis.per[2:]])
-            question.attrs = {**self.attrs, "per": label}
+            question.attrs = {**self.attrs, "per": label, **readable_per(self.per, times, spans)}
         return question
 
     def answer(self, sample: Sample) -> Answer:

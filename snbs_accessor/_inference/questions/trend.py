@@ -16,12 +16,12 @@ from ..automatic import choose
 from ..batches import rescale, rounding
 from ..calibrated.mean import CalibratedMethod
 from ..methods import margins
-from ..options import Options
+from ..options import Attrs, Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..streaming.trend import StreamedTrend
-from ..times import Clock, Times, counts_years
+from ..times import Clock, Times, counts_years, has_unit
 from .effect import Effect, adjust, floored_pivots
 from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 
@@ -71,6 +71,7 @@ class Trend(Effect):
         question.period, label = resolve_per(self.per, times.clock)
         question.fields = _fields(label)
         question.attrs = {**self.attrs, "per": label, "units": f"per {label}"}
+        question.attrs |= readable_per(self.per, times, spans)
         return question
 
     def first_pass(self) -> Pass | None:
@@ -167,6 +168,25 @@ def resolve_per(per: Per, clock: Clock) -> tuple[float, str]:
             "they are named 'year'."
         )
     return seconds / clock.year if in_years else seconds, _name(per, seconds)
+
+
+def readable_per(per: Per, times: Times, spans: Spans) -> Attrs:
+    """For `summary`: the longest unit that a typical window holds twice, and its ratio to `per`."""
+    if per is not None or not has_unit(clock := times.clock):
+        return {}
+    some, elapsed = spans.part(slice(None, None, len(spans) // 100 + 1)), times.elapsed[0]
+    bounds = zip(some.starts.tolist(), some.stops.tolist(), strict=True)
+    lengths = sorted(
+        elapsed[stop - 1] - elapsed[start] for start, stop in bounds if stop > start + 1
+    )
+    if not lengths:
+        return {}
+    seconds = lengths[len(lengths) // 2] * (clock.year if counts_years(clock) else 1)
+    year, default = clock.year, str(_DEFAULTS.get(clock.kind, "year"))
+    units = {name: years * year for name, years in _YEARS.items()} | _SECONDS
+    unit = next((name for name, length in units.items() if seconds >= 2 * length), "second")
+    factor = units[unit] / units[default]
+    return {} if unit == default else {"readable_per": unit, "readable_factor": factor}
 
 
 def _name(per: object, seconds: float) -> str:

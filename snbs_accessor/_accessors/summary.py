@@ -1,0 +1,105 @@
+"""`snbs.summary`: any result, for reading."""
+
+import dataclasses
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import xarray as xr
+
+from .._containers.units import Quantity
+from .._diagnostics import Diagnosis
+from .._summary import rounding, rows, sections
+from .._summary.page import Column, Section, Summary
+from .arrays import Interval
+from .base import plain_signature
+from .fdr import fdr
+from .one_series import Region
+
+_MOST_SECTIONS = 12
+
+
+@plain_signature
+def summary(result: object) -> Summary:
+    """A result in words: text of 80 columns when printed, and a table in a notebook.
+
+    It gives the estimate with its unit, the bounds and their level, the p-value, the method and
+    the season. Numbers are rounded to two digits of the interval's margin. A trend is given per
+    the longest unit of time that the record holds twice, unless the call had `per`.
+
+    Of many series it counts those with an effect after `fdr`, at 1 - `confidence_level`, for each
+    variable, term and lag apart. The p-values that it shows are not adjusted.
+
+    Parameters
+    ----------
+    result : Series, DataFrame, Dataset, DataTree, Interval, Region or Diagnosis
+        What a call returned, or some of its rows. A lazy result is computed, so compute it first
+        if you need it again. Of one that has lost its `attrs`, less is said.
+
+    Returns
+    -------
+    Summary
+        ``str()`` gives the text. Its wording may change between releases: programs should read
+        the result's fields.
+
+    See Also
+    --------
+    fdr : The adjusted p-values themselves.
+
+    Examples
+    --------
+    >>> snbs.summary(sea.snbs.ci(method="calibrated", season="year"))
+    Mean: 23.10 (95%: 22.57 to 23.62)
+    720 values; method calibrated; season year
+    """
+    if isinstance(result, Diagnosis):
+        verdict, *findings = result.advice
+        figures = repr(result).splitlines()[-1][1:-1]
+        return Summary([Section(verdict, [f"- {text}" for text in findings], notes=[figures])])
+    if isinstance(result, Region):
+        return Summary([_of_region(result)])
+    if not (parts := rows.read(_labelled(result) if isinstance(result, Interval) else result)):
+        raise TypeError(_no_result(result))
+    shown = [sections.section(part, fdr) for part in parts[:_MOST_SECTIONS]]
+    if rest := len(parts) - len(shown):
+        shown.append(Section(f"... and {rest:,} more variables. Select some to see them."))
+    return Summary(shown)
+
+
+def _of_region(region: Region) -> Section:
+    centre = region.estimate
+    columns = [
+        Column("lag", list(map(str, centre.index)), is_label=True),
+        Column("centre", [rounding.rounded(value, np.nan) for value in centre]),
+    ]
+    title = f"Joint {100 * region.confidence_level:g}% region for {centre.name}"
+    chance = rounding.pvalue(region.pvalue(0.0))
+    finding = f"p {'' if '<' in chance else '= '}{chance} against 0 at every lag"
+    return Section(title, [finding], columns, notes=["method shao"])
+
+
+def _labelled(interval: Interval) -> xr.Dataset:
+    fields = {}
+    for field in dataclasses.fields(interval):
+        values = getattr(interval, field.name)
+        values, unit = Quantity.split(values) or (values, None)
+        axes = [f"axis {axis}" for axis in range(np.ndim(values))]
+        fields[field.name] = axes, np.asarray(values), {"units": unit.text} if unit else {}
+    return xr.Dataset(fields, attrs=getattr(interval, "_attrs", {}))
+
+
+def _no_result(thing: Any) -> str:
+    kind = type(thing).__name__
+    remedy = "Pass what a call returns, as in snbs.summary(data.snbs.trend())."
+    if getattr(thing, "name", None) in ("estimate", "low", "high", "pvalue"):
+        cause, remedy = f"only its field {thing.name!r}", "Pass the whole result."
+    elif isinstance(thing, pd.Series | pd.DataFrame | xr.DataArray | xr.Dataset | xr.DataTree):
+        cause = f"a {kind} without a result's fields, such as estimate, low and high"
+        remedy += " anomalies and distribution return data, to ask such a question of."
+    elif callable(thing) and not isinstance(thing, type):
+        cause, remedy = "a function", f"Call it first. {remedy}"
+    elif type(thing).__module__.startswith(__package__):
+        cause = "an accessor or windows that have not been asked a question"
+    else:
+        cause = "None" if thing is None else f"an object of type {kind}"
+    return f"summary takes a result, but got {cause}. {remedy}"

@@ -1,0 +1,267 @@
+"""What a summary says of a result's rows: all of a few, or counts and samples of many."""
+
+import math
+from collections.abc import Callable
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from .._inference.notes import MIN_VALUES
+from .._types import Bools, Floats, Ints
+from . import rounding, wording
+from .page import GLUE, Column, Section
+from .rows import ENTRIES, Rows
+
+Adjust = Callable[[Floats], Floats]
+"""`fdr`."""
+
+MOST_ROWS = 24
+_AT_EACH_END = 5
+_NOT_ADJUSTED = ", with p-values before fdr"
+_MOST_COUNTS = 8  # of terms or lags that get a sentence each
+
+
+def section(rows: Rows, adjust: Adjust) -> Section:
+    rows = _without_baseline(rows)
+    findings: list[str] = []
+    notes = [wording.making(rows, _has_answer(rows))]
+    if "earliest" in rows.fields:
+        findings, rows = _shifts(rows, adjust)
+    elif "pvalue" in rows.fields:
+        findings = _effects(rows, adjust)
+    if len(rows) == 1 and "earliest" not in rows.fields:
+        rows = _named_after_its_row(rows)
+    title, has_answer = wording.title(rows), _has_answer(rows)
+    if len(rows) > MOST_ROWS and not has_answer.all():
+        notes.insert(0, f"{np.count_nonzero(~has_answer):,} of {len(rows):,} have no answer")
+        rows = rows.take(np.flatnonzero(has_answer))
+    if not len(rows):
+        return Section(title, findings or ["No answer"], notes=list(filter(None, notes)))
+    is_single = len(rows) == 1 and not rows.labels and "earliest" not in rows.fields
+    if len(rows) > MOST_ROWS and rows.is_grid:
+        notes.insert(0, f"Shown: {_noun(rows)} by rank" + _NOT_ADJUSTED * bool(findings))
+        rows = _by_rank(rows)
+    if is_cut := len(rows) > MOST_ROWS:
+        notes.insert(0, f"Shown: the first and last {_AT_EACH_END} of {len(rows):,} rows")
+        rows = rows.take(np.r_[:_AT_EACH_END, -_AT_EACH_END:0])
+    columns, sentences = _table(rows)
+    if is_cut:
+        for cells in sentences, *(column.cells for column in columns):
+            cells.insert(_AT_EACH_END, "...")
+    headline = f"{title}: {sentences[0]}" if is_single else ""
+    return Section(title, findings, columns, sentences, headline, list(filter(None, notes)))
+
+
+def _without_baseline(rows: Rows) -> Rows:
+    """The baseline's comparison with itself is no finding."""
+    if "baseline" not in rows.attrs:
+        return rows
+    is_own = (rows.numbers("estimate") == wording.no_effect(rows)) & (rows.numbers("pvalue") == 1)
+    baseline = wording.label(rows.attrs["baseline"])
+    for row in np.flatnonzero(is_own).tolist():
+        is_own[row] = any(wording.label(label[row]) == baseline for label in rows.labels)
+    return rows if is_own.all() else rows.take(np.flatnonzero(~is_own))
+
+
+def _named_after_its_row(rows: Rows) -> Rows:
+    """The one column of a table reads as a Series does."""
+    if rows.name is None and len(rows.labels) == 1 and rows.labels[0].name in (None, "column"):
+        return replace(rows, name=rows.labels[0][0], labels=[])
+    return rows
+
+
+def _has_answer(rows: Rows) -> Bools:
+    return ~(np.isnan(_sizes(rows)) & np.isnan(rows.numbers("pvalue")))
+
+
+def _sizes(rows: Rows) -> Floats:
+    if "estimate" in rows.fields:
+        return rows.numbers("estimate")
+    return rows.numbers("after") - rows.numbers("before")
+
+
+def _groups(labels: list[pd.Index], count: int) -> Ints:
+    """A number for each row, shared by those with equal labels, in order of appearance."""
+    codes = np.zeros(count, np.int64)
+    for label in labels:
+        own, distinct = pd.factorize(label, use_na_sentinel=False)
+        codes = pd.factorize(codes * len(distinct) + own)[0]
+    return codes
+
+
+def _by_entry(rows: Rows) -> list[Ints]:
+    """The rows of each term, lag or statistic."""
+    codes = _groups([label for label in rows.labels if label.name in ENTRIES], len(rows))
+    return np.split(np.argsort(codes, kind="stable"), np.cumsum(np.bincount(codes))[:-1])
+
+
+def _pvalues(rows: Rows) -> tuple[Floats, Bools]:
+    """And which are only bounds: a share of K blocks that is 0 means "below 1/K"."""
+    pvalues, size = rows.numbers("pvalue"), rows.numbers("block_size")
+    blocks = (rows.numbers("n") - size) // rows.attrs.get("block_step", 1) + 1
+    is_bound = (pvalues == 0) & (blocks > 0) & ("statistic" in rows.fields)
+    return np.where(is_bound, 1 / np.fmax(blocks, 1), pvalues), is_bound
+
+
+def _false_discovery_rate(rows: Rows) -> float:
+    return float(1 - rows.attrs.get("confidence_level", 0.95))
+
+
+def _noun(rows: Rows) -> str:
+    return "cells" if rows.is_grid and "windows" not in rows.attrs else "results"
+
+
+def _effects(rows: Rows, adjust: Adjust) -> list[str]:
+    """How many series show an effect. Each term or lag is a family of its own."""
+    pvalues, sizes, null = _pvalues(rows)[0], _sizes(rows), wording.no_effect(rows)
+    rate, entries = _false_discovery_rate(rows), [x for x in rows.labels if x.name in ENTRIES]
+    sentences = []
+    for family in _by_entry(rows):
+        tested = family[~np.isnan(pvalues[family])]
+        if len(tested) < 2 or any(label[tested[0]] == "intercept" for label in entries):
+            continue
+        found = tested[adjust(pvalues[tested]) <= rate]
+        text = (
+            f"{len(found):,} of {len(tested):,} {_noun(rows)} show{'s' * (len(found) == 1)} an "
+            f"effect after fdr at {100 * rate:.6g}%"
+        )
+        if null is not None and len(found):
+            above, below = np.sum(sizes[found] > null), np.sum(sizes[found] < null)
+            text += ": " + _glued(f"{above:,} above {null:g}, {below:,} below")
+        sentences.append(_prefixed(_row_name(entries, tested[0]), text))
+    if len(sentences) > _MOST_COUNTS:
+        sentences[_MOST_COUNTS:] = [f"... and {len(sentences) - _MOST_COUNTS:,} more"]
+    return sentences
+
+
+def _shifts(rows: Rows, adjust: Adjust) -> tuple[list[str], Rows]:
+    """How many were found, and their rows. pandas has no row for a series without one."""
+    labels = [label for label in rows.labels if label.name != "change"]
+    is_shift = ~np.isnan(_sizes(rows))
+    shifts, series = int(is_shift.sum()), _groups(labels, len(rows))
+    is_searched = is_shift | (rows.numbers("count") >= 0) & (rows.numbers("n") >= MIN_VALUES)
+    text = f"{shifts:,} shift{'s' * (shifts > 1)}" if shifts else "No shift found"
+    if len(rows) and not is_searched.any():
+        text = "No answer"
+    elif labels and shifts:
+        text += f" in {len(np.unique(series[is_shift])):,}"
+        if "count" in rows.fields and "pvalue" in rows.fields:
+            # A cell with no shift listed counts as p = 1, which errs on the safe side.
+            pvalues = pd.Series(rows.numbers("pvalue")).fillna(1.0)[is_searched]
+            smallest = np.asarray(pvalues.groupby(series[is_searched]).min(), np.float64)
+            rate = _false_discovery_rate(rows)
+            text += (
+                f" of {len(smallest):,} {_noun(rows)}; in {np.sum(adjust(smallest) <= rate):,} "
+                f"after fdr at {100 * rate:.6g}%"
+            )
+        else:
+            text += " series"
+    return [text], replace(rows, labels=labels).take(np.flatnonzero(is_shift))
+
+
+def _by_rank(rows: Rows) -> Rows:
+    """Of each term or lag, the cells with the lowest, the median and the highest estimate."""
+    sizes = rows.numbers("statistic") if np.isnan(_sizes(rows)).all() else _sizes(rows)
+    families = [family[np.argsort(sizes[family], kind="stable")] for family in _by_entry(rows)]
+    ranks = {"lowest": 0.0, "median": 0.5, "highest": 1.0}
+    ranks = ranks if len(ranks) * len(families) <= MOST_ROWS else {"median": 0.5}
+    picked = [family[int(at * (len(family) - 1))] for family in families for at in ranks.values()]
+    rows = rows.take(np.array(picked))
+    entries = [label for label in rows.labels if label.name in ENTRIES]
+    cells = [label for label in rows.labels if label.name not in ENTRIES]
+    return replace(rows, labels=[*entries, pd.Index(list(ranks) * len(families)), *cells])
+
+
+def _row_name(labels: list[pd.Index], row: int) -> str:
+    """A number needs the name of its axis beside it, as in "lag 3"."""
+    return ", ".join(
+        f"{label.name} " * (label.name is not None and label.dtype.kind in "iufb")
+        + wording.label(label[row])
+        for label in labels
+    )
+
+
+def _prefixed(name: str, text: str) -> str:
+    return f"{name}: {text}" if name else text
+
+
+def _table(rows: Rows) -> tuple[list[Column], list[str]]:
+    """The rows as columns of text, and as sentences."""
+    records = [_record(rows, row) for row in range(len(rows))]
+    sentences = [
+        _prefixed(_row_name(rows.labels, row), _sentence(rows, record))
+        for row, record in enumerate(records)
+    ]
+    units, level = {record["unit"] for record in records}, wording.level(rows)
+    shared = units.pop() if len(units) == 1 else ""
+    size = "size" if "location" in rows.fields else "estimate"
+    headings = {
+        "date": "at",
+        "dates": f"{level} bounds".lstrip(),
+        "levels": "level",
+        "estimate": f"{size} ({shared})" if shared else size,
+        "unit": "",
+        "bounds": f"{level} interval".lstrip(),
+        "p": f"p against {rows.attrs['value']:.10g}" if "value" in rows.attrs else "p",
+    }
+    columns = [
+        Column(
+            "" if x.name is None else wording.label(x.name), [*map(wording.label, x.array)], True
+        )
+        for x in rows.labels
+    ]
+    for key, heading in headings.items():
+        cells = [record.get(key, "") for record in records]
+        if any(cells) and not (key == "unit" and shared):
+            columns.append(Column(heading, cells, is_label=key in ("date", "unit")))
+    return columns, sentences
+
+
+def _record(rows: Rows, row: int) -> dict[str, str]:
+    """One row's numbers as text."""
+    record = {"unit": str(rows.units[row])}
+    if not _has_answer(rows)[row]:
+        return record | {"estimate": "no answer"}
+    size, null, margin = float(_sizes(rows)[row]), wording.no_effect(rows), math.nan
+    if "low" in rows.fields:
+        low, high = (float(rows.numbers(name)[row]) for name in ("low", "high"))
+        margin, record["bounds"] = rounding.interval(size, low, high)
+    elif null is not None and size != null:  # enough digits to tell the two apart
+        margin = min(abs(size - null), abs(size) / 10 if "value" in rows.attrs else math.inf)
+    if not math.isnan(size):
+        is_signed = null == 0 and "value" not in rows.attrs
+        record["estimate"] = rounding.rounded(size, margin, signed=is_signed)
+    pvalues, is_bound = _pvalues(rows)
+    record["p"] = rounding.pvalue(float(pvalues[row]), is_bound=bool(is_bound[row]))
+    if "location" in rows.fields and not math.isnan(size):
+        levels = (float(rows.numbers(name)[row]) for name in ("before", "after"))
+        record["levels"] = " to ".join(rounding.rounded(level, margin) for level in levels)
+        record["date"] = wording.label(rows.fields["location"][row])
+    if "latest" in rows.fields and (rows.fields["earliest"] != rows.fields["latest"]).any():
+        ends = (wording.label(rows.fields[name][row]) for name in ("earliest", "latest"))
+        record["dates"] = " to ".join(dict.fromkeys(ends))
+    return record
+
+
+def _sentence(rows: Rows, record: dict[str, str]) -> str:
+    """Such as "+0.37 per century (95%: 0.11 to 0.64), p = 0.015"."""
+    if record.get("estimate") == "no answer":
+        return "no answer"
+    level = wording.level(rows) or "bounds"
+    size = f"{record.get('estimate', '')} {record['unit']}".strip()
+    if bounds := record.get("bounds"):
+        size += " " + _glued("(no interval)" if bounds == "none" else f"({level}: {bounds})")
+    parts = [size]
+    if "date" in record:
+        parts[0] += " at " + _glued(record["date"])
+        parts[0] += " " + _glued(f"({level}: {record['dates']})") if "dates" in record else ""
+        parts.append(_glued(f"from {record['levels']}"))
+    if chance := record["p"]:
+        against = f" against {rows.attrs['value']:.10g}" if "value" in rows.attrs else ""
+        parts.append(_glued(f"p {'' if chance[0] == '<' else '= '}{chance}{against}"))
+    return ", ".join(filter(None, parts))
+
+
+def _glued(text: str) -> str:
+    return text.replace(" ", GLUE)
