@@ -31,6 +31,7 @@ _EVEN = 1e-6  # steps in time that differ by less than this share are equal but 
 class _Shifts(Question):
     """What a search and known dates share: the fields, and the sizes at given rows."""
 
+    has_separate_entries = False
     fields = (
         *(Field(name, kind="row") for name in ("location", "earliest", "latest")),
         *(Field(name, 1) for name in ("before", "after")),
@@ -203,7 +204,7 @@ class ChangesAt(_Shifts):
 
     def cost(self, lengths: Floats) -> Floats:
         once = 2e5 + 600 * lengths
-        return once if self.options.cycles is None else 5e6 + 3 * once
+        return (once if self.options.cycles is None else 5e6 + 3 * once) / self.width
 
     def answer(self, sample: Sample) -> Answer:
         answer, season = self.blank(sample.counts), self.options.cycles
