@@ -11,14 +11,7 @@ from numpy.typing import ArrayLike
 
 from .. import _checks as checks
 from .._containers.alignment import line_up, line_up_covariates
-from .._containers.comparing import (
-    ask_against_baseline,
-    ask_apart,
-    ask_as_one_record,
-    ask_with_baseline,
-    ask_within_record,
-    find_baseline,
-)
+from .._containers.comparing import compare_with_baseline, compare_with_other
 from .._containers.source import Source
 from .._inference.automatic import choose
 from .._inference.options import (
@@ -29,12 +22,13 @@ from .._inference.options import (
     Options,
     SeasonLike,
 )
-from .._inference.questions.compare import Comparison, JointComparison
+from .._inference.questions.compare import comparisons
 from .._inference.questions.corr import Correlation
 from .._inference.questions.regress import Regress
 from .._inference.questions.trend import Per
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
+from .._inference.two_sides import Comparisons
 from .._windows.base import Windows
 from .base import Calls, Result, Table
 
@@ -86,7 +80,8 @@ def compare(
         "joint" is for periods or groups of one record, which share a time axis and no time. The
         uncertainty of their common level cancels, so its intervals are far narrower. It serves
         the mean, quantiles, "var" and "std". For separate series, any method of `ci`; "calibrated"
-        raises the fewest false alarms.
+        raises the fewest false alarms. "auto" takes "joint" for separate periods of one time axis,
+        and for windows or calendar groups of one series; else "calibrated". It seeks a season too.
 
     Returns
     -------
@@ -125,7 +120,7 @@ def compare(
         on=on,
         dim=dim,
     )
-    question = _comparison(statistic, ratio, paired, options, 1)
+    question = comparisons(statistic, ratio, paired, options)
     if isinstance(other, Calls):
         raise TypeError(
             "other must be a series, not windows or an accessor. Pass the data themselves; or cut "
@@ -202,45 +197,22 @@ def compare_windows(
         dim=dim,
     )
     source, windows = self._open(dim, on)
-    question = _comparison(statistic, ratio, paired, options, windows.spans.fewest)
+    question = comparisons(statistic, ratio, paired, options, windows.spans.fewest)
     if isinstance(baseline, Calls):
         return cast("Table", _with_other(source, windows, baseline, question))
     if isinstance(baseline, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray | np.ndarray):
         if getattr(baseline, "ndim", 1):
             return cast("Table", _with_other(source, windows, baseline, question))
         baseline = np.asarray(baseline)[()]
-    place = find_baseline(windows, baseline)
-    question.attrs["baseline"] = str(baseline)
-    if isinstance(question, JointComparison):
-        return cast("Table", ask_within_record(source, windows, place, question))
-    if paired:
-        return cast("Table", ask_with_baseline(source, windows, place, question))
-    sides = question.side, question.combine, question
-    return cast("Table", ask_against_baseline(source, windows, place, *sides))
+    return cast("Table", compare_with_baseline(source, windows, baseline, question))
 
 
-def _comparison(
-    statistic: object, ratio: object, paired: object, options: Options, fewest: int
-) -> Comparison | JointComparison:
-    if options.method == "joint":
-        return JointComparison(statistic, ratio, paired, options, fewest)
-    return Comparison(statistic, ratio, paired, options)
-
-
-def _with_other(
-    source: Source, windows: Windows, other: object, question: Comparison | JointComparison
-) -> Any:
+def _with_other(source: Source, windows: Windows, other: object, asked: Comparisons) -> Any:
     theirs = None
     if isinstance(other, Calls):
         other, theirs = other._open(None)
     theirs = None if theirs is None or theirs.labels is None else theirs
-    if isinstance(question, JointComparison):
-        return ask_as_one_record(source, windows, other, theirs, question)
-    if question.paired:
-        aligned = line_up(source, windows, other)
-        aligned.match.require_same_units()
-        return aligned.ask(question)
-    return ask_apart(source, windows, other, theirs, question.side, question.combine, question)
+    return compare_with_other(source, windows, other, theirs, asked)
 
 
 def corr(

@@ -1,23 +1,28 @@
 """Compare windows with a baseline, with a second series, or with the like windows of one."""
 
 from collections.abc import Callable, Iterable
+from contextlib import suppress
 from functools import partial
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
+from .._checks import LimitError
+from .._inference.options import Attrs
 from .._inference.question import Question
 from .._inference.spans import Spans
+from .._inference.two_sides import Comparisons, OfTwoSeries
 from .._types import Floats, Ints
 from .._warnings import SkippedDataWarning, warn
 from .._windows import ranges
 from .._windows.base import Windows
-from .alignment import Aligned
+from .alignment import Aligned, line_up
 from .alignment.opening import open_other
 from .alignment.rows import pair_with_window
 from .alignment.series import Match, match_series
 from .one_record import ask_jointly, record_of_one, record_of_two
+from .parts import are_parts_of_one_series, are_separate_periods
 from .results import Results
 from .running import Run, warning_once
 from .source import Source
@@ -30,7 +35,100 @@ Combine = Callable[[Floats, Floats], Floats]
 """Two results that broadcast, each with its fields on the last axis, to a third."""
 
 
-def ask_with_baseline(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
+def compare_with_other(
+    source: Source, windows: Windows, other: object, theirs: Windows | None, asked: Comparisons
+) -> Any:
+    """The other is taken whole, or else window against window of the same label."""
+    separate = asked.separate
+    if separate is not None and separate.paired:
+        aligned = line_up(source, windows, other)
+        aligned.match.require_same_units()
+        return aligned.ask(separate)
+    sides = _Sides(source, windows, other, theirs)
+    sides.match.check_memory(asked.either, windows, _COPIES)
+    return _first_that_serves(asked, sides.are_periods, sides.ask_jointly, sides.ask_apart)
+
+
+def compare_with_baseline(source: Source, windows: Windows, label: Any, asked: Comparisons) -> Any:
+    """Each window against the one with this label."""
+    baseline = _find_baseline(windows, label)
+    for question in asked:
+        while question is not None:
+            question.attrs["baseline"], question = str(label), question.fallback
+    is_paired = asked.separate is not None and asked.separate.paired
+    return _first_that_serves(
+        asked,
+        partial(are_parts_of_one_series, windows, baseline),
+        partial(_ask_within_record, source, windows, baseline),
+        partial(_ask_paired if is_paired else _ask_each_window, source, windows, baseline),
+    )
+
+
+def _first_that_serves(
+    asked: Comparisons,
+    are_parts: Callable[[], bool],
+    together: Callable[[Question], Any],
+    apart: Callable[[OfTwoSeries], Any],
+) -> Any:
+    joint, separate = asked
+    if separate is None:
+        return together(asked.either)
+    if joint is None or not are_parts():
+        return apart(separate)
+    with warning_once():
+        with suppress(LimitError):
+            return together(joint)
+        return apart(separate)
+
+
+class _Sides:
+    """Two containers whose series are matched, and whose rows are not."""
+
+    def __init__(
+        self, source: Source, windows: Windows, other: object, theirs: Windows | None
+    ) -> None:
+        self.source, self.windows = source, windows
+        self.second = open_other(source, windows, other, by_position=False)
+        self.match = match_series(source, self.second)
+        self.match.require_same_units()
+        self.places = None if theirs is None else _like_windows(windows, theirs)
+        self.theirs = theirs or ranges.whole(self.second.axis())
+
+    def are_periods(self) -> bool:
+        return are_separate_periods(self.windows, self.theirs.axis, self._baselines())
+
+    def ask_apart(self, question: OfTwoSeries) -> Any:
+        side, match = question.side, self.match
+        with warning_once():
+            ours, attrs = _by_cell(self.source.prepare(side, self.windows), match.ours)
+            run = self.second.prepare(side, self.theirs)
+            theirs, their_attrs = _by_cell(run, [inputs["other"] for inputs in match.theirs])
+        for name, value in their_attrs.items():
+            if attrs.get(name, value) != value:
+                attrs[name] = f"{attrs[name]}; other: {str(value).removeprefix('auto: ')}"
+        if (places := self.places) is not None:
+            blank, is_lone = side.blank(np.zeros(1)).values.ravel(), places[:, None, None] < 0
+            theirs = [np.where(is_lone, blank, x[..., places, :, :]) for x in theirs]
+        combined = map(partial(_combined, question.combine), ours, theirs)
+        return _label(match.labelled, self.windows, question, combined, attrs)
+
+    def ask_jointly(self, question: Question) -> Any:
+        """Each window goes to the question together with its counterpart."""
+        record = record_of_two(self.match, self.windows, self.theirs)
+        with warning_once():
+            self.source.check_axis(self.windows.axis, lags_count=False)
+            self.second.check_axis(self.theirs.axis, lags_count=False)
+            results, asked = ask_jointly(record, self.windows, self._baselines(), question)
+        return self.match.labelled.label(results, self.windows, asked)
+
+    def _baselines(self) -> Spans:
+        """For each of our windows, the other's rows."""
+        places = np.zeros(len(self.windows.spans), np.int64) if self.places is None else self.places
+        starts, stops = self.theirs.spans.starts[places], self.theirs.spans.stops[places]
+        return Spans(starts, np.where(places < 0, starts, stops))
+
+
+def _ask_paired(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
     """Each window gets the baseline's values at its own times as the input "other"."""
     window = windows.spans.part(slice(baseline, baseline + 1))
     pairing = pair_with_window(windows.axis, int(window.starts[0]), int(window.stops[0]))
@@ -39,63 +137,20 @@ def ask_with_baseline(source: Source, windows: Windows, baseline: int, question:
     return Aligned(windows, match, pairing).ask(question)
 
 
-def ask_apart(
-    source: Source,
-    windows: Windows,
-    other: object,
-    their_windows: Windows | None,
-    side: Question,
-    combine: Combine,
-    to: Question,
-) -> Any:
-    """Combine the answers of each to `side`, and label them as answers `to` that question.
-
-    The other is taken whole, or else window against window of the same label.
-    """
-    second = open_other(source, windows, other, by_position=False)
-    match = match_series(source, second)
-    match.require_same_units()
-    match.check_memory(to, windows, _COPIES)
-    places = None if their_windows is None else _like_windows(windows, their_windows)
-    with warning_once():
-        ours = _by_cell(source.prepare(side, windows), match.ours)
-        run = second.prepare(side, their_windows or ranges.whole(second.axis()))
-        theirs = _by_cell(run, [inputs["other"] for inputs in match.theirs])
-    if places is not None:
-        blank = side.blank(np.zeros(1)).values.ravel()
-        theirs = [np.where(places[:, None, None] < 0, blank, x[..., places, :, :]) for x in theirs]
-    return _label(match.labelled, windows, to, map(partial(_combined, combine), ours, theirs))
-
-
-def ask_as_one_record(
-    source: Source, windows: Windows, other: object, their_windows: Windows | None, to: Question
-) -> Any:
-    """As `ask_apart`, but each window and its counterpart go to the question together."""
-    second = open_other(source, windows, other, by_position=False)
-    match = match_series(source, second)
-    match.require_same_units()
-    match.check_memory(to, windows, _COPIES)
-    theirs = their_windows or ranges.whole(second.axis())
-    places = np.zeros(len(windows.spans), np.int64)
-    if their_windows is not None:
-        places = _like_windows(windows, their_windows)
-    starts, stops = theirs.spans.starts[places], theirs.spans.stops[places]
-    record = record_of_two(match, windows, theirs)
-    with warning_once():
-        source.check_axis(windows.axis, lags_count=False)
-        second.check_axis(theirs.axis, lags_count=False)
-        baselines = Spans(starts, np.where(places < 0, starts, stops))
-        results, asked = ask_jointly(record, windows, baselines, to)
-    return match.labelled.label(results, windows, asked)
-
-
-def ask_within_record(source: Source, windows: Windows, baseline: int, to: Question) -> Any:
+def _ask_within_record(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
     """Each window goes to the question together with the baseline."""
-    source.prepare(to, windows)
+    source.prepare(question, windows)
     baselines = windows.spans.part(np.full(len(windows.spans), baseline))
     record = record_of_one(source.arrays(), windows.axis)
-    results, asked = ask_jointly(record, windows, baselines, to)
+    results, asked = ask_jointly(record, windows, baselines, question)
     return source.label(results, windows, asked)
+
+
+def _ask_each_window(source: Source, windows: Windows, baseline: int, question: OfTwoSeries) -> Any:
+    results, attrs = _by_cell(source.prepare(question.side, windows), source.arrays())
+    rows = slice(baseline, baseline + 1)
+    combined = (_combined(question.combine, out, out[..., rows, :, :]) for out in results)
+    return _label(source, windows, question, combined, attrs)
 
 
 def _like_windows(windows: Windows, others: Windows) -> Ints:
@@ -130,22 +185,16 @@ def _like_windows(windows: Windows, others: Windows) -> Ints:
     return np.asarray(places, np.int64)
 
 
-def ask_against_baseline(
-    source: Source, windows: Windows, baseline: int, side: Question, combine: Combine, to: Question
-) -> Any:
-    results = _by_cell(source.prepare(side, windows), source.arrays())
-    rows = slice(baseline, baseline + 1)
-    combined = (_combined(combine, out, out[..., rows, :, :]) for out in results)
-    return _label(source, windows, to, combined)
-
-
-def _by_cell(run: Run, arrays: list[Any]) -> list[Any]:
-    """Each array's results as (*cells, windows, entries, fields)."""
-    shape = len(run.spans), run.question.width
-    return [
+def _by_cell(run: Run, arrays: list[Any]) -> tuple[list[Any], Attrs]:
+    """Each array's results as (*cells, windows, entries, fields), and what "auto" chose."""
+    shape, found = (len(run.spans), run.question.width), run.results(arrays)
+    results = [
         np.stack([field.reshape(*array.shape[:-1], *shape) for field in fields], axis=-1)
-        for array, fields in zip(arrays, run.results(arrays).fields, strict=True)
+        for array, fields in zip(arrays, found.fields, strict=True)
     ]
+    is_auto = str(found.attrs["method"]).startswith("auto")
+    chosen = [name for name in ("method", "season") if is_auto and name in found.attrs]
+    return results, {name: found.attrs[name] for name in chosen}
 
 
 def _combined(combine: Combine, first: Any, second: Any) -> Any:
@@ -169,12 +218,15 @@ def _combined(combine: Combine, first: Any, second: Any) -> Any:
     )
 
 
-def _label(source: Source, windows: Windows, question: Question, results: Iterable[Any]) -> Any:
+def _label(
+    source: Source, windows: Windows, question: Question, results: Iterable[Any], chosen: Attrs
+) -> Any:
     fields = [np.moveaxis(out, -1, 0) for out in results]
-    return source.label(Results(fields, {**question.attrs, **windows.attrs}), windows, question)
+    attrs = {**question.attrs, **chosen, **windows.attrs}
+    return source.label(Results(fields, attrs), windows, question)
 
 
-def find_baseline(windows: Windows, label: Any) -> int:
+def _find_baseline(windows: Windows, label: Any) -> int:
     if hasattr(label, "mean") and not isinstance(label, np.generic):
         raise TypeError(
             f"The baseline is a {type(label).__name__}. Make its windows with .snbs too, as in "

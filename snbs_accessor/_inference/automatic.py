@@ -19,6 +19,7 @@ Build = Callable[[Options], Question]
 # The best first, and last the default, which serves the most.
 _METHODS: dict[str, tuple[str, ...]] = {
     **dict.fromkeys(["ci", "test", "trend", "acf", "acv", "compare"], ("calibrated", "snbs")),
+    "compare parts": ("joint",),  # tried before "compare", if the two are parts of one record
     **dict.fromkeys(["change", "corr", "distribution", "block_sensitivity"], ("snbs",)),
     **dict.fromkeys(["changes", "regress"], ("calibrated",)),
     **dict.fromkeys(["ar", "region", "test_uncorrelated"], ("shao",)),

@@ -1,14 +1,17 @@
 """`compare`: how much two series differ, or two parts of one record."""
 
+from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from functools import partial
 from typing import Self
 
 import numpy as np
 
 from ... import _checks as checks
-from ..._types import Bools, Floats, Ints
+from ..._types import AnyArray, Bools, Floats, Ints
 from .. import notes
+from ..automatic import choose
 from ..batches import equal_runs, rows_of
 from ..calibrated.design import ROUNDING
 from ..calibrated.joint_comparison import (
@@ -29,6 +32,7 @@ from ..spans import Spans
 from ..statistics import Mean, Statistic, find_statistic
 from ..statistics.quantile import SampleQuantile
 from ..times import Times
+from ..two_sides import Comparisons, OfTwoSeries
 from .ci import interval_question
 from .noise_model import SeasonalTerms, model_cost
 
@@ -37,15 +41,32 @@ _SPREADS = "var", "std"
 _JOINT = "mean", "quantile", *_SPREADS
 
 
+def comparisons(
+    statistic: object, ratio: object, paired: object, options: Options, fewest: int = 1
+) -> Comparisons:
+    """A window with under `fewest` values is silently NaN."""
+    build_joint = partial(JointComparison, statistic, ratio, paired, fewest=fewest)
+    if options.method == "joint":
+        return Comparisons(build_joint(options), None)
+    build, joint = partial(Comparison, statistic, ratio, paired), None
+    # Unless they are paired, the two sides each make their own choice.
+    separate = (
+        choose("compare", build, options) if checks.flag("paired", paired) else build(options)
+    )
+    assert isinstance(separate, Comparison)
+    if options.is_auto:
+        with suppress(ValueError):
+            joint = choose("compare parts", build_joint, options)
+    return Comparisons(joint, separate)
+
+
 def _fields(statistic: Statistic, ratio: bool) -> tuple[Field, ...]:
     degree = 0 if ratio else statistic.degree
     bounds = (Field(name, degree, is_difference=True) for name in ("estimate", "low", "high"))
     return *bounds, PVALUE, N, Field("n_other", kind="count")
 
 
-class Comparison(Question):
-    """Of paired values. Series that are not paired each answer `side`, and go to `combine`."""
-
+class Comparison(OfTwoSeries):
     def __init__(self, statistic: object, ratio: object, paired: object, options: Options) -> None:
         self.ratio, self.paired = checks.flag("ratio", ratio), checks.flag("paired", paired)
         found, self.options = find_statistic(statistic), options
@@ -72,8 +93,16 @@ class Comparison(Question):
         question._adopt(self.side.for_windows(times, spans, whole=whole))
         return question
 
+    def searched(self, sample: Sample) -> list[AnyArray]:
+        """A season that both share cancels in their difference."""
+        other = sample.inputs["other"]
+        return (
+            [sample.values, other]
+            if self.ratio
+            else [np.subtract(sample.values, other, dtype=float)]
+        )
+
     def combine(self, first: Floats, second: Floats) -> Floats:
-        """From the fields of `side` for each series, on the last axis."""
         a, b = (np.moveaxis(side, -1, 0) for side in np.broadcast_arrays(first, second))
         found = difference.compare(
             (a[0], a[1], a[2]),
