@@ -11,6 +11,7 @@ from . import (  # noqa: F401
     missing,
     pivots,
     quantile,
+    seasons,
     shared_blocks,
     spans,
     spectral,

@@ -51,6 +51,7 @@ CALLS = [
 LONG_CALLS = [
     lambda s: s.snbs.ci(method="calibrated"),
     lambda s: s.snbs.ci("median", method="calibrated"),
+    lambda s: (s[:300] + 9 * np.sin(np.arange(300) / 4)).snbs.ci(season="auto"),
 ]
 
 

@@ -13,7 +13,7 @@ from .fit import USUAL_HARMONICS, SeasonFit, fit_cycles
 from .folding import ALL_ROWS, Folding, alike, fold
 from .periods import Period, Season
 from .projection import SeasonProjection
-from .search import detect
+from .search import detect, times_of
 
 _DECIMALS = 11  # windows a whole number of rows apart then have the very same phases
 _VALUES_FOR_SHARING = 1 << 14  # series with the same times share a design if they hold this many
@@ -40,10 +40,10 @@ class Cycles:
         values, times = values[:, reference], times.map(lambda reading: reading[:, reference])
         groups, names = defaultdict(list), self.season.readings(times)
         readings = [times.read(name) for name in names if name in ("rows", "elapsed", "year")]
-        for rows in _equal_rows([each - each[:, :1] for each in readings], len(values)):
+        for rows, is_shared in _batches([each - each[:, :1] for each in readings], len(values)):
             with np.errstate(all="ignore"):
-                found = detect(values[rows], _times_of(times, np.array(rows[:1])))
-            for row, periods in zip(rows, found, strict=True):
+                found = detect(values[rows], times_of(times, rows[:1] if is_shared else rows))
+            for row, periods in zip(rows.tolist(), found, strict=True):
                 groups[periods].append(row)
         self.periods = {periods: np.sort(rows) for periods, rows in groups.items()}
 
@@ -106,7 +106,7 @@ class Cycles:
 
     def _split(self, regressor: Floats | None) -> Iterator[Part]:
         for periods, series in self.periods.items():
-            times = _times_of(self.times, series)
+            times = times_of(self.times, series)
             pairs = [(period.phases(times), period.dates(times)) for period in periods]
             line = None if regressor is None else rows_of(regressor, series)
             axes = [axis for pair in (*pairs, [line]) for axis in pair if axis is not None]
@@ -127,10 +127,6 @@ def remove_season(
     if not values.size:
         return SeasonFit.without_cycle(values)
     return Cycles(values, times, season).fit(values, regressor)
-
-
-def _times_of(times: Times, rows: Ints) -> Times:
-    return times.map(lambda reading: rows_of(reading, rows))
 
 
 def _optional_rows(array: Floats | None, rows: Ints) -> Floats | None:

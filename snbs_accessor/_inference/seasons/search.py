@@ -1,24 +1,26 @@
-"""`season="auto"`: the cycles that are clearly there, in series that share one time axis.
+"""`season="auto"`: the cycles that are clearly there, in each series of a batch.
 
 The strongest cycle is fitted and taken out, and the search repeats. The usual periods, such as a
 week or 12 rows, need less evidence than the many others.
 """
 
-import heapq
 import math
 from collections import defaultdict
-from collections.abc import Callable
+from collections.abc import Callable, Iterator
+from functools import cache
 
 import numpy as np
 
-from ..._types import Floats, Ints
+from ... import _kernels as kernels
+from ..._types import Bools, Floats, Ints
+from ..batches import equal_runs, rows_of, take
 from ..sample import Sample
 from ..statistics.normal_scores import normal_scores
 from ..times import Times
 from .fit import fit_cycles
-from .folding import Folding
+from .folding import ALL_ROWS, Folding, alike, fold
 from .periods import Period, Season
-from .spectrum import FEWEST_TURNS, EvenGrid, Spectrum
+from .spectrum import FEWEST_TURNS, EvenGrid, Spectrum, has_months
 
 Found = tuple[Period, ...]
 
@@ -80,27 +82,29 @@ def _has_peak(x: Floats, level: float) -> bool:
 
 
 def detect(values: Floats, times: Times, strictness: float = 1.0) -> list[Found]:
-    """Each series' periods, the shortest first. `strictness` scales the significance levels.
+    """Each series' periods, the shortest first. `strictness` scales the significance levels."""
+    found: list[Found] = [()] * len(values)
+    is_finite = np.isfinite(values)
+    values, is_long = np.where(is_finite, values, np.nan), is_finite.sum(axis=1) >= _FEWEST_VALUES
+    for is_monthly in (False, True) if is_long.any() else ():
+        if len(rows := np.flatnonzero(is_long & (has_months(times) == is_monthly))):
+            search = _Search(take(values, rows), times_of(times, rows))
+            for row, periods in zip(rows.tolist(), search.run(strictness), strict=True):
+                found[row] = periods
+    return found
 
-    `times` has one row.
-    """
-    values = np.where(np.isfinite(values), values, np.nan)
-    active = np.flatnonzero((~np.isnan(values)).sum(axis=1) >= _FEWEST_VALUES)
-    if not len(active) or (grid := EvenGrid(times)).length < _FEWEST_VALUES:
-        return [()] * len(values)
-    search = _Search(values, times, grid)
-    for round_ in range(_MOST_CYCLES):
-        if len(active):
-            active = search.add_strongest(active, _AFTER_THE_FIRST if round_ else strictness)
-    if Period("day") in search.usual:
-        for row in _has_daily_spike(values, times):
-            search.add(row, Period("day"))
-    return search.found
+
+def times_of(times: Times, rows: Ints) -> Times:
+    return times.map(lambda reading: rows_of(reading, rows))
 
 
 class _Search:
-    def __init__(self, values: Floats, times: Times, grid: EvenGrid) -> None:
-        self.values, self.times, self.grid = values, times, grid
+    """Its methods take ascending `rows`."""
+
+    def __init__(self, values: Floats, times: Times) -> None:
+        self.values, self.times = values, times
+        self.grid = grid = EvenGrid(times, len(values))
+        self.turns = cache(grid.turns)
         self.found: list[Found] = [()] * len(values)
         self.scores = normal_scores(values)  # so that floods and spikes do not hide a cycle
         self.rest = self.scores.copy()
@@ -110,66 +114,88 @@ class _Search:
             levels = {Period("elapsed", 86_400 * days): _CALENDAR_LEVEL for days in (1, 7)}
         else:
             levels = {Period("rows", rows): level for rows, level in _ROW_LEVELS.items()}
-        self.usual = {
-            period: level
-            for period, level in levels.items()
-            if FEWEST_TURNS <= grid.turns(period) <= grid.length / 2 + 0.01
+        self.levels = levels
+        self.is_usual = {
+            period: (self.turns(period) >= FEWEST_TURNS)
+            & (self.turns(period) <= grid.lengths / 2 + 0.01)
+            for period in levels
         }
 
-    def add(self, row: int, new: Period) -> None:
+    def run(self, strictness: float) -> list[Found]:
+        active = rows = np.flatnonzero(self.grid.lengths >= _FEWEST_VALUES)
+        for round_ in range(_MOST_CYCLES):
+            if round_:
+                self.rest[active] = self._less_found(take(self.scores, active), active)
+            active = self._add_strongest(active, _AFTER_THE_FIRST if round_ else strictness)
+            if not len(active):
+                break
+        if (day := Period("day")) in self.is_usual and len(rows := rows[self.is_usual[day][rows]]):
+            for some, (folding,) in self._foldings(rows, (day,)):
+                for row in rows[some][_has_daily_spike(take(self.values, rows[some]), folding)]:
+                    self._add(row, day)
+        return self.found
+
+    def _add(self, row: int, new: Period) -> None:
         """Add a period, less those that are among its first harmonics."""
-        turns = self.grid.turns
+
+        def turns(period: Period) -> float:
+            return float(self.turns(period)[row])
+
         kept = [old for old in self.found[row] if not _is_harmonic(turns(old), turns(new), 6)]
-        self.found[row] = tuple(sorted({*kept, new}, key=turns, reverse=True))
+        self.found[row] = tuple(sorted({*kept, new}, key=turns, reverse=True)) if kept else (new,)
 
-    def add_strongest(self, active: Ints, strictness: float) -> Ints:
+    def _add_strongest(self, active: Ints, strictness: float) -> Ints:
         """Add each series' most powerful clear cycle, and return the series that had one."""
-        groups = defaultdict(list)
-        for row, new in zip(active, self._strongest(active, strictness), strict=True):
-            if new is not None:
-                self.add(row, new)
-                groups[self.found[row]].append(row)
-        for periods, rows in groups.items():
-            self.rest[rows] = self._anomalies(self.scores[rows], periods)
-        return np.array([row for rows in groups.values() for row in rows], np.int64)
+        added = []
+        for some in equal_runs(self.grid.lengths[active, None]):
+            rows = active[some]
+            for row, new in zip(rows.tolist(), self._strongest(rows, strictness), strict=True):
+                if new is not None:
+                    self._add(row, new)
+                    added.append(row)
+        return np.array(sorted(added), np.int64)
 
-    def _strongest(self, active: Ints, strictness: float) -> list[Period | None]:
-        spectrum, count = Spectrum(self.grid.place(self.rest[active])), len(active)
-        best: list[Period | None] = [None] * count
-        powers = np.full(count, _FAINTEST_WAVE * self.grid.length**2 / 2)
-        for period, allowed in self.usual.items():
-            waves = spectrum.test(np.arange(count), np.full(count, self.grid.turns(period)))
-            for at in np.flatnonzero(
-                (waves.pvalue < allowed * strictness) & (waves.power > powers)
-            ):
-                row = active[at]
-                if period not in self.found[row] and not self._is_steps(row, period):
-                    best[at], powers[at] = period, waves.power[at]
+    def _strongest(self, rows: Ints, strictness: float) -> list[Period | None]:
+        """For series of one length on the grid."""
+        spectrum = Spectrum(self.grid.place(take(self.rest, rows), rows))
+        best: list[Period | None] = [None] * len(rows)
+        powers = np.full(len(rows), _FAINTEST_WAVE * spectrum.length**2 / 2)
+        for period, level in self.levels.items():
+            if len(places := np.flatnonzero(self.is_usual[period][rows])):
+                waves = spectrum.test(places, self.turns(period)[rows[places]])
+                wins = (waves.pvalue < level * strictness) & (waves.power > powers[places])
+                wins[wins] = self._is_new_cycle(rows[places[wins]], period)
+                powers[places[wins]] = waves.power[wins]
+                for at in places[wins].tolist():
+                    best[at] = period
 
         places, turns = spectrum.candidates()
         waves = spectrum.test(places, turns)
         # Bonferroni, weighted towards the few slow frequencies. Climbing a peak triples the tries.
-        tries = 3 * turns * math.log(self.grid.length / 2)
+        tries = 3 * turns * math.log(spectrum.length / 2)
         clear = np.flatnonzero(waves.pvalue * tries < _OTHER_LEVEL * strictness)
         for peak in clear[np.argsort(-waves.power[clear])]:
             at, power, noise = places[peak], waves.power[peak], waves.noise[peak]
             if power > powers[at] + noise * (best[at] is not None):
-                new = self._explain(spectrum, at, active[at], turns[peak], power, noise, best[at])
-                row = active[at]
-                if new is not None and new not in self.found[row] and not self._is_steps(row, new):
+                new = self._explain(spectrum, at, rows[at], turns[peak], power, noise, best[at])
+                if new is not None and (new == best[at] or self._is_new_cycle(rows[[at]], new)[0]):
                     best[at], powers[at] = new, power
         return best
 
-    def _is_steps(self, row: int, period: Period) -> bool:
-        if (turns := self.grid.turns(period)) > _MOST_STEPS:
-            return False
-        values = self.values[row]
-        ordered = np.sort(values[~np.isnan(values)])
-        values = values.clip(ordered[len(ordered) // 100], ordered[-1 - len(ordered) // 100])
-        values = (values - ordered[len(ordered) // 2])[None] / (np.nanmax(np.abs(values)) or 1.0)
-        if known := self.found[row]:
-            values = self._anomalies(values, known)
-        return _steps_explain(self.grid.place(values)[0], turns)
+    def _is_new_cycle(self, rows: Ints, period: Period) -> Bools:
+        """Whether the period is neither found yet, nor mimicked by shifts in level."""
+        is_new = np.array([period not in self.found[row] for row in rows.tolist()], np.bool_)
+        is_slow = is_new & (self.turns(period)[rows] <= _MOST_STEPS)
+        if len(rows := rows[is_slow]):
+            values = take(self.values, rows)
+            counts = (~np.isnan(values)).sum(axis=1, keepdims=True)
+            ranks = np.hstack([counts // 100, counts // 2, counts - 1 - counts // 100])
+            low, median, high = np.take_along_axis(np.sort(values), ranks, axis=1).T[..., None]
+            size = np.maximum(-low, high)
+            values = (values.clip(low, high) - median) / np.where(size > 0, size, 1.0)
+            placed = self.grid.place(self._less_found(values, rows), rows)
+            is_new[is_slow] = ~_steps_explain(placed, self.turns(period)[rows])
+        return is_new
 
     def _explain(
         self,
@@ -182,79 +208,91 @@ class _Search:
         rival: Period | None,
     ) -> Period | None:
         """The period behind a clear peak, unless it is too faint or the trace of another."""
-        grid, known = self.grid, [self.grid.turns(period) for period in self.found[row]]
+        grid, length, rows = self.grid, spectrum.length, np.array([row])
+        known = [self.turns(period)[row] for period in self.found[row]]
+        usual = {each: self.turns(each)[row] for each in self.levels if self.is_usual[each][row]}
         tolerance = 0.03 + 1.5 * math.sqrt(noise / power)  # four standard errors
         for old in known:  # a cycle whose strength varies leaves peaks beside its own
             if abs(turns - old * max(round(turns / old), 1)) < min(max(0.03 * old, 1.5), old / 4):
                 return None
-        for period in self.usual:
+        for period in usual:
             highest, reach = (6, 0.15 + tolerance) if grid.is_timed else (1, min(tolerance, 0.06))
-            if _is_harmonic(turns, grid.turns(period), highest, reach):
+            if _is_harmonic(turns, usual[period], highest, reach):
                 return period
         order = spectrum.harmonic_order(at, turns, known)
         turns = spectrum.refine(at, turns / order, tolerance / order)
-        near = [
-            period for period in self.usual if abs(grid.turns(period) - turns) < 0.15 + tolerance
-        ]
+        near = [period for period in usual if abs(usual[period] - turns) < 0.15 + tolerance]
         if near and grid.is_timed:
             return near[0]
 
-        def misfit(period: Period, values: Floats = self.rest[row]) -> float:
-            return float(np.nanvar(self._anomalies(values[None], (period,))))
+        @cache
+        def misfit(period: Period) -> float:
+            return float(np.nanvar(self._anomalies(self.rest[rows], rows, (period,))))
 
-        cells = _round_period(grid.length / turns, grid.length, lambda c: misfit(grid.period(c)))
-        new, month = grid.period(cells), Period("month")
-        if grid.has_dates and _is_harmonic(turns, grid.turns(month), 1):
+        cells = _round_period(length / turns, length, lambda c: misfit(grid.period(row, c)))
+        new, month = grid.period(row, cells), Period("month")
+        if grid.has_dates and _is_harmonic(turns, self.turns(month)[row], 1):
             new = min(new, month, key=misfit)
         for period in [*near, rival] if rival else near:
-            by_chance = 10 * noise / grid.length**2
+            by_chance = 10 * noise / length**2
             if misfit(new) > min(misfit(period) - by_chance, _USUAL_EDGE * misfit(period)):
                 return period
-        clipped = self.values[row].clip(*np.nanquantile(self.values[row], [0.01, 0.99]))
+        clipped = self.values[rows].clip(*np.nanquantile(self.values[row], [0.01, 0.99]))
         clipped /= np.nanmax(np.abs(clipped))
-        rest = self._anomalies(clipped[None], self.found[row])[0]
-        gain = np.nanvar(rest) - misfit(new, rest)
+        rest = self._anomalies(clipped, rows, self.found[row])
+        gain = np.nanvar(rest) - np.nanvar(self._anomalies(rest, rows, (new,)))
         # A steep trend would dwarf any cycle, so the variance of one cycle's steps is a cap.
         steady = np.nanvar(np.diff(rest)) * cells
         return new if gain > _FAINTEST_OTHER_CYCLE * min(np.nanvar(clipped), steady) else None
 
-    def _anomalies(self, values: Floats, periods: Found) -> Floats:
-        foldings = [Folding(each.phases(self.times), each.dates(self.times)) for each in periods]
-        return fit_cycles(values, foldings, fewest=1).anomalies
+    def _less_found(self, values: Floats, rows: Ints) -> Floats:
+        """`values`, one series for each of `rows`, less the cycles found there."""
+        groups, rest = defaultdict(list), values.copy()
+        for at, row in enumerate(rows.tolist()):
+            groups[self.found[row]].append(at)
+        for periods, some in groups.items():
+            if periods:
+                rest[some] = self._anomalies(values[some], rows[some], periods)
+        return rest
+
+    def _anomalies(self, values: Floats, rows: Ints, periods: Found) -> Floats:
+        anomalies = np.empty_like(values)
+        for some, foldings in self._foldings(rows, periods):
+            anomalies[some] = fit_cycles(take(values, some), foldings, fewest=1).anomalies
+        return anomalies
+
+    def _foldings(self, rows: Ints, periods: Found) -> Iterator[tuple[Ints, list[Folding]]]:
+        """The places in `rows` of series that can be fitted together, with their foldings."""
+        times = times_of(self.times, rows)
+        foldings = [fold(each.phases(times), each.dates(times), ALL_ROWS) for each in periods]
+        return alike(foldings, np.arange(len(rows)))
 
 
-def _steps_explain(x: Floats, turns: float) -> bool:
+def _steps_explain(x: Floats, turns: Floats) -> Bools:
     """Whether shifts in level, at most one a turn, account for a wave and fit better than it does.
 
     A staircase less its trend is a sawtooth. A square wave, which comes back, needs two a turn.
     """
-    time = np.linspace(-0.5, 0.5, len(x), endpoint=False)
-    angle = 2 * np.pi * turns * time
-    basis = np.linalg.qr(np.column_stack([time**0, time, np.cos(angle), np.sin(angle)]))[0]
-    x = x - x.mean()
-    rest = _less_steps(x, math.ceil(turns - 0.05))
-    before, after = (x @ basis) ** 2, (rest @ basis) ** 2
-    is_gone = after[2:].sum() < _LEFT_BY_STEPS * before[2:].sum()
-    return bool(is_gone and rest @ rest < x @ x - before.sum())
+    x, rest = x - x.mean(axis=1, keepdims=True), np.empty(x.shape)
+    kernels.seasons.less_steps(x, np.ceil(turns - 0.05).astype(np.int64), rest)
+    # With time counted from the middle, cosines are orthogonal to sines and lines.
+    time = (np.arange(x.shape[1]) - (x.shape[1] - 1) / 2) / x.shape[1]
+    angle = 2 * np.pi * (turns[:1] if (turns == turns[0]).all() else turns)[:, None] * time
+    cosine, sine = np.cos(angle), np.sin(angle)
+    cosine -= cosine.mean(axis=1, keepdims=True)
+    sine -= (_dot(sine, time) / _dot(time, time))[:, None] * time
+
+    def power(values: Floats, *shapes: Floats) -> Floats:
+        return np.asarray(sum(_dot(values, s) ** 2 / (_dot(s, s) + 1e-8) for s in shapes))
+
+    wave = power(x, cosine, sine)
+    is_gone = power(rest, cosine, sine) < _LEFT_BY_STEPS * wave
+    return np.asarray(is_gone & (_dot(rest, rest) < _dot(x, x) - wave - power(x, time)))
 
 
-def _less_steps(x: Floats, count: int) -> Floats:
-    """The residuals of this many shifts in level, placed by binary segmentation."""
-    sums = np.r_[0.0, x.cumsum()]
-
-    def best_split(start: int, stop: int) -> tuple[float, int, int, int]:
-        left, size = np.arange(1, stop - start), stop - start
-        bridge = sums[start + 1 : stop] - sums[start] - left / size * (sums[stop] - sums[start])
-        gains = np.r_[0.0, bridge**2 * size / (left * (size - left))]
-        return -gains.max(), start, start + int(gains.argmax()), stop
-
-    segments = [best_split(0, len(x))]
-    while len(segments) <= count and segments[0][0] < 0:
-        _, start, split, stop = heapq.heappop(segments)
-        heapq.heappush(segments, best_split(start, split))
-        heapq.heappush(segments, best_split(split, stop))
-    edges = np.array([*sorted(start for _, start, _, _ in segments), len(x)])
-    return np.asarray(x - np.repeat(np.diff(sums[edges]) / np.diff(edges), np.diff(edges)))
+def _dot(x: Floats, y: Floats) -> Floats:
+    """Row by row, so that rounding does not depend on the batch."""
+    return np.asarray((x[..., None, :] @ y[..., None])[..., 0, 0])
 
 
 def _round_period(cells: float, length: int, misfit: Callable[[float], float]) -> float:
@@ -263,16 +301,16 @@ def _round_period(cells: float, length: int, misfit: Callable[[float], float]) -
     The edges of a sharp cycle fix its period better than its first harmonics do.
     """
     whole, drift = round(cells), cells**2 / length  # a period off by `drift` slips one cycle
-    best = misfit(whole)
     stride = round(0.04 * drift) or int(drift > 4)
     while stride:
         for neighbour in (whole - stride, whole + stride):
-            if neighbour >= 2 and (found := misfit(neighbour)) < 0.99 * best:
-                whole, best = neighbour, found
+            if neighbour >= 2 and misfit(neighbour) < 0.99 * misfit(whole):
+                whole = neighbour
                 break
         else:
             stride //= 2
-    return cells if misfit(cells) < 0.97 * best and abs(cells - whole) > 0.002 * drift else whole
+    is_apart = abs(cells - whole) > 0.002 * drift
+    return cells if is_apart and misfit(cells) < 0.97 * misfit(whole) else whole
 
 
 def _is_harmonic(turns: float, fundamental: float, highest: int, tolerance: float = 0.2) -> bool:
@@ -280,15 +318,12 @@ def _is_harmonic(turns: float, fundamental: float, highest: int, tolerance: floa
     return 1 <= order <= highest and abs(turns - order * fundamental) < tolerance
 
 
-def _has_daily_spike(values: Floats, times: Times) -> Ints:
-    """The series with a brief daily event, such as a backup, which ranks would hide."""
-    folding = Folding(Period("day").phases(times))
-    present = np.isfinite(values)
-    if (days := folding.phases[:, -1]) < 5:
-        return np.zeros(0, np.int64)
+def _has_daily_spike(values: Floats, folding: Folding) -> Bools:
+    """Whether there is a brief daily event, such as a backup, which ranks would hide."""
+    present, days = np.isfinite(values), folding.phases[:, -1]
     # Steps, unlike the values, have no edge where a gap begins.
     steps = np.nan_to_num(np.diff(values, prepend=np.nan), posinf=0, neginf=0)
     steps /= np.abs(steps).max(axis=1, keepdims=True)
     within, summed = folding.haar_variances(steps, present.sum(axis=1))
     is_large = (summed > 4 * within).any(axis=1)  # two or three bursts can coincide
-    return np.flatnonzero(is_large & folding.has_detail(within, summed, days))
+    return np.asarray((days >= 5) & is_large & folding.has_detail(within, summed, days))

@@ -3,12 +3,13 @@
 Frequencies count turns in the whole series, and need not be whole numbers.
 """
 
-import math
 from dataclasses import dataclass
 
 import numpy as np
 
-from ..._types import Floats, Ints
+from ... import _kernels as kernels
+from ..._types import Bools, Floats, Ints
+from ..batches import rows_of
 from ..times import Times, counts_years
 from .periods import Period
 
@@ -19,6 +20,7 @@ _CANDIDATES = 4  # peaks tested in each series
 _LEAST_RISE = np.log(10)  # of a candidate's log power above the mean of its neighbours
 # Near a peak, the noise is taken to fall as one of these powers of the frequency.
 _SLOPES = np.array([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 3, 4])
+_QUARTERS = (4 * _SLOPES).astype(np.int64)
 _SLOPE_PRIOR = np.log([3, 2, 2, 2, 1, 1, 1, 1, 1, 0.5, 0.5])
 
 _FUNDAMENTAL_LEVEL = 1e-3  # significance level for a slower wave of which a peak is a harmonic
@@ -27,44 +29,54 @@ _REFINING_HARMONICS = np.arange(1, 9)
 
 
 class EvenGrid:
-    """A time axis as equal cells, on which a Fourier transform can be taken."""
+    """Each series' time axis as equal cells, on which a Fourier transform can be taken."""
 
-    def __init__(self, times: Times) -> None:
-        """`times` has one row."""
+    def __init__(self, times: Times, series: int) -> None:
+        """The series agree on `has_months`."""
         clock = times.clock
-        # Years with a row each, or nearly, have no calendar cycles, and are counted in rows.
-        has_months = counts_years(clock) and np.ptp(times.elapsed) < times.elapsed.size / 2
-        self.has_dates = clock.kind == "dates" or has_months
+        self.has_dates = clock.kind == "dates" or bool(has_months(times)[0])
         self.is_timed = self.has_dates or clock.kind == "durations"
         self._year = clock.year
-        time = (times.seconds if self.is_timed else times.rows)[0].astype(np.float64)
-        time -= time[0]
-        self.step = _usual_step(np.diff(time)) if time[-1] > 0 else 1.0
-        self.step *= max(math.ceil(time[-1] / self.step / (_CELLS_PER_VALUE * len(time))), 1)
-        self._cells = np.rint(time / self.step).astype(np.int64)
-        self.length = int(self._cells[-1]) + 1
+        time = (times.seconds if self.is_timed else times.rows).astype(np.float64)
+        time -= time[:, :1]
+        steps = np.array([_usual_step(np.diff(each)) if each[-1] > 0 else 1.0 for each in time])
+        steps *= np.maximum(np.ceil(time[:, -1] / steps / (_CELLS_PER_VALUE * time.shape[1])), 1)
+        self._cells = np.rint(time / steps[:, None]).astype(np.int64)
+        self._steps = np.broadcast_to(steps, series)
+        self.lengths = np.broadcast_to(self._cells[:, -1] + 1, series)
 
-    def turns(self, period: Period) -> float:
-        """How often the cycle repeats on the grid."""
+    def turns(self, period: Period) -> Floats:
+        """How often the cycle repeats in each series."""
         seconds = {"day": 86_400.0, "week": 604_800.0, "month": self._year / 12, "year": self._year}
-        return self.length * self.step / seconds.get(period.reading, period.length)
+        return np.asarray(self.lengths * self._steps / seconds.get(period.reading, period.length))
 
-    def period(self, cells: float) -> Period:
-        return Period("elapsed" if self.is_timed else "rows", cells * self.step)
+    def period(self, row: int, cells: float) -> Period:
+        return Period("elapsed" if self.is_timed else "rows", float(cells * self._steps[row]))
 
-    def place(self, values: Floats) -> Floats:
-        """The mean in each cell. Gaps are bridged, as zeros there would have their own rhythm."""
-        if np.array_equal(self._cells, np.arange(len(self._cells))) and not np.isnan(values).any():
+    def place(self, values: Floats, rows: Ints) -> Floats:
+        """The mean in each cell, for `rows` of one length.
+
+        Gaps are bridged, as zeros there would have their own rhythm.
+        """
+        axes, length = rows_of(self._cells, rows), self.lengths[rows[0]]
+        if (axes == np.arange(axes.shape[1])).all() and not np.isnan(values).any():
             return values
-        placed = np.empty((len(values), self.length))
-        for row, series in zip(placed, values, strict=True):
+        placed, axes = np.empty((len(values), length)), np.broadcast_to(axes, values.shape)
+        for row, series, cells in zip(placed, values, axes, strict=True):
             present = ~np.isnan(series)
-            counts = np.bincount(self._cells[present])
+            counts = np.bincount(cells[present])
             filled = np.flatnonzero(counts)
-            means = np.bincount(self._cells[present], series[present])[filled] / counts[filled]
-            row[:] = np.interp(np.arange(self.length), filled, means)
+            means = np.bincount(cells[present], series[present])[filled] / counts[filled]
+            row[:] = np.interp(np.arange(length), filled, means)
             row[: filled[0]] = row[filled[-1] + 1 :] = means.mean()
         return placed
+
+
+def has_months(times: Times) -> Bools:
+    """Whether an axis of years has several rows in each. If not, it is counted in rows."""
+    if not counts_years(times.clock):
+        return np.zeros(1, np.bool_)
+    return np.asarray(np.ptp(times.elapsed, axis=1) < times.elapsed.shape[1] / 2)
 
 
 def _usual_step(steps: Floats) -> float:
@@ -77,7 +89,6 @@ def _usual_step(steps: Floats) -> float:
 
 @dataclass(slots=True)
 class Waves:
-    turns: Floats
     power: Floats
     noise: Floats
     pvalue: Floats
@@ -92,28 +103,31 @@ class Spectrum:
         transform = np.fft.rfft(values - slopes * time, axis=1)
         # With time counted from the middle, cosines are real and sines and lines imaginary.
         transform *= np.exp(1j * np.pi * (n - 1) / n * np.arange(transform.shape[1]))
-        self.real, self.imag = transform.real, transform.imag
+        self.real, self.imag = transform.real.copy(), transform.imag.copy()
 
     def test(self, rows: Ints, turns: Floats) -> Waves:
         """An F test of one wave in each of `rows`, averaged over the slopes the noise may have."""
-        bins, power, rest = self._fit(rows, turns)
-        turns_ = turns[:, None]
+        first, power, rest = self._fit(rows, turns)
+        if (turns == turns[:1]).all():
+            first, turns = first[:1], turns[:1]
+        bins, turns_ = first[:, None] + np.arange(rest.shape[1]), turns[:, None]
         # Left out: the wave's own bin, and those of its harmonics.
         is_noise = np.abs(bins - turns_ * np.maximum(np.rint(bins / turns_), 1)) > 0.6
         is_noise |= (turns_ < 3) & (bins > 4.5 * turns_)
-        rest = rest / (1 - 0.61 / bins**2) * is_noise  # detrending removed this share
+        rest *= is_noise / (1 - 0.61 / bins**2)  # detrending removed this share
         count = is_noise.sum(axis=1, keepdims=True)
         # Alternating noise peaks at the highest frequency, as persistent noise does at 0.
         pole = np.where(turns_ > self.length / 4, 0.55 * self.length, 0.0)
-        ratio = np.log((bins - pole) / (turns_ - pole))
-        totals = np.stack([(rest * np.exp(s * ratio)).sum(axis=1) for s in _SLOPES], axis=1)
+        ratio = (bins - pole) / (turns_ - pole)
+        totals = np.empty((len(rows), len(_SLOPES)))
+        kernels.seasons.power_sums(rest, np.sqrt(np.sqrt(ratio)), _QUARTERS, totals)
         totals += 1e-20 * self.length**2
-        fitness = _SLOPES * (ratio * is_noise).sum(axis=1, keepdims=True) - count * np.log(totals)
-        fitness += _SLOPE_PRIOR
+        fitness = _SLOPES * (np.log(ratio) * is_noise).sum(axis=1, keepdims=True)
+        fitness = fitness - count * np.log(totals) + _SLOPE_PRIOR
         weights = np.exp(fitness - fitness.max(axis=1, keepdims=True))
         weights /= weights.sum(axis=1, keepdims=True)
         pvalue = (weights * (1 + power[:, None] / totals) ** -count).sum(axis=1)
-        return Waves(turns, power, (weights * totals / count).sum(axis=1), pvalue)
+        return Waves(power, (weights * totals / count).sum(axis=1), pvalue)
 
     def power(self, rows: Ints, turns: Floats) -> Floats:
         """The power of each row's wave at each of its `turns` (rows, tried)."""
@@ -170,29 +184,11 @@ class Spectrum:
     def _fit(
         self, rows: Ints, turns: Floats, reach: int = _NEIGHBOURS
     ) -> tuple[Ints, Floats, Floats]:
-        """Fit a wave and a line to the nearest bins. Give these, its power, and what is left."""
-        n, last = self.length, self.real.shape[1] - 1
+        """Fit a wave and a line to the nearest bins. Give the first, its power and the rest."""
+        last = self.real.shape[1] - 1
         reach = min(reach, last)
         first = (np.rint(turns).astype(np.int64) - reach // 2).clip(1, last + 1 - reach)
-        bins = first[:, None] + np.arange(reach)
-        below, above = _dirichlet(turns[:, None] - bins, n), _dirichlet(turns[:, None] + bins, n)
-        line = (1 - 2 * (bins % 2)) / np.sin(np.pi / n * bins)
-        real, imag = self.real[rows[:, None], bins], self.imag[rows[:, None], bins]
-        imag = imag - _projection(imag, line)
-        sine = below - above
-        even, odd = (
-            _projection(real, below + above),
-            _projection(imag, sine - _projection(sine, line)),
-        )
-        return bins, (even**2 + odd**2).sum(axis=1), (real - even) ** 2 + (imag - odd) ** 2
-
-
-def _dirichlet(offset: Floats, n: int) -> Floats:
-    """The transform, over n, of a wave this many bins away."""
-    offset = offset + 1e-7  # steps past 0 / 0
-    return np.asarray(np.sin(np.pi * offset) / (n * np.sin(np.pi / n * offset)))
-
-
-def _projection(values: Floats, shape: Floats) -> Floats:
-    size = (shape**2).sum(axis=1, keepdims=True) + 1e-8
-    return np.asarray((values * shape).sum(axis=1, keepdims=True) / size * shape)
+        power, rest = np.empty(len(rows)), np.empty((len(rows), reach))
+        transform = self.real, self.imag, self.length
+        kernels.seasons.fit_waves(*transform, rows, turns, first, power, rest)
+        return first, power, rest

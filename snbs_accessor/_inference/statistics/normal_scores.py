@@ -105,7 +105,7 @@ def normal_scores(values: Floats, ordered: Ordered | None = None) -> Floats:
     if ordered is not None and count > _LONGEST_RANKED:
         return Binned(values, ordered).scores()
     ranks = bottleneck.nanrankdata(values, axis=1)
-    if ordered is None:
+    if ordered is None and (len(values) < 3 or np.isnan(values).any()):  # else a table is quicker
         counts = (~np.isnan(values)).sum(axis=1, keepdims=True)
         return np.asarray(special.ndtri((ranks - 0.5) / np.maximum(counts, 1)))
     by_half_rank = special.ndtri((np.arange(2 * count + 1) - 1) / (2 * count))

@@ -1,0 +1,133 @@
+"""The season search: waves fitted to the bins of a Fourier transform, and shifts in level."""
+
+from __future__ import annotations
+
+import math
+
+import numpy as np
+
+from .jit import IntVector, Matrix, OutMatrix, OutVector, Vector, helper, tiered
+from .lanes import total
+
+
+@helper
+def _sines(start: float, step: float, out: OutVector) -> None:
+    """The sines of evenly spaced angles, by rotation."""
+    sine, cosine, up, along = math.sin(start), math.cos(start), math.sin(step), math.cos(step)
+    for i in range(len(out)):
+        out[i] = sine
+        sine, cosine = sine * along + cosine * up, cosine * along - sine * up
+
+
+@helper
+def _take_out(x: OutVector, shape: Vector) -> float:
+    """Subtract the projection on `shape`, and return its sum of squares."""
+    squares = products = 0.0
+    for i in range(len(x)):
+        squares += shape[i] * shape[i]
+        products += shape[i] * x[i]
+    factor = products / (squares + 1e-8)
+    for i in range(len(x)):
+        x[i] -= factor * shape[i]
+    return factor * factor * squares
+
+
+@tiered(microseconds=10, steps=lambda *given: given[-1].size)
+def fit_waves(
+    real: Matrix,
+    imag: Matrix,
+    n: int,
+    rows: IntVector,
+    turns: Vector,
+    firsts: IntVector,
+    powers: OutVector,
+    rests: OutMatrix,
+) -> None:
+    """Fit a wave and a line to some bins of each of `rows`, from its first one on.
+
+    Write the wave's power, and the power left in each bin. The transforms are of n values, with
+    time counted from the middle. A wave's own transform is Dirichlet's kernel.
+    """
+    reach, angle = rests.shape[1], math.pi / n
+    even, odd = np.empty(reach), np.empty(reach)
+    cosine, sine, line = np.empty(reach), np.empty(reach), np.empty(reach)
+    for wave in range(len(rows)):
+        row, first = rows[wave], firsts[wave]
+        if wave == 0 or turns[wave] != turns[wave - 1] or first != firsts[wave - 1]:
+            offset = turns[wave] - first + 1e-7  # steps past 0 / 0
+            height = math.sin(math.pi * offset) / n
+            _sines(angle * offset, -angle, cosine)
+            _sines(angle * (offset + 2 * first), angle, sine)
+            _sines(angle * first, angle, line)
+            for i in range(reach):
+                sign = 1.0 - 2.0 * (i & 1)
+                below, above = sign * height / cosine[i], sign * height / sine[i]
+                cosine[i], sine[i], line[i] = below + above, below - above, sign / line[i]
+            _take_out(sine, line)
+        for i in range(reach):
+            even[i], odd[i] = real[row, first + i], imag[row, first + i]
+        _take_out(odd, line)
+        powers[wave] = _take_out(even, cosine) + _take_out(odd, sine)
+        for i in range(reach):
+            rests[wave, i] = even[i] * even[i] + odd[i] * odd[i]
+
+
+@tiered(microseconds=10)
+def power_sums(weights: Matrix, bases: Matrix, exponents: IntVector, out: OutMatrix) -> None:
+    """Write each row's sum of weights * bases ** k, for each k of the rising `exponents`.
+
+    `bases` has one row for all, or one for each.
+    """
+    terms = np.empty(weights.shape[1])
+    for row in range(len(weights)):
+        base, reached = bases[min(row, len(bases) - 1)], 0
+        for i in range(len(terms)):
+            terms[i] = weights[row, i]
+        for place in range(len(exponents)):
+            while reached < exponents[place]:
+                for i in range(len(terms)):
+                    terms[i] *= base[i]
+                reached += 1
+            out[row, place] = total(terms, 0, len(terms), 0.0)
+
+
+@helper
+def _best_split(sums: Vector, start: int, stop: int) -> tuple[float, int]:
+    """The most that one shift takes from a segment's sum of squares, and its place."""
+    size, best, place = stop - start, 0.0, start
+    mean = (sums[stop] - sums[start]) / size
+    for left in range(1, size):
+        bridge = sums[start + left] - sums[start] - left * mean
+        gain = bridge * bridge / (left * (size - left))
+        if gain > best:
+            best, place = gain, start + left
+    return best * size, place
+
+
+@tiered(microseconds=1, steps=lambda values, counts, _: values.shape[1] * counts.sum())
+def less_steps(values: Matrix, counts: IntVector, out: OutMatrix) -> None:
+    """Write each row's residuals of its count of shifts in level, placed by binary segmentation."""
+    n = values.shape[1]
+    sums, gains = np.zeros(n + 1), np.empty(n)
+    starts, splits, stops = np.empty(n, np.int64), np.empty(n, np.int64), np.empty(n, np.int64)
+    for row in range(len(values)):
+        for i in range(n):
+            sums[i + 1] = sums[i] + values[row, i]
+        starts[0], stops[0], segments = 0, n, 1
+        gains[0], splits[0] = _best_split(sums, 0, n)
+        while segments <= counts[row]:
+            best = 0
+            for each in range(segments):
+                if gains[each] > gains[best]:
+                    best = each
+            if gains[best] == 0:
+                break
+            starts[segments], stops[segments], stops[best] = splits[best], stops[best], splits[best]
+            for each in (best, segments):
+                gains[each], splits[each] = _best_split(sums, starts[each], stops[each])
+            segments += 1
+        for each in range(segments):
+            start, stop = starts[each], stops[each]
+            level = (sums[stop] - sums[start]) / (stop - start)
+            for i in range(start, stop):
+                out[row, i] = values[row, i] - level

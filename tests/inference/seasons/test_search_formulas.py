@@ -1,0 +1,66 @@
+"""The season search's kernels against their literal formulas, and a batch against its series."""
+
+import literal_seasons as literal
+import numpy as np
+import pandas as pd
+import pytest
+from samples import assert_close, heavy, normal, quiet
+
+from snbs_accessor import _kernels as kernels
+from snbs_accessor._inference.seasons import search
+from snbs_accessor._inference.seasons.spectrum import Spectrum
+
+
+@pytest.mark.parametrize("n", [20, 55, 240, 1001])
+def test_a_wave_is_fitted_by_least_squares(n):
+    values = normal((3, n)) + np.sin(np.arange(n)) + np.arange(n) / 50
+    turns = np.repeat([1.9, 2, 5, n / (2 * np.pi), n / 2 - 1.3, n / 2], 3)
+    rows = np.arange(len(turns)) % 3
+    for row, each, first, power, rest in zip(
+        rows, turns, *Spectrum(values)._fit(rows, turns), strict=True
+    ):
+        expected = literal.wave_fit(values[row], each, first + np.arange(len(rest)))
+        assert_close(np.r_[power, rest], np.r_[expected], rtol=1e-4, atol=1e-4 * n)
+
+
+@pytest.mark.parametrize("rows", [1, 4])
+def test_power_sums(rows):
+    weights, bases = normal((4, 27)) ** 2, np.exp(normal((rows, 27), 1) / 4)
+    exponents, found = np.array([0, 1, 2, 8, 16]), np.empty((4, 5))
+    kernels.seasons.power_sums(weights, bases, exponents, found)
+    assert_close(found, (weights[..., None] * bases[..., None] ** exponents).sum(axis=1))
+
+
+def test_shifts_are_placed_by_binary_segmentation():
+    values = np.vstack([heavy(120).reshape(4, 30), np.zeros(30), np.repeat([1.0, 4.0, 2.0], 10)])
+    counts, found = np.array([0, 1, 7, 40, 3, 5]), np.empty((6, 30))
+    kernels.seasons.less_steps(values, counts, found)
+    assert_close(found, list(map(literal.less_steps, values, counts)), atol=1e-12)
+
+
+@pytest.mark.parametrize("turns", [np.full(40, 3.0), np.linspace(2, 4.5, 40)])
+def test_steps_are_weighed_against_a_wave(turns):
+    phases = turns[:, None] * np.arange(48) / 48
+    values = 3 * np.floor(phases) + np.linspace(0, 4, 40)[:, None] * np.sin(2 * np.pi * phases)
+    values += normal(values.shape) / 2
+    expected = list(map(literal.steps_explain, values, turns))
+    assert 0 < sum(expected) < len(expected)
+    assert search._steps_explain(values, turns).tolist() == expected
+
+
+@pytest.mark.parametrize("missing", [0, 12])
+@pytest.mark.parametrize(("step", "usual"), [("MS", 12), ("h", 24), (None, 12)])
+def test_a_series_has_the_same_cycles_in_any_batch(step, usual, missing):
+    rng, time = np.random.default_rng(0), np.arange(240)
+    shapes = [0 * time, time // 40, *(np.sin(2 * np.pi * time / p) for p in (usual, 17.3, 60))]
+    shapes += [shapes[2] + shapes[3], 5.0 * (time % usual == 3)]
+    values = 3 * np.repeat(shapes, 2, axis=0) + rng.standard_normal((14, 240))
+    for row in values:  # each then has its own times, and half of them a shorter span
+        row[rng.choice(np.arange(1, 240), missing, replace=False)] = np.nan
+    values[::2, : missing // 4] = np.nan
+    table = pd.DataFrame(values.T, step and pd.date_range("2000", periods=240, freq=step))
+    with quiet():
+        together = table.snbs.ci(season="auto")
+        alone = [table[column].snbs.ci(season="auto") for column in table]
+    assert len({each.attrs["season"] for each in alone}) >= 4
+    assert together.low.tolist() == [each.low for each in alone]
