@@ -11,6 +11,7 @@ import numpy as np
 from .._checks import LimitError
 from .._engine import limits
 from .._engine.broadcast import cells_of
+from .._engine.by_season import SEARCH_COPIES
 from .._inference.question import Question
 from .._inference.spans import Spans
 from .._inference.times import Times
@@ -102,7 +103,7 @@ class LazyRun:
         spans = self.spans
         if self.question.search is not None and len(spans):  # windows share their record's season
             length = data.shape[-1] if order is None else len(order)
-            self._check(slice(0, len(spans)), length)
+            self._check(slice(0, len(spans)), 8 * SEARCH_COPIES * length)
             yield slice(0, len(spans)), 0, length
             return
         reach = CHUNK_BYTES // (max(math.prod(data.chunksize[:-1]), 1) * data.dtype.itemsize)
@@ -129,11 +130,11 @@ class LazyRun:
             first = last
 
     def _check(self, windows: slice, held: int = 0) -> None:
-        """Refuse a task that would not finish, or not fit. It holds at least `held` values."""
+        """Refuse a task that would not finish, or not fit. It holds at least `held` bytes."""
         stride = max((windows.stop - windows.start) // 1000, 1)
         some = self.spans.part(slice(windows.start, windows.stop, stride))
-        longest = max(int(some.lengths.max()), held)
-        needed = 8 * max(_COPIES, self.question.work_copies) * longest
+        longest = int(some.lengths.max())
+        needed = max(8 * max(_COPIES, self.question.work_copies) * longest, held)
         if needed > 8 * CHUNK_BYTES and needed > (room := _room_for_a_task()):
             raise LimitError(
                 f"This call needs {longest:,} values at once, which takes about "

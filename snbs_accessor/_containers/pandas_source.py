@@ -156,8 +156,8 @@ class PandasSource(Source):
         selected.data, selected._not_measured, selected._read = self.data[key], (), None
         return selected
 
-    def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
-        super().check_axis(axis, lags_count=lags_count)
+    def check_axis(self, axis: TimeAxis, *, lags_count: bool, by_row: str = "") -> None:
+        super().check_axis(axis, lags_count=lags_count, by_row=by_row)
         if axis.key is None and isinstance(self.data, pd.DataFrame):
             warn_about_sideways(self.data.columns)
 

@@ -80,7 +80,6 @@ class Run:
             records = records_of(self._windows, self._rows, self.times)
             asked.search = question.search._replace(records=records, whole=self._is_whole)
             asked.readings += Season(()).readings(self.times)
-            asked.work_copies = max(asked.work_copies, by_season.SEARCH_COPIES)
 
     def results(
         self,
@@ -142,6 +141,9 @@ class Run:
         series = sum([math.prod(broadcast.cells_of(*group)) for group in groups])
         work = limits.check_work(self.question, self.spans)
         limits.check_memory(self.question, series, self.spans)
+        if self.question.search is not None and groups:
+            needed = 8 * by_season.SEARCH_COPIES * groups[0][0].shape[-1]
+            limits.require_memory(needed, "Pass season=")
         alone, answers = alone and self._is_whole and series == 1, []
         if self.question.search is not None:
             work += by_season.SEARCH_COST * len(self._windows.axis)

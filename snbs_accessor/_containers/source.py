@@ -96,7 +96,7 @@ class Source(ABC):
         run = Run(question, windows)
         if windows.labels is not None or windows.axis.order is not None:
             self._check_memory(run.question, windows)
-        self.check_axis(windows.axis, lags_count=question.gaps == "keep")
+        self.check_axis(windows.axis, lags_count=question.gaps == "keep", by_row=question.by_row)
         return run
 
     def _check_memory(self, question: Question, windows: Windows) -> None:
@@ -108,8 +108,10 @@ class Source(ABC):
         copies = self.result_copies if sum(counts) > 1 else 1
         check_memory(question, sum(counts), windows.spans, copies=copies, sorted_bytes=moved)
 
-    def check_axis(self, axis: TimeAxis, *, lags_count: bool) -> None:
+    def check_axis(self, axis: TimeAxis, *, lags_count: bool, by_row: str = "") -> None:
         order_checks.warn_about_order(axis)
+        if by_row:
+            order_checks.warn_about_going_by_row(axis, by_row)
         if lags_count:
             gap_checks.warn_about_missing_rows(axis)
 

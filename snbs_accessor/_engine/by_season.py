@@ -74,7 +74,8 @@ class _Seeker:
         """Periods, with the series that have them in the same records, and those records."""
         order, groups = self.records.order, defaultdict(list)
         ordered = sample if order is None else sample.reordered(order)
-        found = find_cycles(ordered, self.plain.searched(ordered), self.records.spans)
+        arrays = self.plain.searched(ordered), self.plain.covariates(ordered)
+        found = find_cycles(ordered, *arrays, self.records.spans)
         for series, by_record in enumerate(found):
             own = defaultdict(list)
             for record, periods in enumerate(by_record):

@@ -3,9 +3,10 @@
 import math
 from abc import ABC, abstractmethod
 from collections import Counter
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterable, Sequence
+from copy import copy
 from dataclasses import dataclass, field
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
 
@@ -153,9 +154,18 @@ class Question(ABC):
         """The question as it is to be asked on this axis. Refuses what cannot work there."""
         return self
 
+    def with_options(self, options: Options) -> Self:
+        question = copy(self)
+        question.options = options
+        return question
+
     def searched(self, sample: Sample) -> list[AnyArray]:
         """The arrays whose seasons bear on the answer."""
         return [sample.values]
+
+    def covariates(self, sample: Sample) -> Iterable[AnyArray]:
+        """The arrays that the values are set against."""
+        return sample.inputs.values()
 
     def answer_windows(self, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
         """A faster way over windows of one series, and which it answered.

@@ -10,8 +10,8 @@ from .._types import Ints
 from .._warnings import TimeAxisWarning, warn
 from .axis import TimeAxis, either, ever_falls, find_repeats, sortable
 from .labels import as_times
-from .parsing import Interpretation
-from .places import Place
+from .parsing import Interpretation, is_certain
+from .places import DateAndClock, Place
 
 _PLAIN_NAME = re.compile(r"(?i)time|date|time_?stamp|date_?time")
 
@@ -28,6 +28,26 @@ def warn_about_order(axis: TimeAxis) -> None:
         )
         if own or axis.side_times:
             _warn_about_unused(axis, own | axis.side_times)
+
+
+def warn_about_going_by_row(axis: TimeAxis, consequence: str) -> None:
+    """For a call that reads the times, where there are none but the user has dates."""
+    if axis.key is not None:
+        return
+    for place, interpretations in {axis.place: axis.interpretations, **axis.side_times}.items():
+        if not interpretations:
+            continue
+        times, options = interpretations[0].times, interpretations[0].options
+        are_numbers, are_years = times.dtype.kind in "iuf", options == {"format": "%Y"}
+        # Years that repeat cannot order the rows, and `trend` warns of years as labels itself.
+        if are_numbers and not (options and times.is_unique and place != axis.place):
+            continue
+        can_name = place.name is not None and not isinstance(place, DateAndClock)
+        remedy = f"pass on={place.name!r}"
+        if not (can_name and is_certain(interpretations) and (are_years or not are_numbers)):
+            remedy = f"convert them, as in {axis.conversion()}; on= takes only certain dates"
+        warn(f"{consequence}, though {place} holds dates. To use those, {remedy}.", TimeAxisWarning)
+        return
 
 
 def _warn_about_unused(axis: TimeAxis, columns: dict[Place, list[Interpretation]]) -> None:

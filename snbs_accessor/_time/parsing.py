@@ -88,11 +88,14 @@ def interpretations_of(labels: pd.Index) -> list[Interpretation]:
 def only_interpretation(labels: pd.Index) -> pd.Index | None:
     """The times, if text can be read in one way only, with its century and zone."""
     interpretations = interpretations_of(labels) if labels.dtype.kind in "OU" else []
+    return interpretations[0].times if is_certain(interpretations) else None
+
+
+def is_certain(interpretations: list[Interpretation]) -> bool:
     if len(interpretations) != 1 or interpretations[0].is_rank or not _is_whole(interpretations[0]):
-        return None
+        return False
     options = interpretations[0].options or {}
-    is_sure = "%Y" in options.get("format", "%Y") and options.get("exact", True)
-    return interpretations[0].times if is_sure else None
+    return "%Y" in options.get("format", "%Y") and bool(options.get("exact", True))
 
 
 def _by_rank(labels: pd.Index) -> list[Interpretation]:

@@ -57,7 +57,7 @@ class Aligned:
         rows, partners = self.pairing.at(lag)
         run = Run(question, self.windows, rows)
         self.match.check_memory(run.question, self.windows)
-        self.match.labelled.check_axis(self.windows.axis, lags_count=False)
+        self.match.labelled.check_axis(self.windows.axis, lags_count=False, by_row=question.by_row)
         return run.results(self.match.ours, self.match.theirs, partners), run.question
 
 

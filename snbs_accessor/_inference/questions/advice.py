@@ -18,7 +18,9 @@ from ..options import Options
 from ..question import Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
+from ..seasons.records import drop_foretold
 from ..seasons.search import LONG, UNASKED, find_season, may_have_season
+from ..spans import Spans
 from ..statistics import Statistic
 from ..statistics.quantile import SampleQuantile
 from .effect import adjust
@@ -30,6 +32,10 @@ from .seasonal import OF_A_CYCLE, OverACycle
 _LARGE_CRITICAL, _SMALL_CRITICAL, _FEWEST_FOR_SMALL = 11.0, 5.5, 700
 _SEARCH_ALWAYS_ABOVE = 30.0  # critical value beyond which the quick season test is skipped
 _WIDTH_RATIO = 1.5  # of the intervals with and without the season, from which it matters
+_TOO_WIDE = "makes this interval much wider than it need be"
+_PVALUE_RATIO = 3.0  # two p-values that are closer agree, though the level lies between them
+_BIAS_SHARE = 0.1  # of an estimate; a smaller bias is no matter, however sure
+_MOVED_SHARE = 0.02  # of the series, by which a season must move a shift to matter
 _STRONG_SEASON = 0.85  # leaves less than this share of the mean absolute deviation
 _CORRELATION_DROP = 0.1  # a shared season that explains less is not worth a warning
 
@@ -47,7 +53,7 @@ _WITHOUT_PIVOT = notes.SHORT, notes.BLOCK_MISFIT, notes.CONSTANT, notes.ZERO_SCA
 def for_interval(statistic: Statistic, options: Options) -> tuple[Check, ...]:
     checks: list[Check] = []
     if options.season is None and statistic.name in OF_A_CYCLE:
-        checks.append(unnamed_season)
+        checks.append(season_in_interval)
     lowest, highest = CalibratedMethod.levels
     if (
         isinstance(statistic, SampleQuantile)
@@ -61,7 +67,7 @@ def for_interval(statistic: Statistic, options: Options) -> tuple[Check, ...]:
     return tuple(checks)
 
 
-def unnamed_season(question: Estimation, sample: Sample, answer: Answer) -> bool:
+def season_in_interval(question: Estimation, sample: Sample, answer: Answer) -> bool:
     """A season that distorts an interval. The search is costly, so it runs only on a hint."""
     options = question.options
     if answer.notes.item() in _WITHOUT_PIVOT:
@@ -73,12 +79,62 @@ def unnamed_season(question: Estimation, sample: Sample, answer: Answer) -> bool
         return False
     with_season = _margin(options.side, OverACycle(question, season).answer(sample))
     if margin > _WIDTH_RATIO * with_season:
-        harm = "makes this interval much wider than it need be"
+        harm = _TOO_WIDE
     elif with_season > _WIDTH_RATIO * margin and _is_strong(sample, season):
         harm = "distorts the blocks, so that this interval may be too narrow"
     else:
         return False
-    warn(f"This series has a season, which {harm}. Pass season={season.literal}.", SeasonWarning)
+    return _warn_about_season(season, harm)
+
+
+def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
+    """A season that sways a test for an effect, whose question reads it from its options."""
+    if question.options.season is not None or answer.notes.item(0) in _WITHOUT_PIVOT:
+        return False
+    searched = [each for each in question.searched(sample) if may_have_season(each[0])]
+    seasons = (find_season(sample.with_values(each), UNASKED) for each in searched)
+    if (season := next(filter(None, seasons), None)) is None:
+        return False
+    found, whole = [[season.periods]], Spans(np.array([0]), np.array([sample.length]))
+    drop_foretold(found, question.covariates(sample), sample.times, whole)
+    if not (season := Season(found[0][0])).periods:
+        return False
+    seasonal = question.with_options(replace(question.options, season=season))  # type: ignore[arg-type]
+    # No longer alone, it notes what it would refuse.
+    other = seasonal.answer(Sample(sample.values, sample.times, sample.inputs))
+    if other.notes.any():
+        return False
+    names = [field.name for field in question.fields]
+    plain, adjusted = (dict(zip(names, each.values[:, 0], strict=True)) for each in (answer, other))
+    harm = _harm_to_effect(plain, adjusted, 1 - question.options.confidence_level)
+    return bool(harm) and _warn_about_season(season, harm)
+
+
+def _harm_to_effect(plain: dict[str, Floats], seasonal: dict[str, Floats], alpha: float) -> str:
+    """From the fields without the season and with it."""
+    is_found, is_real = plain["pvalue"] < alpha, seasonal["pvalue"] < alpha
+    is_far = np.abs(np.log(plain["pvalue"] / seasonal["pvalue"])) > math.log(_PVALUE_RATIO)
+    if is_found.sum() != is_real.sum() and ("count" in plain or is_far[is_found != is_real].any()):
+        return "hides an effect" if is_found.sum() < is_real.sum() else "passes for an effect"
+    if "estimate" not in plain:
+        moved = np.abs(plain["location"] - seasonal["location"]) > _MOVED_SHARE * plain["n"]
+        return "moves the shift" if (is_real & moved).any() else ""
+    margin, needed = (
+        np.fmin(each["high"] - each["estimate"], each["estimate"] - each["low"])
+        for each in (plain, seasonal)
+    )
+    bias = np.abs(plain["estimate"] - seasonal["estimate"])
+    if (bias > np.maximum(needed, _BIAS_SHARE * np.abs(seasonal["estimate"]))).any():
+        return "biases the estimate"
+    return _TOO_WIDE if (margin > _WIDTH_RATIO * needed).any() else ""
+
+
+def _warn_about_season(season: Season, harm: str) -> bool:
+    warn(
+        f"This series has a season, which {harm}. Pass method='auto', or season={season.literal}. "
+        "To leave the season in, pass season=False.",
+        SeasonWarning,
+    )
     return True
 
 
@@ -104,7 +160,7 @@ def poor_default_quantile(
         limit = _BEYOND_RANGE if width > np.ptp(values) else _WITHIN_RANGE
         is_poor = width > limit * (high - low) > 0
     if is_poor:
-        warn(f"This quantile's interval {fault}. Pass method='calibrated'.", MethodWarning)
+        warn(f"This quantile's interval {fault}. Pass method='auto'.", MethodWarning)
     return bool(is_poor)
 
 
@@ -123,8 +179,8 @@ def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
     if matters := bool(abs(estimate) - left * np.sign(estimate) > _CORRELATION_DROP):
         warn(
             f"The two series share a season. Without it their correlation is {left:.2f}, not "
-            f"{estimate:.2f}. To ask whether their anomalies are related, pass "
-            f"season={season.literal}.",
+            f"{estimate:.2f}. To ask whether their anomalies are related, pass method='auto', "
+            f"or season={season.literal}.",
             SeasonWarning,
         )
     return matters

@@ -12,7 +12,7 @@ from ..methods import margins
 from ..options import Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
-from .advice import missed_shifts
+from .advice import missed_shifts, unnamed_season
 from .effect import Effect, adjust
 
 _EDGE = 0.15  # the test leaves this share of the splits at each end
@@ -48,7 +48,8 @@ class Change(Effect):
     )
     cost_per_value = 120.0
     short_memory_point = 6.34
-    advice = (missed_shifts,)
+    advice = (unnamed_season, missed_shifts)
+    by_row = "The shift is located by row"
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)

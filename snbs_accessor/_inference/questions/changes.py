@@ -23,6 +23,7 @@ from ..question import PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..times import Dated, Times
+from .advice import unnamed_season
 
 _DATES, _SIZES, _PVALUE, _COUNT = slice(0, 3), slice(3, 9), 8, 9  # places among the fields
 _EVEN = 1e-6  # steps in time that differ by less than this share are equal but for rounding
@@ -40,6 +41,8 @@ class _Shifts(Question):
         Field("count", kind="entries"),
         N,
     )
+    advice = (unnamed_season,)
+    by_row = "Shifts are located by row"
 
     def __init__(self, options: Options) -> None:
         self.options, self.readings = options, ("rows", "elapsed")

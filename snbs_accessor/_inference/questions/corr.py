@@ -12,7 +12,7 @@ from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
 from ..seasons import Cycles
 from ..seasons.folding import Folding
-from .advice import shared_season
+from .advice import shared_season, unnamed_season
 from .effect import Effect, adjust, floored_pivots
 
 _NORMAL_POINT = 1.959964
@@ -31,7 +31,7 @@ class Correlation(Effect):
     fields = (*(Field(name, 0) for name in ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
     cost_per_value = 25.0
     short_memory_point = 45.526086**0.5
-    advice = (shared_season,)
+    advice = (shared_season, unnamed_season)
 
     def __init__(self, options: Options) -> None:
         super().__init__(options)

@@ -1,7 +1,7 @@
 """`regress`: the effect of each covariate, with errors from the noise model."""
 
 import math
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
 from copy import copy
 from typing import NamedTuple, Self
 
@@ -17,6 +17,7 @@ from ..question import PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..times import Times
+from .advice import unnamed_season
 from .noise_model import (
     SeasonalTerms,
     centred_times,
@@ -25,7 +26,7 @@ from .noise_model import (
     season_cost,
     term_cost,
 )
-from .trend import Per, readable_per, resolve_per
+from .trend import PER_ROW, Per, readable_per, resolve_per
 
 # Float64 copies of the series at a fit's peak: for each term by OLS and by GLS, and beside those.
 _TERM_COPIES, _OTHER_COPIES = (9, 11), 24
@@ -51,6 +52,7 @@ class Regress(Question):
     fields = (*(Field(name, 1) for name in ("estimate", "low", "high")), PVALUE, N)
     cheaper = "Use fewer covariates"
     has_separate_entries = False
+    advice = (unnamed_season,)
     axis: Axis
 
     def __init__(
@@ -71,6 +73,7 @@ class Regress(Question):
                 f"A covariate is named {taken[0]!r}, as a term of the result is. Rename it, or "
                 "leave it out: regress fits the intercept itself, and the trend with trend=True."
             )
+        self.by_row = PER_ROW if self.has_trend and per is None else ""
         self.options, self.terms = options, list(terms.values())
         divisors = [""] * len(own) + [term.unit or "1" for term in self.terms]
         self.axis = Axis("term", [*own, *terms], divisors)
@@ -96,6 +99,9 @@ class Regress(Question):
             question.axis = self.axis._replace(per=["", label, *self.axis.per[2:]])
             question.attrs = {**self.attrs, "per": label, **readable_per(self.per, times, spans)}
         return question
+
+    def covariates(self, sample: Sample) -> Iterator[AnyArray]:
+        return (term.column(sample.inputs) for term in self.terms)
 
     def answer(self, sample: Sample) -> Answer:
         try:

@@ -22,10 +22,12 @@ from ..sample import Sample
 from ..spans import Spans
 from ..streaming.trend import StreamedTrend
 from ..times import Clock, Times, counts_years, has_unit
+from .advice import unnamed_season
 from .effect import Effect, adjust, floored_pivots
 from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 
 Per = DurationLike | float | None
+PER_ROW = "The slope is per row (pass per=1 if that is meant)"
 
 _YEARS = {"century": 100.0, "decade": 10.0, "year": 1.0, "month": 1 / 12}
 _SECONDS = {"week": 604_800.0, "day": 86_400.0, "hour": 3600.0, "minute": 60.0, "second": 1.0}
@@ -59,11 +61,13 @@ class Trend(Effect):
     name = "trend"
     cost_per_value = 15.0
     short_memory_point = 9.14
+    advice = (unnamed_season,)
 
     def __init__(self, per: Per, options: Options) -> None:
         super().__init__(options)
         self.per, self.period, self.fields = per, math.nan, _fields("")
         self.readings += ("elapsed",)
+        self.by_row = PER_ROW if per is None else ""
         self.attrs["confidence_level"] = options.confidence_level
 
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:

@@ -1,6 +1,7 @@
 """The cycles that `method="auto"` allows for: those of each record, which its windows share."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
+from itertools import product
 
 import numpy as np
 
@@ -16,15 +17,16 @@ from .search import Found
 _TWICE = 1.99  # two years of days may lack a leap day
 
 
-def find_cycles(sample: Sample, searched: Sequence[AnyArray], records: Spans) -> list[list[Found]]:
+def find_cycles(
+    sample: Sample, searched: Iterable[AnyArray], covariates: Iterable[AnyArray], records: Spans
+) -> list[list[Found]]:
     """For each series and each record, the periods found in any of the `searched` arrays."""
     found: list[list[Found]] = [[()] * len(records) for _ in range(len(sample))]
     for values in searched:
         for series, record, periods in _search(Sample(values, sample.times), records):
             for own in found if len(values) < len(sample) else [found[series]]:
                 own[record] = tuple(dict.fromkeys(own[record] + periods))
-    for array in sample.inputs.values():
-        _drop_foretold(found, array, sample.times, records)
+    drop_foretold(found, covariates, sample.times, records)
     return found
 
 
@@ -67,16 +69,17 @@ def _search(sample: Sample, records: Spans) -> Iterator[tuple[int, int, Found]]:
                 yield int(series[place]), int(record[place]), periods
 
 
-def _drop_foretold(found: list[list[Found]], array: AnyArray, times: Times, records: Spans) -> None:
+def drop_foretold(
+    found: list[list[Found]], covariates: Iterable[AnyArray], times: Times, records: Spans
+) -> None:
     """An indicator that follows a cycle, as "weekend" or "summer" does, asks about that cycle."""
-    inputs = Sample(array, times)
-    for record, ends in enumerate(zip(records.starts, records.stops, strict=True)):
+    for array, record in product(covariates, range(len(records))):
         if not (periods := {period for own in found for period in own[record]}):
             continue
-        part = inputs.between(*ends).as_floats()
-        if not len(rows := np.flatnonzero(_are_indicators(part.values))):
-            continue
-        for period in periods:
+        part = Sample(array, times).between(records.starts[record], records.stops[record])
+        part = part.as_floats()
+        rows = np.flatnonzero(_are_indicators(part.values))
+        for period in periods if len(rows) else ():
             for row in rows[_follow(part.take(rows), period)].tolist():
                 for own in found if len(array) < len(found) else [found[row]]:
                     own[record] = tuple(each for each in own[record] if each != period)
