@@ -101,7 +101,7 @@ def changes(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd
 
 
 def _when(time: object) -> str:
-    return str(time).removesuffix(" 00:00:00")
+    return str(time).removesuffix(".0" if isinstance(time, float) else " 00:00:00")
 
 
 def coefficients(ax: Axes, name: Hashable, table: pd.DataFrame) -> Axes:

@@ -42,7 +42,7 @@ class Summary:
     def _repr_html_(self) -> str:
         # These classes keep MathJax from taking what stands between two "$" for a formula.
         body = "".join(map(_html, self._sections))
-        return f'<div class="tex2jax_ignore mathjax_ignore">{body}</div>'
+        return f'<div class="tex2jax_ignore mathjax_ignore" style="overflow-x:auto">{body}</div>'
 
 
 def _lines(section: Section) -> Iterator[str]:
@@ -108,7 +108,8 @@ def _html(section: Section) -> str:
 
 
 def _html_cells(column: Column) -> list[str]:
-    style = f"text-align:{'left' if column.is_label else 'right'};padding:0.25em 0.6em"
+    style = "text-align:left" if column.is_label else "text-align:right;white-space:nowrap"
+    style += ";padding:0.25em 0.6em"
     return [_tag("th", column.heading, style), *(_tag("td", cell, style) for cell in column.cells)]
 
 

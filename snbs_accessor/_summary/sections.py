@@ -23,15 +23,15 @@ _MOST_COUNTS = 8  # of terms or lags that get a sentence each
 
 
 def section(rows: Rows, adjust: Adjust) -> Section:
-    rows = _without_baseline(rows)
+    rows = _without_baseline(_named_after_its_column(rows))
     findings: list[str] = []
     notes = [wording.making(rows, _has_answer(rows))]
     if "earliest" in rows.fields:
         findings, rows = _shifts(rows, adjust)
     elif "pvalue" in rows.fields:
         findings = _effects(rows, adjust)
-    if len(rows) == 1 and "earliest" not in rows.fields:
-        rows = _named_after_its_row(rows)
+    if "location" in rows.fields and "earliest" not in rows.fields and len(rows) == 1:
+        findings += ["This may be chance."] * bool(rows.numbers("pvalue")[0] > 0.05)
     title, has_answer = wording.title(rows), _has_answer(rows)
     if len(rows) > MOST_ROWS and not has_answer.all():
         notes.insert(0, f"{np.count_nonzero(~has_answer):,} of {len(rows):,} have no answer")
@@ -64,11 +64,13 @@ def _without_baseline(rows: Rows) -> Rows:
     return rows if is_own.all() else rows.take(np.flatnonzero(~is_own))
 
 
-def _named_after_its_row(rows: Rows) -> Rows:
-    """The one column of a table reads as a Series does."""
-    if rows.name is None and len(rows.labels) == 1 and rows.labels[0].name in (None, "column"):
-        return replace(rows, name=rows.labels[0][0], labels=[])
-    return rows
+def _named_after_its_column(rows: Rows) -> Rows:
+    """A table's only column reads as a Series does."""
+    if rows.name is not None or not rows.labels or rows.labels[-1].name not in (None, "column"):
+        return rows
+    *others, columns = rows.labels
+    is_one = len(rows) > 0 and len(columns.unique()) == 1
+    return replace(rows, name=columns[0], labels=others) if is_one else rows
 
 
 def _has_answer(rows: Rows) -> Bools:
@@ -128,7 +130,9 @@ def _effects(rows: Rows, adjust: Adjust) -> list[str]:
         )
         if null is not None and len(found):
             above, below = np.sum(sizes[found] > null), np.sum(sizes[found] < null)
-            text += ": " + _glued(f"{above:,} above {null:g}, {below:,} below")
+            sides = {"above": above, "below": below}
+            counts = (f"{count:,} {side} {null:g}" for side, count in sides.items() if count)
+            text += ": " + ", ".join(map(_glued, counts))
         sentences.append(_prefixed(_row_name(entries, tested[0]), text))
     if len(sentences) > _MOST_COUNTS:
         sentences[_MOST_COUNTS:] = [f"... and {len(sentences) - _MOST_COUNTS:,} more"]

@@ -86,8 +86,7 @@ def label(value: Hashable) -> str:
         value = pd.Index([value])[0]
     if isinstance(value, float | np.floating):
         return str(value).removesuffix(".0")
-    text = str(value)
-    return text.removesuffix(" 00:00:00") if re.match(r"-?\d+-\d\d-\d\d ", text) else text
+    return re.sub(r"(?<=-\d\d) 00:00:00$|(?<=-\d\d \d\d:\d\d):00$", "", str(value))
 
 
 def making(rows: Rows, has_answer: Bools) -> str:
@@ -105,7 +104,9 @@ def making(rows: Rows, has_answer: Bools) -> str:
     if "method" in attrs:
         method = str(attrs["method"]).removeprefix("auto: ")
         parts.append("method chosen for each series" if method == "auto" else f"method {method}")
-        parts.append(_season(str(attrs.get("season", "none"))))
+        season = str(attrs.get("season", "none"))
+        is_of_others = season.endswith(" series") and len(rows) == 1 and not rows.labels
+        parts.append(_season("auto" if is_of_others else season))
     return "; ".join(part.replace(" ", GLUE) if len(part) < 40 else part for part in parts)
 
 
@@ -121,5 +122,7 @@ def _season(season: str) -> str:
         "auto: none": "no season found",
         "none": "no season assumed",
     }
+    if season.startswith("auto: none in"):
+        return season.replace("auto: none", "no season found")
     season = special.get(season) or f"season {season.removeprefix('auto: ')}"
     return season + " rows" * bool(re.fullmatch(r"season [\d., ]+", season))

@@ -224,7 +224,7 @@ def test_a_grid_counts_its_cells_after_fdr(level):
     assert 0 < len(found) < np.sum(pvalues < 1 - level) or level < 0.9
     assert (
         f"{len(found)} of 29 cells show an effect after fdr at {100 - 100 * level:.0f}%: "
-        f"{np.sum(found > 0)} above 0, {np.sum(found < 0)} below"
+        f"{np.sum(found > 0)} above 0, {np.sum(found < 0)} below 0"
     ) in words(result)
     assert "1 of 30 have no answer" in text(result)
     top = result["estimate"].argmax(...)
@@ -278,9 +278,25 @@ def test_what_was_chosen(method, season, expected):
     assert text(result).splitlines()[1] == expected
 
 
+def test_the_seasons_of_a_table_are_not_put_down_to_one_of_its_rows():
+    frame = pd.DataFrame({"a": X, "b": -X, "c": X + 5 * (DAYS.day_of_week > 4)})
+    result = frame.snbs.ci(method="auto")
+    assert "no season found in 2 of 3 series" in words(result)
+    assert "season sought in each series" in words(result.loc["c"])
+    assert "season week" in words(frame["c"].snbs.ci(method="auto"))
+
+
+def test_the_likeliest_shift_is_not_passed_off_as_a_finding():
+    assert "may be chance" in text(X.snbs.change())
+    assert "may be chance" not in text(Y.snbs.change())
+
+
 def test_reshaped_results():
     frame, alone = CONTAINERS["frame"], text(Y.snbs.trend())
     assert text(frame[["y"]].snbs.trend()) == text(frame.snbs.trend().loc["y"]) == alone
+    assert text(frame[["y"]].snbs.chunks(80).ci()).replace(" of y", "") == text(
+        Y.snbs.chunks(80).ci()
+    )
     by_key = frame.assign(key=DAYS.quarter).snbs
     flat = words(by_key.groupby("key", as_index=False).ci())
     assert flat.replace("column ", "") == words(by_key.groupby("key").ci())
