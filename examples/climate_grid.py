@@ -38,23 +38,19 @@ def main():
 
     data = xr.load_dataset(Path(iris_sample_data.path, "A1B_north_america.nc"))
     air = data["air_temperature"].sel(time=slice(str(first), str(last)))
-    trends = air.snbs.trend(per="decade")
+    trends = air.snbs.trend(per="decade", method="auto")
     # Of so many cells, one in twenty would pass at 5% with no trend at all.
     trends["adjusted"] = snbs.fdr(trends["pvalue"])
     trends.to_netcdf(args.output)
 
-    passed = (trends[["pvalue", "adjusted"]] < 0.05).sum()
-    print(f"Air temperature, {first}-{last}, in {trends['pvalue'].size:,} cells")
-    print(f"Median trend: {trends['estimate'].median():.2f} K per decade")
-    print(f"Cells with p < 0.05: {passed['pvalue'].item():,}")
-    print(f"Cells that survive fdr at 5%: {passed['adjusted'].item():,}")
-    city = trends.sel(CITY, method="nearest")
-    print(f"Near Denver: {city['estimate']:.2f} ({city['low']:.2f} to {city['high']:.2f})")
+    print(f"Air temperature, {first}-{last}\n\n{snbs.summary(trends)}")
+    print(f"\nNear Denver\n{snbs.summary(trends.sel(CITY, method='nearest'))}")
 
     figure, (left, right) = plt.subplots(1, 2, figsize=(12, 4), layout="constrained")
     draw_map(trends, left)
     left.set_title(f"Trend, {first}-{last}. Dotted cells survive fdr at 5%")
-    air.sel(CITY, method="nearest").snbs.plot_trend(per="decade", ax=right).set_title("Near Denver")
+    city = air.sel(CITY, method="nearest")
+    city.snbs.plot_trend(per="decade", method="auto", ax=right).set_title("Near Denver")
     figure.savefig(args.figure, dpi=90)
     print(f"\nSaved {args.output} and {args.figure}")
 

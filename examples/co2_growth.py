@@ -9,10 +9,9 @@ as statsmodels ships them.
 import argparse
 
 import matplotlib.pyplot as plt
-import pandas as pd
 from statsmodels.datasets import co2, elnino
 
-import snbs_accessor  # noqa: F401  (adds .snbs)
+import snbs_accessor as snbs
 
 
 def yearly_records():
@@ -21,7 +20,9 @@ def yearly_records():
     growth = december.groupby(december.index.year).mean().diff().dropna()
     months = elnino.load().data.astype({"YEAR": int}).set_index("YEAR").stack()
     sea = months.shift(6).groupby("YEAR").mean()
-    return growth.rename_axis("year").rename("ppm a year"), (sea - sea.mean()).rename("sea, deg C")
+    return growth.rename_axis("year").rename("the rise (ppm a year)"), (sea - sea.mean()).rename(
+        "sea, deg C"
+    )
 
 
 def main():
@@ -30,19 +31,13 @@ def main():
     args = parser.parse_args()
 
     growth, sea = yearly_records()
-    alone = growth.snbs.trend(per="decade", method="calibrated")
-    adjusted = growth.snbs.regress(sea, trend=True, per="decade")
-    rows = {
-        "per decade, alone": alone,
-        "per decade, adjusted for the sea": adjusted.loc["trend"],
-        "per degree of the sea, adjusted for the trend": adjusted.loc[sea.name],
-    }
-    print(f"The yearly rise of CO2 in ppm, {growth.index[0]}-{growth.index[-1]}, grows by")
-    print(pd.DataFrame(rows).T[["estimate", "low", "high", "pvalue"]].round(3).to_string())
+    print(f"The yearly rise of CO2, {growth.index[0]}-{growth.index[-1]}\n")
+    print(snbs.summary(growth.snbs.trend(method="auto")), end="\n\n")
+    print(snbs.summary(growth.snbs.regress(sea, trend=True, method="auto")))
 
     figure, (left, right) = plt.subplots(1, 2, figsize=(12, 3.5), layout="constrained")
-    growth.snbs.plot_trend(per="decade", method="calibrated", ax=left)
-    growth.snbs.plot_regress(sea, trend=True, per="decade", ax=right)
+    growth.snbs.plot_trend(per="decade", method="auto", ax=left)
+    growth.snbs.plot_regress(sea, trend=True, per="decade", method="auto", ax=right)
     figure.savefig(args.figure, dpi=90)
     print(f"\nSaved {args.figure}")
 

@@ -19,7 +19,6 @@ from reading import read_table
 import snbs_accessor as snbs
 
 STATISTICS = {"median": "median", "p95": snbs.Quantile(0.95)}
-OPTIONS = {"method": "calibrated", "season": "auto"}
 FEWEST = 30
 
 
@@ -89,21 +88,11 @@ def main():
     except (OSError, ValueError) as error:
         parser.exit(1, f"{error}\n")
 
-    intervals = [{n: p.snbs.ci(s, **OPTIONS) for n, s in STATISTICS.items()} for p in periods]
-    rows = {}
-    for name, statistic in STATISTICS.items():
-        found = after.snbs.compare(before, statistic, method="joint", season="auto")
-        rows[name] = {
-            "before": intervals[0][name]["estimate"],
-            "after": intervals[1][name]["estimate"],
-            "difference": found["estimate"],
-            **found[["low", "high", "pvalue"]],
-        }
-    print(
-        f"{before.count():,} values before {after.index[0]}, and {after.count():,} from then on\n"
-    )
-    print(pd.DataFrame(rows).T.to_string(float_format="{:.4g}".format))
-    print("\nlow and high bound the difference at 95%. Where they hold 0, it may be chance.")
+    print(f"{before.count():,} values before {after.index[0]}, and {after.count():,} from then on")
+    for statistic in STATISTICS.values():
+        print(f"\n{snbs.summary(after.snbs.compare(before, statistic, method='auto'))}")
+    print("\nEach is the later period less the earlier. Where its bounds hold 0, it may be chance.")
+    intervals = [{n: p.snbs.ci(s, method="auto") for n, s in STATISTICS.items()} for p in periods]
     draw(periods, intervals).savefig(args.figure, dpi=90)
     print(f"\nSaved {args.figure}")
 

@@ -52,16 +52,6 @@ def count_packets(arrivals, interval):
     return pd.Series(counts, starts, name=f"packets per {interval:g} s")
 
 
-def verdict(change):
-    shift = f"from {change['before']:.1f} to {change['after']:.1f} at {change['location']:g} s"
-    if change["pvalue"] < 0.05:
-        return f"The mean count shifts {shift} (p = {change['pvalue']:.2g})."
-    return (
-        f"The mean count may be the same throughout: its likeliest shift, {shift}, "
-        f"could be chance (p = {change['pvalue']:.2g})."
-    )
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("trace", nargs="?")
@@ -87,14 +77,13 @@ def main():
         parser.exit(1, f"{error}\n")
 
     print(f"{len(arrivals):,} packets in {len(counts):,} intervals of {args.interval:g} s")
-    print(verdict(counts.snbs.change()))
+    print(snbs.summary(counts.snbs.change(method="auto")))
     # A short trace is cut into five, so that there is something to compare.
     chunks = counts.snbs.chunks(args.chunk or int(np.clip(np.ceil(len(counts) / 5), 10, 500)))
-    print("\nMean count in each chunk, with its 95% interval")
-    print(chunks.ci().round(1).to_string())
+    print(f"\n{snbs.summary(chunks.ci(method='auto'))}")
     print("\nThe same by the paper's method: JMP(rho=0.8) with an adaptive block")
-    print(chunks.ci(method=snbs.JMP(rho=0.8), block_size="adaptive").round(1).to_string())
-    chunks.plot().figure.savefig(args.figure, dpi=110)
+    print(snbs.summary(chunks.ci(method=snbs.JMP(rho=0.8), block_size="adaptive")))
+    chunks.plot(method="auto").figure.savefig(args.figure, dpi=110)
     print(f"\nSaved {args.figure}")
 
 

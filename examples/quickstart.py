@@ -13,10 +13,9 @@ import pandas as pd
 from scipy import stats
 from statsmodels.datasets import co2, elnino, nile
 
-import snbs_accessor  # noqa: F401  (adds .snbs)
+import snbs_accessor as snbs
 
 MONTHS = 240
-OPTIONS = {"season": "year", "method": "calibrated"}
 
 
 def sea_temperature():
@@ -34,33 +33,26 @@ def beside_textbook(result, series):
 
 def show_means(sea, ax):
     chunks = sea.snbs.chunks(MONTHS)
-    rows = {"all years": beside_textbook(sea.snbs.ci(**OPTIONS), sea)}
-    for first, result in chunks.ci(**OPTIONS).iterrows():
+    rows = {"all years": beside_textbook(sea.snbs.ci(method="auto"), sea)}
+    for first, result in chunks.ci(method="auto").iterrows():
         part = sea[first:][:MONTHS]
         rows[f"{first.year}-{part.index[-1].year}"] = beside_textbook(result, part)
     print("Mean temperature of the Pacific off Peru (deg C), with 95% intervals\n")
     print(pd.DataFrame(rows).T.round(2).to_string())
     print("\nThe textbook interval is the t interval of the anomalies, the values less their")
     print("yearly cycle. It takes months to be independent, but an El Nino lasts for many.")
-    chunks.plot(**OPTIONS, ax=ax).set_title("What is the mean? The Pacific off Peru")
+    chunks.plot(method="auto", ax=ax).set_title("What is the mean? The Pacific off Peru")
 
 
 def show_trend(carbon, ax):
-    found = carbon.snbs.trend(season="year")
-    print(
-        f"\nCO2 at Mauna Loa rose by {found['estimate']:.2f} ppm a year "
-        f"({found['low']:.2f} to {found['high']:.2f})."
-    )
-    carbon.snbs.plot_trend(season="year", ax=ax).set_title("Is there a trend? CO₂ at Mauna Loa")
+    print(f"\n{snbs.summary(carbon.snbs.trend(method='auto'))}")
+    carbon.snbs.plot_trend(method="auto", ax=ax).set_title("Is there a trend? CO₂ at Mauna Loa")
 
 
 def show_change(flow, ax):
-    found = flow.snbs.change()
-    print(
-        f"The Nile's flow fell from {found['before']:.0f} to {found['after']:.0f} in "
-        f"{found['location']:.0f} (p = {found['pvalue']:.3f}), so it has no single mean."
-    )
-    flow.snbs.plot_change(ax=ax).set_title("Did the level change? The Nile at Aswan")
+    print(f"\n{snbs.summary(flow.snbs.change(on='year', method='auto'))}")
+    flow.snbs.plot_change(on="year", method="auto", ax=ax)
+    ax.set_title("Did the level change? The Nile at Aswan")
 
 
 def main():
@@ -70,9 +62,8 @@ def main():
 
     figure, axes = plt.subplots(3, figsize=(8, 9), layout="constrained")
     show_means(sea_temperature(), axes[0])
-    show_trend(co2.load().data["co2"].rename("ppm"), axes[1])
-    flow = nile.load().data.astype({"year": int}).set_index("year")["volume"]
-    show_change(flow.rename("1e8 m³ a year"), axes[2])
+    show_trend(co2.load().data["co2"].rename("CO2 (ppm)"), axes[1])
+    show_change(nile.load().data.rename(columns={"volume": "Nile flow (1e8 m3)"}), axes[2])
     figure.savefig(path, dpi=90)
     print(f"\nSaved {path}")
 

@@ -21,19 +21,6 @@ def rows_or_text(text):
     return int(text) if text.isdecimal() else text
 
 
-def describe(shifts, is_searched):
-    if shifts.empty:
-        return "No shift stands out from the noise."
-    notes = "low and high bound the jump at 95%"
-    if is_searched:
-        notes += ", and earliest and latest its date."
-    else:
-        shifts = shifts.drop(columns=["earliest", "latest"])
-        notes += ". Where they hold 0, it may be chance."
-    formats = {"float_format": "{:.6g}".format, "formatters": {"pvalue": "{:.2g}".format}}
-    return f"{shifts.to_string(index=False, **formats)}\n\n{notes}"
-
-
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("values", nargs="?")
@@ -41,7 +28,7 @@ def main():
     parser.add_argument("--at", action="append", help="a known date, in place of the search")
     parser.add_argument("--min-length", type=rows_or_text, help="rows, or a duration such as 1D")
     parser.add_argument("--min-shift", type=float, default=0, help="in the values' units")
-    parser.add_argument("--season", type=rows_or_text, default="auto", help="such as day or year")
+    parser.add_argument("--season", type=rows_or_text, help="such as day or year (default: sought)")
     parser.add_argument("--time", help="the column of times, if the wrong one is picked")
     parser.add_argument("--dates", choices=ORDERS, help="for dates such as 01/02/2024")
     parser.add_argument("--decimal", choices=[".", ","], help="for numbers such as 1.234")
@@ -55,7 +42,7 @@ def main():
         else:
             series = read_values(args.values, args.column, args.decimal, args.dates, args.time)
         with warnings.catch_warnings(record=True, action="always") as caught:
-            shifts = series.snbs.changes(**options)
+            shifts = series.snbs.changes(method="auto", **options)
     except (OSError, TypeError, ValueError) as error:
         parser.exit(1, f"{error}\n")
 
@@ -63,10 +50,9 @@ def main():
         print(warning.message, file=sys.stderr)
     if shifts.empty and any(each.category is snbs.ShortSeriesWarning for each in caught):
         parser.exit(1)
-    print(f"{series.count():,} values; season: {shifts.attrs['season']}\n")
-    print(describe(shifts, is_searched=args.at is None))
+    print(f"{series.count():,} values\n\n{snbs.summary(shifts)}")
     with warnings.catch_warnings(action="ignore", category=snbs.SNBSWarning):  # as printed above
-        series.snbs.plot_changes(**options).figure.savefig(args.figure, dpi=90)
+        series.snbs.plot_changes(method="auto", **options).figure.savefig(args.figure, dpi=90)
     print(f"\nSaved {args.figure}")
 
 

@@ -1,6 +1,5 @@
 """The examples read ordinary exports, and say what is wrong with the rest."""
 
-import re
 import runpy
 from pathlib import Path
 
@@ -168,13 +167,3 @@ def test_a_decimal_mark_that_is_ambiguous(read):
 def test_messages_name_the_line_and_the_cause(read, text, cause):
     with pytest.raises(ValueError, match=cause):
         read("prices", text)
-
-
-@pytest.mark.parametrize(
-    ("step", "words"), [(0, "may be the same"), (30, "shifts from .* at 100 s")]
-)
-def test_packet_counts_answers_its_question(monkeypatch, step, words):
-    monkeypatch.syspath_prepend(EXAMPLES)
-    verdict = runpy.run_path(str(EXAMPLES / "packet_counts.py"))["verdict"]
-    counts = pd.Series(np.random.default_rng(0).poisson(np.repeat([20, 20 + step], 100)))
-    assert re.search(words, verdict(counts.snbs.change()))

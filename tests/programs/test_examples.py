@@ -1,6 +1,7 @@
 """The examples run as a user would run them, and save their figures."""
 
 import gzip
+import re
 import runpy
 import sys
 from pathlib import Path
@@ -36,14 +37,14 @@ def test_quickstart(run):
     assert "all years 23.10 22.57 23.62 23.02 23.18 " in output
     assert "t interval of the anomalies" in output
     assert "1990-2009 23.40 " in output
-    assert "rose by 1.34 ppm a year" in output
-    assert "fell from 1098 to 850 in 1899" in output
+    assert "CO2 (ppm): +13.4 per decade" in output
+    assert "-250 at 1899, from 1,100 to 850" in output
 
 
 def test_co2_growth(run):
-    rows = [line.split()[-4:] for line in run("co2_growth").splitlines() if line.startswith("per ")]
-    assert len(rows) == 3
-    assert all(0 < float(low) < float(estimate) < float(high) for estimate, low, high, _ in rows)
+    rows = re.findall(r"\+([\d.]+)[a-z ]+(?:\(95%: )?([\d.]+) to ([\d.]+)", run("co2_growth"))
+    assert len(rows) == 4
+    assert all(0 < float(low) < float(estimate) < float(high) for estimate, low, high in rows)
 
 
 def test_compare_periods_on_shipped_data(run):
@@ -54,16 +55,15 @@ def test_compare_periods_finds_a_slower_tail(run, capsys):
     times = pd.date_range("2024", periods=4000, freq="min", name="time")
     rtt = pd.Series(np.exp(normal(4000) * np.repeat([0.3, 0.9], 2000)), times, name="rtt")
     rtt[::-1].to_frame().assign(remark="ok").to_csv("rtt.csv")
-    rows = [line.split() for line in run("compare_periods", "rtt.csv").splitlines()]
-    pvalues = {row[0]: float(row[-1]) for row in rows if row[:1] in (["median"], ["p95"])}
-    assert pvalues["p95"] < 0.01 < pvalues["median"]
+    pvalues = dict(re.findall(r"(\w+) of rtt: .* p [=<] (\S+)", run("compare_periods", "rtt.csv")))
+    assert float(pvalues["p95"]) < 0.01 < float(pvalues["median"])
     with pytest.raises(SystemExit):
         run("compare_periods", "rtt.csv", "--split", "2030")
     assert "leaves 4000 and 0 values" in capsys.readouterr().err
 
 
 def test_packet_counts_says_when_it_simulates(run):
-    assert "simulated traffic" in run("packet_counts")
+    assert re.search("(?s)simulated traffic.*may be chance", run("packet_counts"))
 
 
 def test_packet_counts_reads_both_layouts_alike(run):
@@ -75,7 +75,15 @@ def test_packet_counts_reads_both_layouts_alike(run):
     output = run("packet_counts", "trace.csv", "--chunk", "50")
     assert output == run("packet_counts", "trace.TL.gz", "--chunk", "50")
     assert "simulated" not in output
-    assert f"0.0 {np.sum(times < 25) / 50:.1f} " in " ".join(output.split())
+    assert f"interval 0 {np.sum(times < 25) / 50:.1f} " in " ".join(output.split())
+
+
+def test_packet_counts_finds_a_shift(run):
+    counts = np.random.default_rng(0).poisson(np.repeat([20, 50], 100))
+    np.savetxt("trace.txt", np.repeat(np.arange(200), counts) + 0.5)
+    output = run("packet_counts", "trace.txt", "--interval", "1")
+    assert re.search(r"\+(29|30|31) at 100, from", output)
+    assert "may be chance" not in output
 
 
 def test_packet_counts_names_a_bad_time(run, capsys):
@@ -113,27 +121,27 @@ def test_climate_grid_writes_netcdf(run):
     assert dict(result["low"].sizes) == {"latitude": 37, "longitude": 49}
     assert result["high"].attrs["units"] == "K/decade"
     assert (result["low"] < result["high"]).all()
-    assert f"survive fdr at 5%: {(result['adjusted'] < 0.05).sum().item():,}" in output
+    assert f"{(result['adjusted'] < 0.05).sum().item():,} of 1,813 cells show an effect" in output
 
 
 def test_shifts_on_shipped_data(run):
-    assert "1899 1896 1902 1097.75 849.972 " in " ".join(run("shifts").split())
+    assert "1899 1896 to 1902 1,098 to 850 " in " ".join(run("shifts").split())
 
 
 def test_shifts_in_a_file(run, capsys):
     times = pd.date_range("2024", periods=960, freq="h", name="time")
     quiet = pd.Series(100 + normal(960) + 30 * (times.hour > 15), times, name="rtt")
     quiet.to_csv("quiet.csv")
-    assert "season: auto: day\n\nNo shift" in run("shifts", "quiet.csv")
+    assert "No shift found\nmethod calibrated; season day" in run("shifts", "quiet.csv")
     (quiet + np.repeat([0, 9, 3], 320))[::-1].to_csv("rtt.csv")
     for options in (
         [],
         ["--min-length", "1D"],
         ["--at", "2024-01-14 08:00", "--at", times[640].isoformat()],
     ):
-        rows = [line.split() for line in run("shifts", "rtt.csv", *options).splitlines()[3:-4]]
-        assert [row[:2] for row in rows] == [["2024-01-14", "08:00:00"], ["2024-01-27", "16:00:00"]]
-        assert_close([row[-4] for row in rows], [9, -6], atol=0.3)
+        output = run("shifts", "rtt.csv", *options)
+        assert re.findall(r"^2024\S+ \S+", output, re.M) == ["2024-01-14 08:00", "2024-01-27 16:00"]
+        assert_close(re.findall(r"  ([+-][\d.]+)  ", output), [9, -6], atol=0.3)
     for options, words in (
         (["--at", "2025"], "outside the record"),
         (["--min-length", "500"], "twice"),
