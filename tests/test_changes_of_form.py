@@ -174,7 +174,8 @@ QUESTIONS = {
     "anomalies": Question(lambda s, d: s.anomalies(d.week)),
 }
 
-# (question, form) as patterns, and why they differ.
+# (question, form) as patterns, and why they differ. Besides, method="auto" seeks the season in the
+# whole record, so a window equals its slice only where both show the season, as they do here.
 MEANT_TO_DIFFER = {
     ("compare by ratio", "origin"): "a ratio is measured from zero",
     ("acf|acv", "nan inside"): "NaN keep their place in the lags, while dropped rows close up",

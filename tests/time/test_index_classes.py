@@ -5,6 +5,7 @@ import warnings
 import numpy as np
 import pandas as pd
 import pytest
+import xarray as xr
 from samples import assert_close, dated, normal
 
 ROWS = np.arange(60)
@@ -24,12 +25,23 @@ CALLS = {
     "chunks": lambda df: df.y.snbs.chunks(30).ci(),
     "resample": lambda df: df.y.snbs.resample("YS").ci(),
     "corr": lambda df: df.y.snbs.corr(df[["year", "x"]][5:], lag=1),
+    "joint": lambda df: df.y.iloc[33:].snbs.compare(df.y.iloc[:30], method="joint", season=5),
+    "joint, masked": lambda df: df.y.where(df.x > 1.5).snbs.compare(
+        plainly(df).y.where(df.x.to_numpy() <= 1.5), method="joint"
+    ),
+    "paired": lambda df: df.y.snbs.compare(plainly(df).x.iloc[::-1], paired=True),
+    "groups": lambda df: df.y.snbs.groupby(plainly(df).x > 1.5).ci(),
+    "xarray": lambda df: xr.DataArray(df.y, dims=df.index.name or "dim").snbs.trend().to_pandas(),
     "regress": lambda df: df.y.snbs.regress(df[["year", "x"]]),
     "regress on a series": lambda df: df.y.snbs.regress(df.year),
     "the other alone": lambda df: df.set_index(
         pd.Index(df.year.to_numpy(), name="year")
     ).y.snbs.regress(df[["year", "x"]]),
 }
+
+
+def plainly(table):
+    return table.set_axis(pd.Index(table.year.to_numpy(), name=table.index.name))
 
 
 def outcome(call, index):
