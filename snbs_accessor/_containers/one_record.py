@@ -19,7 +19,7 @@ from .._inference.spans import Spans
 from .._inference.times import Reading, Times
 from .._time.axis import TimeAxis, sortable
 from .._time.clock import AxisClock
-from .._time.labels import as_times
+from .._time.labels import as_numbers, as_times, same_labels
 from .._time.missing_rows import rows_in_steps
 from .._types import AnyArray, Bools, Ints
 from .._warnings import TimeAxisWarning, warn
@@ -66,7 +66,7 @@ def record_of_two(match: Match, windows: Windows, their_windows: Windows) -> Rec
     ours, theirs = windows.axis, their_windows.axis
     key = times_of_both(ours, theirs)
     labels = ours.index.append(theirs.index) if key is None else key
-    is_ordered = key is not None or ours.index.equals(theirs.index)
+    is_ordered = key is not None or same_labels(ours.index, theirs.index)
     key = pd.Index(_places_by_label(ours.index, theirs.index)) if key is None else key
     ticks = sortable(key)
     order = np.argsort(ticks, kind="stable")
@@ -108,8 +108,8 @@ def times_of(axis: TimeAxis) -> pd.Index | None:
     """Its times, or row numbers that still rise, as those of two slices of one Series do."""
     if axis.key is not None:
         return axis.key
-    is_rising = axis.index.dtype.kind in "iuf" and axis.index.is_monotonic_increasing
-    return axis.index if is_rising else None
+    labels = as_numbers(axis.index)
+    return labels if labels.dtype.kind in "iuf" and labels.is_monotonic_increasing else None
 
 
 def _check_names(ours: TimeAxis, theirs: TimeAxis, labels: list[pd.Index]) -> None:
@@ -120,7 +120,7 @@ def _check_names(ours: TimeAxis, theirs: TimeAxis, labels: list[pd.Index]) -> No
                 "method='joint' needs the parts' times to put the record together, and the labels "
                 f"only look like dates. Convert them before slicing, as in {axis.conversion()}."
             )
-    if len({each.dtype.kind in "iuf" for each in labels}) > 1:
+    if len({as_numbers(each).dtype.kind in "iuf" for each in labels}) > 1:
         raise ValueError(
             f"One part is labelled by {labels[0].dtype} values and the other by {labels[1].dtype} "
             f"values, but method='joint' needs both cut from one record. {_OTHER_METHODS}."
@@ -132,7 +132,7 @@ def _places_by_label(ours: pd.Index, theirs: pd.Index) -> Ints:
 
     Ours follow theirs, as in `after.snbs.compare(before)`, unless shared labels show otherwise.
     """
-    if ours.equals(theirs):
+    if same_labels(ours, theirs):
         return np.tile(np.arange(len(ours)), 2)
     codes = ours.to_flat_index().append(theirs.to_flat_index()).factorize(use_na_sentinel=False)[0]
     later, earlier = codes[: len(ours)], codes[len(ours) :]

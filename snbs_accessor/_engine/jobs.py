@@ -15,7 +15,7 @@ from .broadcast import Pairs
 
 _SHARED_WINDOWS = 1 << 15  # the most windows in a batch that shares its work
 _POOL = 8  # batches in one job, where series differ in their numbers of NaN
-_BATCH_COPIES = 24  # the most working copies of a batch: 50 MB
+_BATCH_COPIES = 32  # the most working copies of a batch: 64 MB
 _PROBES, _PROBE_LENGTH = 16, 4096  # the series, and values of each, searched for such NaN
 _SHARED_NS, _STACKED_NS = 256, 200  # nanoseconds of work that weigh as much as one value read
 

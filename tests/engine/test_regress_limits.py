@@ -47,6 +47,14 @@ def test_dummies_are_counted_before_they_are_built(labels, monkeypatch):
     assert peak[0] < 20e6  # the dummies alone take 400 MB
 
 
+def test_countless_categories_are_not_even_named(monkeypatch):
+    monkeypatch.setattr(limits, "free_memory", lambda: 1e9)
+    with pytest.raises(LimitError, match="Merge the 20,000 labels of 'id'"):
+        pd.Series(normal(60_000)).snbs.regress(
+            pd.Series(np.arange(60_000) // 3, name="id").astype("category")
+        )
+
+
 @pytest.mark.parametrize("estimator", ["ols", "gls"])
 @pytest.mark.parametrize(
     ("rows", "terms", "season"),

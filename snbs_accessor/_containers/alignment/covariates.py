@@ -126,5 +126,7 @@ def _dummies(name: str, labels: _Labels, rows: Ints) -> list[tuple[str, Term]]:
             f"{len(rows):,} complete rows, so its effect cannot be told. Leave it out, or if "
             "it holds the times, make it the index."
         )
+    # So many terms that even their correlations would not fit take long just to name.
+    limits.require_memory(8 * len(present) ** 2, f"Merge the {len(present):,} labels of {name!r}")
     named = zip(labels.categories[present[1:]].tolist(), present[1:].tolist(), strict=True)
     return [(f"{name}_{label}", Term(name, code=code)) for label, code in named]

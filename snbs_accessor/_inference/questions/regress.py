@@ -87,7 +87,7 @@ class Regress(Question):
         }
 
     def cost(self, lengths: Floats) -> Floats:
-        each = term_cost(lengths) * (1 + self.width / 128) * (2 if self.is_gls else 1)
+        each = term_cost(lengths) * (1.25 + self.width / 128) * (3 if self.is_gls else 1)
         return each + season_cost(self.options, lengths) / self.width
 
     def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
