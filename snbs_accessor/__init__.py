@@ -11,9 +11,11 @@ from ._accessors import pandas_accessor as _pandas_accessor  # noqa: F401
 from ._accessors import tree_accessor as _tree_accessor  # noqa: F401
 from ._accessors import xarray_accessor as _xarray_accessor  # noqa: F401
 from ._accessors.arrays import Interval, ci
+from ._accessors.errorbar import errorbar
 from ._accessors.fdr import fdr
 from ._accessors.one_series import Region
 from ._accessors.summary import summary
+from ._accessors.typed import of
 from ._diagnostics import Diagnosis
 from ._inference.methods.bootstrap import Bootstrap
 from ._inference.methods.jmp import JMP
@@ -62,7 +64,9 @@ __all__ = [
     "SpectralCDF",
     "TimeAxisWarning",
     "ci",
+    "errorbar",
     "fdr",
+    "of",
     "simulate",
     "summary",
 ]

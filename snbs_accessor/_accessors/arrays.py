@@ -7,6 +7,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from .._containers.array_source import ask_array
+from .._containers.weights import weights_label
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -15,9 +16,9 @@ from .._inference.options import (
     Options,
     SeasonLike,
 )
-from .._inference.questions.ci import interval_question
+from .._inference.questions.ci import interval_question, interval_questions
 from .._inference.registry import MethodLike
-from .._inference.statistics import StatisticLike
+from .._inference.statistics import StatisticLike, StatisticList
 from .base import plain_signature
 
 
@@ -47,9 +48,10 @@ class Interval:
 @plain_signature
 def ci(
     data: ArrayLike,
-    statistic: StatisticLike = "mean",
+    statistic: StatisticLike | StatisticList = "mean",
     *,
     axis: int = -1,
+    weights: ArrayLike | None = None,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
@@ -67,8 +69,10 @@ def ci(
         In time order along `axis`. Masked values count as NaN.
     axis : int, default -1
         The axis of time.
+    weights : array_like, optional
+        For a weighted mean: in the shape of `data`, or one for each time.
     statistic, confidence_level, alternative, interval, method, block_size, block_step, nan_policy
-        As in ``.snbs.ci``.
+        As in ``.snbs.ci``. A list of statistics adds a last axis.
     season : number of rows, list or "auto", optional
         As in ``.snbs.ci``.
 
@@ -106,7 +110,12 @@ def ci(
         season=season,
         nan_policy=nan_policy,
     )
-    results = ask_array(interval_question(statistic, options), data, axis)
+    named = weights_label(weights)
+    if isinstance(statistic, list | tuple):
+        results = ask_array(*interval_questions(statistic, options, named), data, axis)
+    else:
+        question = interval_question(statistic, options, named)
+        results = ask_array([question], question, data, axis, weights)
     estimate, low, high, n, size = results.fields
     found = Interval(estimate, low, high, n.astype(np.int64), size)
     object.__setattr__(found, "_attrs", results.attrs)

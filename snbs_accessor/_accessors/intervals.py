@@ -1,8 +1,9 @@
 """Intervals and tests for a statistic."""
 
 from collections.abc import Hashable
-from typing import cast
+from typing import Any, cast, overload
 
+from .._containers.weights import Weights, line_up_weights, weights_label
 from .._inference.options import (
     Alternative,
     BlockSize,
@@ -11,16 +12,21 @@ from .._inference.options import (
     Options,
     SeasonLike,
 )
-from .._inference.questions.ci import hypothesis_question, interval_question
+from .._inference.question import Question
+from .._inference.questions.ci import hypothesis_question, interval_question, interval_questions
 from .._inference.registry import MethodLike
-from .._inference.statistics import StatisticLike
+from .._inference.statistics import StatisticLike, StatisticList
 from .base import Calls, Result, Table
 
 
+@overload
+def ci(self: Calls[Result, Table], statistic: StatisticList, **options: Any) -> Table: ...
+@overload
 def ci(
     self: Calls[Result, Table],
     statistic: StatisticLike = "mean",
     *,
+    weights: Weights = None,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
@@ -31,7 +37,23 @@ def ci(
     nan_policy: NanPolicy = "omit",
     on: Hashable | None = None,
     dim: Hashable | None = None,
-) -> Result:
+) -> Result: ...
+def ci(  # type: ignore[misc]  # the first overload does not repeat the options
+    self: Calls[Result, Table],
+    statistic: StatisticLike | StatisticList = "mean",
+    *,
+    weights: Weights = None,
+    confidence_level: float = 0.95,
+    alternative: Alternative = "two-sided",
+    interval: IntervalKind = "symmetric",
+    method: MethodLike = "snbs",
+    block_size: BlockSize = None,
+    block_step: int | None = None,
+    season: SeasonLike = None,
+    nan_policy: NanPolicy = "omit",
+    on: Hashable | None = None,
+    dim: Hashable | None = None,
+) -> Any:
     """Confidence interval that allows for long memory and heavy tails.
 
     Rows are put in time order first. The series should have a steady level, and no season
@@ -39,9 +61,15 @@ def ci(
 
     Parameters
     ----------
-    statistic : {"mean", "median", "var", "std"}, Quantile, SpectralCDF or callable
-        A callable takes a 1-D array and returns a number. It is called on every prefix of
-        the series and of its blocks, so it takes at most 50,000 values.
+    statistic : str, Quantile, SpectralCDF, callable or list, default "mean"
+        "mean", "median", "var", "std", a percentile such as "p95" or "p99.9", or "sharpe": the
+        mean over "std", for one row's period. A callable takes a 1-D array and returns a number.
+        It is called on every prefix of the series and of its blocks, so it takes at most 50,000
+        values. A list adds an axis `statistic` to the result.
+    weights : Series, DataArray, array or label, optional
+        For a weighted mean, such as a rate or a volume-weighted price. They are lined up as the
+        second series of `corr` is, or are a column or variable of the data. None may be negative
+        or infinite. A row that lacks its value or its weight is left out.
     confidence_level : float, default 0.95
         Above 0 and below 1; from 0.8 to 0.99 for "calibrated".
     alternative : {"two-sided", "less", "greater"}
@@ -51,9 +79,9 @@ def ci(
     method : str, Bootstrap, JMP, ZHWW or McElroyJach, default "snbs"
         Use "auto": it takes "calibrated" where that serves the statistic and the options, looks
         for a season, and records both in ``attrs``. "calibrated" serves the mean, quantiles,
-        "var", "std", `acf` and `acv`. "snbs" is the published method and serves every statistic,
-        as do "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve the mean,
-        and "mcelroy-jach" serves `acv` and `acf`.
+        "var", "std", "sharpe", `acf` and `acv`. "snbs" is the published method and serves every
+        statistic, as do "shao" and "bootstrap", which assume short memory. "jmp" and "zhww" serve
+        the mean, and "mcelroy-jach" serves `acv` and `acf`.
     block_size : int, duration, "adaptive" or list, optional
         The length of the stretches that are compared with the whole.
         By default the square root of the number of values, doubled while over 1% of the
@@ -87,7 +115,7 @@ def ci(
     ConstantSeriesWarning
         If a series is constant or heavily tied, or a given `block_size` meets quiet stretches.
     NonFiniteWarning
-        If the data hold infinite values, or a bound is not finite.
+        If the data hold infinite values, a bound is not finite, or the weights add up to zero.
     TimeAxisWarning
         If times repeat, or seem out of order.
     SkippedDataWarning
@@ -125,7 +153,11 @@ def ci(
         on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(interval_question(statistic, options)))
+    if isinstance(statistic, list | tuple):
+        questions, together = interval_questions(statistic, options, weights_label(weights))
+        source, windows = self._open(dim, on)
+        return source.ask_each(questions, together, windows)
+    return _ask(self, interval_question(statistic, options, weights_label(weights)), weights)
 
 
 def test(
@@ -133,6 +165,7 @@ def test(
     value: float = 0.0,
     statistic: StatisticLike = "mean",
     *,
+    weights: Weights = None,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
     method: MethodLike = "snbs",
@@ -153,7 +186,7 @@ def test(
     ----------
     value : float, default 0
         The value to test.
-    statistic, alternative, interval, method, block_size, block_step
+    statistic, weights, alternative, interval, method, block_size, block_step
         As in `ci`. "less" tests against a true value below `value`.
     season, nan_policy, on, dim
         As in `ci`.
@@ -195,4 +228,12 @@ def test(
         on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(hypothesis_question(value, statistic, options)))
+    question = hypothesis_question(value, statistic, options, weights_label(weights))
+    return cast("Result", _ask(self, question, weights))
+
+
+def _ask(calls: Calls[Result, Table], question: Question, weights: Weights) -> Any:
+    if weights is None:
+        return calls._ask(question)
+    source, windows = calls._open(question.options.dim, question.options.on)
+    return line_up_weights(source, windows, weights).ask(question)

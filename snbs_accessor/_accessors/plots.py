@@ -8,6 +8,7 @@ import pandas as pd
 
 from .._containers import tables
 from .._containers.alignment import line_up_covariates
+from .._containers.weights import Weights, weights_label
 from .._durations import DurationLike
 from .._inference.automatic import check_method, choose
 from .._inference.options import (
@@ -354,6 +355,7 @@ def plot(
     self: Calls[Table, Table],
     statistic: StatisticLike = "mean",
     *,
+    weights: Weights = None,
     confidence_level: float = 0.95,
     alternative: Alternative = "two-sided",
     interval: IntervalKind = "symmetric",
@@ -372,7 +374,7 @@ def plot(
 
     Parameters
     ----------
-    statistic, confidence_level, alternative, interval, method
+    statistic, weights, confidence_level, alternative, interval, method
         As in `ci`.
     block_size, block_step, season, nan_policy, on
         As in `ci`.
@@ -399,12 +401,12 @@ def plot(
         nan_policy=nan_policy,
         on=on,
     )
-    question = interval_question(statistic, options)
+    question = interval_question(statistic, options, weights_label(weights))
     source, windows = self._open(None, on)
     shows_data = question.fields[0].degree == 1
     traces = [
         draw_windows.Trace(name, values if shows_data else None, table)
-        for name, values, table in tables.by_series(source, windows, question)
+        for name, values, table in tables.by_series(source, windows, question, weights)
     ]
     labels = windows.labels
     assert labels is not None

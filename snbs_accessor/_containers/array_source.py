@@ -1,5 +1,7 @@
 """The series in a plain array."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import xarray as xr
@@ -9,13 +11,21 @@ from .. import _checks as checks
 from .._inference.question import Question
 from .._time import order_checks
 from .._time.axis import arrange
+from .._types import AnyArray
 from .._windows import ranges
-from .results import Results, check_timedeltas
-from .running import Run
+from .results import Results, check_timedeltas, side_by_side
+from .running import Run, warning_once
 from .values import not_numeric, unwrap
+from .weights import checked
 
 
-def ask_array(question: Question, data: ArrayLike, axis: int) -> Results:
+def ask_array(
+    questions: Sequence[Question],
+    together: Question,
+    data: ArrayLike,
+    axis: int,
+    weights: ArrayLike | None = None,
+) -> Results:
     """Its fields are those of the one array, each over the other axes."""
     if isinstance(data, pd.DataFrame | xr.DataArray | xr.Dataset):
         raise TypeError(
@@ -34,13 +44,34 @@ def ask_array(question: Question, data: ArrayLike, axis: int) -> Results:
     if not checks.is_count(axis) or not -values.ndim <= axis < values.ndim:
         raise ValueError(f"An array of shape {values.shape} has no axis {axis!r} to work along.")
 
+    inputs = {} if weights is None else {"other": _weights_for(values, weights, axis)}
     values = np.moveaxis(values, axis, -1)
     *shape, length = values.shape
     time = arrange(data.index if isinstance(data, pd.Series) else pd.RangeIndex(length))
     order_checks.warn_about_order(time)
-    results = Run(question, ranges.whole(time)).results([values])
+    runs = (Run(question, ranges.whole(time)) for question in questions)
+    if together.axis is None:
+        results = next(runs).results([values], [inputs], time.order)
+    else:
+        with warning_once():
+            results = side_by_side([run.results([values]) for run in runs], [tuple(shape)])
+        shape.append(together.width)
     (out,) = results.fields
-    check_timedeltas(question.fields, out, unit)
-    fields = zip(question.fields, np.reshape(out, (len(question.fields), *shape)), strict=True)
+    check_timedeltas(together.fields, out, unit)
+    fields = zip(together.fields, np.reshape(out, (len(together.fields), *shape)), strict=True)
     restored = [row if unit is None else unit.restore(row, field) for field, row in fields]
     return Results(restored, results.attrs)
+
+
+def _weights_for(values: AnyArray, weights: ArrayLike, axis: int) -> AnyArray:
+    """With time last. As in `np.average`, they have the values' shape, or run along the axis."""
+    found = unwrap(weights)
+    if found is None or found.numbers.shape not in (values.shape, (values.shape[axis],)):
+        raise ValueError(
+            f"weights must be numbers in the data's shape, {values.shape}, or one for each of the "
+            f"{values.shape[axis]:,} times."
+        )
+    numbers: AnyArray = checked(found.numbers)
+    if numbers.ndim == values.ndim:
+        return np.moveaxis(numbers, axis, -1)
+    return numbers[(None,) * (values.ndim - 1)]

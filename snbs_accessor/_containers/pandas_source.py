@@ -156,6 +156,13 @@ class PandasSource(Source):
         selected.data, selected._not_measured, selected._read = self.data[key], (), None
         return selected
 
+    def split_off(self, name: Hashable) -> tuple[Source, Source]:
+        rest, whole = copy(self), copy(self)
+        whole.data = self.table
+        if isinstance(self.data, pd.DataFrame):
+            rest._not_measured, rest._read = [*self._not_measured, name], None
+        return rest, whole.select(name)
+
     def check_axis(self, axis: TimeAxis, *, lags_count: bool, by_row: str = "") -> None:
         super().check_axis(axis, lags_count=lags_count, by_row=by_row)
         if axis.key is None and isinstance(self.data, pd.DataFrame):

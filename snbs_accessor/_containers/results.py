@@ -14,7 +14,7 @@ from .._inference.question import Axis, Field
 from .._time.axis import TimeAxis
 from .._types import AnyArray, Floats
 from .._warnings import SNBSWarning, warn
-from .units import LARGEST, Seconds, Unit, quotient, unit_attrs
+from .units import LARGEST, Seconds, Unit, power, quotient, unit_attrs
 from .values import is_dask
 
 OF_A_SERIES = "count", "entries"
@@ -85,7 +85,28 @@ def units_by_entry(
         quotient(unit_attrs(attrs, unit, Field("", 1, per=per)).get("units", ""), per)
         for per in (axis.per if axis else ())
     ]
+    for field in axis.estimates if axis else ():
+        units = unit_attrs(attrs, unit, field).get("units", "")
+        found.append(power(units, field.degree) if units and field.degree is not None else "")
     return found if any(found) else []
+
+
+def side_by_side(parts: Sequence[Results], shapes: Sequence[tuple[int, ...]]) -> Results:
+    """Results without an axis, as the entries of one. Attrs on which they differ are listed.
+
+    `shapes` holds each array's cells and windows.
+    """
+    fields = []
+    for place, shape in enumerate(shapes):
+        by_field = zip(*(part.fields[place] for part in parts), strict=True)
+        fields.append(
+            np.stack([np.stack([one.reshape(shape) for one in all_], -1) for all_ in by_field])
+        )
+    attrs: Attrs = {}
+    for name in {name: None for part in parts for name in part.attrs}:
+        first, *rest = dict.fromkeys(part.attrs[name] for part in parts if name in part.attrs)
+        attrs[name] = "; ".join(map(str, [first, *rest])) if rest else first
+    return Results(fields, attrs)
 
 
 def row_labels(axis: TimeAxis) -> pd.Index:

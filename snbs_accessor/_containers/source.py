@@ -17,8 +17,8 @@ from .._time.axis import NamedTimes, TimeAxis, arrange
 from .._time.places import INDEX, Place
 from .._types import AnyArray, Floats
 from .._windows.base import Windows
-from .results import Results
-from .running import Run
+from .results import Results, side_by_side
+from .running import Run, warning_once
 
 
 class Source(ABC):
@@ -71,6 +71,10 @@ class Source(ABC):
         """One column or variable, or a list of them, on the same axis."""
 
     @abstractmethod
+    def split_off(self, name: Hashable) -> tuple["Source", "Source"]:
+        """The series but for a column or variable, selected or not, and that one by itself."""
+
+    @abstractmethod
     def check_dim(self, dim: Hashable | None) -> None:
         """Refuse a `dim` argument that is not this axis."""
 
@@ -84,6 +88,15 @@ class Source(ABC):
     def ask(self, question: Question, windows: Windows) -> Any:
         run = self.prepare(question, windows)
         return self.label(run.results(self.arrays()), windows, run.question)
+
+    def ask_each(self, questions: Sequence[Question], together: Question, windows: Windows) -> Any:
+        """The answers side by side, along the axis of `together`."""
+        arrays = self.arrays()
+        self._check_memory(together, windows)
+        with warning_once():
+            parts = [self.prepare(question, windows).results(arrays) for question in questions]
+        shapes = [(*array.shape[:-1], len(windows.spans)) for array in arrays]
+        return self.label(side_by_side(parts, shapes), windows, together)
 
     def ask_one(self, question: Question, windows: Windows, call: str) -> Answer:
         """The bare answer for the one whole series that `call` takes, without its warnings."""

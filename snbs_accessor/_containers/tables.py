@@ -1,5 +1,6 @@
 """Answers as plain pandas objects whatever the container, for plots and the block tables."""
 
+import math
 from collections.abc import Hashable
 from functools import partial
 
@@ -14,7 +15,9 @@ from .._inference.questions.distribution import BlockPivots, BlockSensitivity
 from .._types import Floats
 from .._windows.base import Windows
 from .alignment import Aligned
+from .results import Results
 from .source import Source
+from .weights import Weights, line_up_weights, split_off_named
 
 _MOST_SERIES = 10  # as many as matplotlib has colours
 
@@ -48,7 +51,7 @@ def sensitivity(source: Source, windows: Windows, question: Question) -> pd.Data
 
 
 def by_series(
-    source: Source, windows: Windows, question: Question
+    source: Source, windows: Windows, question: Question, weights: Weights = None
 ) -> list[tuple[Hashable, Floats, pd.DataFrame]]:
     """For a few series: each one's name, its values in time order, and a row for each result."""
     if windows.series is not None:
@@ -56,6 +59,7 @@ def by_series(
             "plot draws the windows of one group at a time. Loop over data.groupby(key), and pass "
             "each plot the same ax=."
         )
+    source, weights = split_off_named(source, weights)
     count, series = source.each_series()
     if not 0 < count <= _MOST_SERIES:
         raise ValueError(
@@ -64,11 +68,27 @@ def by_series(
         )
     names, rows = zip(*series, strict=True)
     values = np.stack(rows, dtype=np.float64)
-    results = source.prepare(question, windows).results([values])
+    if weights is None:
+        results = source.prepare(question, windows).results([values])
+    else:
+        results = _weighted(line_up_weights(source, windows, weights), question, count)
     tables = [_table(results.fields[0][:, index], question) for index in range(count)]
     for table in tables:
         table.attrs.update(results.attrs)
     return list(zip(names, windows.axis.arranged_values(values), tables, strict=True))
+
+
+def _weighted(aligned: Aligned, question: Question, count: int) -> Results:
+    """As for one array in memory that holds all `count` series."""
+    counts = [math.prod(cells) for cells in aligned.match.cells()]
+    if sum(counts) != count:
+        raise ValueError("plot takes one series of weights, or one for each series that it draws.")
+    results, shape = aligned.results(question, 0)[0], (len(aligned.windows.spans), 1)
+    parts = [
+        np.asarray(np.stack(fields)).reshape(len(fields), own, *shape)
+        for fields, own in zip(results.fields, counts, strict=True)
+    ]
+    return Results([np.hstack(parts)], results.attrs)
 
 
 def of_one(

@@ -189,6 +189,14 @@ class XarraySource(Source):
             raise ValueError(f"{key!r} does not run along {self.dim!r}. Select another variable.")
         return selected
 
+    def split_off(self, name: Hashable) -> tuple[Source, Source]:
+        rest, other = copy(self), copy(self)
+        rest._not_measured, rest._measured = [*self._not_measured, name], None
+        known = {**getattr(self.table, "data_vars", {}), **self.table.coords}
+        check_selection(name, [key for key in known if self.dim in known[key].dims], "variable")
+        other.data, other._measured = self.table[name], None
+        return rest, other
+
     def axis_attrs(self) -> Attrs:
         return {"dim": str(self.time)}
 

@@ -35,6 +35,7 @@ BEYOND_SAMPLE = 18
 FAR_BEYOND_SAMPLE = 19
 LOPSIDED_CYCLE = 20
 NOT_IN_REFERENCE = 21
+NO_WEIGHT = 22
 CONSTANT_COVARIATE = 30
 COLLINEAR = 31
 FEW_ROWS = 32
@@ -80,7 +81,8 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     ),
     CONSTANT: (
         ConstantSeriesWarning,
-        "the values are constant, so the interval has no width and correlations are NaN.",
+        "the values are constant, so the interval has no width, and a correlation or Sharpe "
+        "ratio is NaN.",
     ),
     ZERO_SCALE: (
         ConstantSeriesWarning,
@@ -90,6 +92,10 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     EXACT_FIT: (
         ConstantSeriesWarning,
         "the values follow the fit exactly, with no noise, so the result has no uncertainty.",
+    ),
+    NO_WEIGHT: (
+        NonFiniteWarning,
+        "the weights add up to zero, so the weighted mean is NaN. Use {longer}.",
     ),
     ONE_TIME: (
         NonFiniteWarning,

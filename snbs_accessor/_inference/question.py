@@ -47,6 +47,8 @@ class Axis(NamedTuple):
     labels: Sequence[Any]
     per: Sequence[str] = ()
     """If the entries differ in units: for each, what the data's are divided by, or ""."""
+    estimates: Sequence[Field] = ()
+    """If they differ in their power of the data's units: each one's estimate."""
     is_padded: bool = False
     """Whether a series may leave entries empty, with NaN in their first field.
 

@@ -9,12 +9,10 @@ from copy import copy
 from dataclasses import dataclass
 from typing import Any
 
-import numpy as np
-
 from ..._inference.question import Axis, Question
 from ..._inference.questions.regress import Term
 from ..._windows.base import Windows
-from ..results import Results
+from ..results import Results, side_by_side
 from ..running import Run, warning_once
 from ..source import Source
 from .covariates import read_covariates
@@ -42,14 +40,8 @@ class Aligned:
         shortest = min(lags, key=abs)
         with warning_once():
             parts = [self.results(question if lag == shortest else silent, lag)[0] for lag in lags]
-        fields = []
-        for place, cells in enumerate(self.match.cells()):
-            shape = *cells, len(self.windows.spans)
-            by_field = zip(*(part.fields[place] for part in parts), strict=True)
-            fields.append(
-                np.stack([np.stack([one.reshape(shape) for one in all_], -1) for all_ in by_field])
-            )
-        results = Results(fields, parts[lags.index(shortest)].attrs)
+        shapes = [(*cells, len(self.windows.spans)) for cells in self.match.cells()]
+        results = Results(side_by_side(parts, shapes).fields, parts[lags.index(shortest)].attrs)
         return self.match.labelled.label(results, self.windows, whole)
 
     def results(self, question: Question, lag: int) -> tuple[Results, Question]:

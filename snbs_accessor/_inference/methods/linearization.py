@@ -1,4 +1,4 @@
-"""Linearization: quantiles and variances by any method for the mean.
+"""Linearization: quantiles, variances and Sharpe ratios by any method for the mean.
 
 After a monotone transform, the link, the statistic's error is that of the mean of an influence
 series. A season can be removed from that series, which it cannot from the statistic itself.
@@ -109,6 +109,36 @@ class _Ratio(Link):
         return shift, shift
 
 
+def linearize_sharpe(values: Floats, centring: Centring) -> Linearization:
+    """For the ratio R and the standardized values u, the influence is u - R (u^2 - 1) / 2."""
+    working = rescale(values)[0]
+    deviations = working - working[:, :1]
+    shift = centring.mean(deviations)
+    deviations -= shift[:, None]
+    squares = deviations**2
+    spread = np.sqrt(centring.mean(squares))[:, None]
+    ratio = (working[:, 0] + shift) / spread[:, 0]
+    # Each step is in place, and a constant series gives zeros. Centring supplies the R / 2.
+    squares *= np.nan_to_num(-ratio[:, None] / (2 * spread), posinf=0, neginf=0)
+    squares += deviations
+    squares /= np.where(spread > 0, spread, 1.0)
+    return Linearization(ratio, centring.anomalies(squares), _Offset(ratio))
+
+
+@dataclass(frozen=True, slots=True)
+class _Offset(Link):
+    estimate: Floats
+
+    def take(self, rows: Ints) -> "_Offset":
+        return _Offset(take(self.estimate, rows))
+
+    def value(self, shift: Floats) -> Floats:
+        return self.estimate + shift
+
+    def shifts(self, value: float) -> tuple[Floats, Floats]:
+        return value - self.estimate, value - self.estimate
+
+
 MEAN = Mean()
 
 
@@ -130,12 +160,12 @@ class CentredMethod(Method):
 
 
 class Linearized(CentredMethod):
-    statistics: tuple[str, ...] = ("quantile", "var", "std")
+    statistics: tuple[str, ...] = ("quantile", "var", "std", "sharpe")
 
     def __init__(self, of_mean: Method) -> None:
         self.of_mean, self.fewest_harmonics = of_mean, of_mean.fewest_harmonics
         self.name, self.levels = of_mean.name, of_mean.levels
-        self.takes_block_options = of_mean.takes_block_options
+        self.takes_block_options, self.cheaper = of_mean.takes_block_options, of_mean.cheaper
 
     @property
     def attrs(self) -> dict[str, str | float]:
@@ -144,6 +174,8 @@ class Linearized(CentredMethod):
     def linearize(self, statistic: Statistic, values: Floats) -> Linearization:
         if isinstance(statistic, SampleQuantile):
             return linearize_quantile(values, statistic.q, self.centring)
+        if statistic.name == "sharpe":
+            return linearize_sharpe(values, self.centring)
         return linearize_variance(values, statistic.name == "std", self.centring)
 
     def fit(self, statistic: Statistic, values: Floats) -> Fit:

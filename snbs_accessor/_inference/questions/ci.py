@@ -1,27 +1,76 @@
 """`ci` and `test`: an interval for a statistic, or a test of its value."""
 
+from collections.abc import Callable, Sequence
+from copy import copy
 from functools import cache, partial
 
-from ..automatic import choose
+from ..automatic import Build, choose
 from ..methods.conclusions import Bounds, Hypothesis
 from ..options import Options
-from ..question import Question
-from ..statistics import Statistic, find_statistic
+from ..question import Axis, Question
+from ..statistics import Mean, Statistic, find_statistic
 from . import advice
 from .estimation import Estimation
 from .seasonal import OverACycle
+from .weighted import Weighted
 
 _DEFAULTS = Options()
 
 
-def interval_question(statistic: object, options: Options) -> Question:
-    if isinstance(statistic, str) and options == _DEFAULTS:
+def interval_question(statistic: object, options: Options, weights: str = "") -> Question:
+    """`weights` names them, if the sample has some."""
+    if isinstance(statistic, str) and options == _DEFAULTS and not weights:
         return _default_interval(statistic)
-    return choose("ci", partial(_interval, find_statistic(statistic)), options)
+    return _chosen("ci", _interval, statistic, options, weights)
 
 
-def hypothesis_question(value: object, statistic: object, options: Options) -> Question:
-    return choose("test", partial(_hypothesis, value, find_statistic(statistic)), options)
+def hypothesis_question(
+    value: object, statistic: object, options: Options, weights: str = ""
+) -> Question:
+    return _chosen("test", partial(_hypothesis, value), statistic, options, weights)
+
+
+def interval_questions(
+    statistics: Sequence[object], options: Options, weights: str = ""
+) -> tuple[list[Question], Question]:
+    """One for each statistic, and one that only labels their answers along an axis."""
+    if weights:
+        raise ValueError("weights serve the mean alone, and no list. Pass statistic='mean'.")
+    questions = [interval_question(statistic, options) for statistic in statistics]
+    names = [each if isinstance(each, str) else find_statistic(each).label for each in statistics]
+    if not names or len(set(names)) < len(names):
+        raise ValueError(f"List one or more statistics, each under a name of its own; not {names}.")
+    together, estimates = copy(questions[0]), [question.fields[0] for question in questions]
+    degrees = {field.degree for field in estimates}
+    is_mixed, is_difference = len(degrees) > 1, all(field.is_difference for field in estimates)
+    together.axis = Axis("statistic", names, estimates=estimates if is_mixed else ())
+    together.fields = tuple(
+        field._replace(is_difference=is_difference)
+        for field in Bounds.fields(None if is_mixed else degrees.pop())
+    )
+    return questions, together
+
+
+def _chosen(
+    call: str,
+    build: Callable[[Statistic, Options], Question],
+    statistic: object,
+    options: Options,
+    weights: str,
+) -> Question:
+    found = find_statistic(statistic)
+    if not weights:
+        return choose(call, partial(build, found), options)
+    if not isinstance(found, Mean):
+        raise ValueError(
+            f"weights serve the mean alone, not {found.description}. Leave them out, or pass "
+            "statistic='mean'."
+        )
+    return choose(call, partial(_weighted, partial(build, found)), options, weights=weights)
+
+
+def _weighted(build: Build, options: Options) -> Question:
+    return Weighted(build(options))
 
 
 def _hypothesis(value: object, statistic: Statistic, options: Options) -> Question:

@@ -74,9 +74,9 @@ class OverACycle(Seasonal):
     def __init__(self, plain: Estimation, season: Season) -> None:
         if plain.statistic.name not in OF_A_CYCLE:
             raise ValueError(
-                "season= serves 'mean', 'median', 'var', 'std' and snbs.Quantile(q), which can be "
-                f"weighted over a whole cycle; not {plain.statistic.description}. To ask about the "
-                "series less its cycle, call anomalies(season) first."
+                "season= serves 'mean', 'median', 'var', 'std', 'sharpe' and quantiles, which can "
+                f"be weighted over a whole cycle; not {plain.statistic.description}. To ask about "
+                "the series less its cycle, call anomalies(season) first."
             )
         super().__init__(plain, season)
         self.statistic = plain.statistic

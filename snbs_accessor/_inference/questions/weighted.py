@@ -1,0 +1,56 @@
+"""`weights=`: the weighted mean, as the plain mean of its influence series."""
+
+from copy import copy
+from typing import Self
+
+import numpy as np
+
+from ..._types import AnyArray, Floats
+from .. import notes
+from ..question import Answer, Question
+from ..sample import Sample
+from ..seasons import Cycles
+from ..spans import Spans
+from ..times import Times
+
+
+class Weighted(Question):
+    """A `plain` question about the mean. The weights are the input "other"."""
+
+    def __init__(self, plain: Question) -> None:
+        self.plain, self.options, self.fields = plain, plain.options, plain.fields
+        self.attrs, self.cheaper = plain.attrs, plain.cheaper
+
+    def cost(self, lengths: Floats) -> Floats:
+        return self.plain.cost(lengths) * (1 if self.options.cycles is None else 2) + 5 * lengths
+
+    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
+        question = copy(self)
+        question.plain = self.plain.for_windows(times, spans, whole=whole)
+        question.readings = question.plain.readings
+        return question
+
+    def covariates(self, sample: Sample) -> list[AnyArray]:
+        return []
+
+    def answer(self, sample: Sample) -> Answer:
+        values, weights = sample.values, sample.inputs["other"]
+        counted = weights
+        if (season := self.options.cycles) is not None:  # each part of the cycle counts once
+            fair = Cycles(values, sample.times, season).fit(values, weigh=True).weights
+            assert fair is not None
+            counted = weights * (fair / fair.mean(axis=1, keepdims=True))
+        total = counted.sum(axis=1, keepdims=True)
+        # From the first value, so that an offset costs no digits, and a constant stays one.
+        series = values - values[:, :1]
+        mean = np.einsum("...t,...t->...", series, counted)[:, None] / total
+        series -= mean
+        series *= weights
+        series *= sample.length / total
+        series += mean + values[:, :1]
+        is_weightless = np.broadcast_to(total[:, 0] == 0, len(sample))
+        series[is_weightless] = 0.0
+        answer = self.plain.ask(Sample(series, sample.times, alone=sample.alone))
+        answer.values[:, is_weightless] = self.blank(sample.counts[is_weightless]).values
+        answer.notes[is_weightless] = notes.NO_WEIGHT
+        return answer

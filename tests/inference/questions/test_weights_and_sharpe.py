@@ -1,0 +1,161 @@
+"""Both are the plain mean of an influence series, which the tests write out."""
+
+import numpy as np
+import pandas as pd
+import pytest
+import xarray as xr
+from samples import assert_close
+
+import snbs_accessor as snbs
+
+RNG = np.random.default_rng(0)
+TIMES = pd.date_range("2000", periods=360, freq="MS", name="time")
+X = pd.Series(0.4 + RNG.standard_t(5, 360), TIMES, name="x")
+W = pd.Series(np.exp(0.5 * X + RNG.normal(size=360)), TIMES, name="w")
+CYCLE = 5 * np.cos(2 * np.pi * TIMES.month.to_numpy() / 12)
+METHODS = ["snbs", "calibrated", "auto", "shao"]
+BOUNDS = ["estimate", "low", "high"]
+
+
+def weighted_influence(x, w):
+    mean = np.average(x, weights=w)
+    return mean + w * (x - mean) / w.mean()
+
+
+def sharpe_influence(x):
+    ratio, u = x.mean() / x.std(ddof=0), (x - x.mean()) / x.std(ddof=0)
+    return ratio + u - ratio * (u**2 - 1) / 2
+
+
+@pytest.mark.parametrize("method", METHODS)
+def test_they_equal_the_mean_of_the_influence_series(method):
+    for asked, series in [
+        ({"weights": W}, weighted_influence(X, W)),
+        ({"statistic": "sharpe"}, sharpe_influence(X)),
+    ]:
+        assert_close(X.snbs.ci(method=method, **asked), series.snbs.ci(method=method))
+        assert_close(X.snbs.test(0.3, method=method, **asked), series.snbs.test(0.3, method=method))
+
+
+def test_the_estimates_are_those_of_numpy_and_xarray():
+    assert X.snbs.ci(weights=W)["estimate"] == pytest.approx(np.average(X, weights=W), rel=1e-13)
+    grid = xr.DataArray(RNG.normal(size=(3, 360)), {"time": TIMES}, ["cell", "time"])
+    grid[1, ::7] = np.nan
+    days = grid["time"].dt.days_in_month
+    xr.testing.assert_allclose(
+        grid.snbs.ci(weights=days)["estimate"], grid.weighted(days).mean("time")
+    )
+    std = X.snbs.ci("std")["estimate"]
+    assert X.snbs.ci("sharpe")["estimate"] == pytest.approx(X.mean() / std)
+
+
+@pytest.mark.parametrize("options", [{}, {"method": "calibrated", "season": "year"}])
+def test_equal_weights_give_the_plain_mean(options):
+    series = (X + CYCLE * bool(options))[:350]
+    assert_close(series.snbs.ci(weights=np.full(350, 0.3), **options), series.snbs.ci(**options))
+
+
+def test_every_form_of_weights_gives_one_result():
+    expected, frame = X.snbs.ci(weights=W), pd.concat([X, W], axis=1)
+    for weights in W.to_numpy(), W.tolist(), W[::-1], W.to_xarray(), 1e200 * W:
+        assert_close(X.snbs.ci(weights=weights), expected)
+    by_name = frame.snbs.ci(weights="w")
+    assert by_name.index.tolist() == ["x"]
+    assert by_name.attrs["weights"] == "w"
+    assert_close(by_name.loc["x"], expected)
+    shuffled = frame.reset_index().sample(frac=1, random_state=0)
+    assert_close(shuffled.snbs.ci(weights="w", on="time"), by_name)
+    assert_close(frame.to_xarray().snbs.ci(weights="w").to_array(), expected)
+    assert_close(frame.to_xarray().set_coords("w")["x"].snbs.ci(weights="w").to_array(), expected)
+    both = snbs.ci(np.c_[X, X], axis=0, weights=W.to_numpy())
+    assert_close(both.low, [expected["low"]] * 2)
+
+
+def test_a_row_that_lacks_either_is_left_out():
+    x, w = X.mask(X > 2), W.mask(X < -1)[10:]
+    kept = pd.concat([x, w], axis=1, sort=True).dropna()
+    assert_close(x.snbs.ci(weights=w), kept["x"].snbs.ci(weights=kept["w"]))
+
+
+@pytest.mark.parametrize("asked", [{"weights": "w"}, {"statistic": "sharpe"}])
+@pytest.mark.parametrize("method", ["snbs", "auto"])
+def test_windows_equal_their_slices_lazily_too(asked, method):
+    frame = pd.concat([X, W], axis=1).assign(host=np.arange(360) // 180)
+    last = frame[["x", "w"]][-120:].snbs.ci(method=method, **asked).loc["x"]
+    assert_close(frame.snbs.rolling(120)["x"].ci(method=method, **asked).iloc[-1], last)
+    by_host = frame.snbs.groupby("host").rolling(120)["x"].ci(method=method, **asked)
+    assert_close(by_host.iloc[-1], last)
+    lazy = frame[["x", "w"]].to_xarray().chunk(time=50).snbs.chunks(time=120)
+    found = lazy["x"].ci(method=method, **asked)
+    assert found["low"].chunks is not None
+    assert_close(found.isel(time=-1).to_array(), last)
+
+
+def test_with_a_season_each_part_of_the_cycle_counts_once():
+    x, w = 10 + CYCLE + X / 100, pd.Series(2 + CYCLE / 5, TIMES)
+    for asked, truth in [
+        ({"weights": w}, np.average(x, weights=w)),
+        ({"statistic": "sharpe"}, x.mean() / x.std(ddof=0)),
+    ]:
+        found = x[:39].snbs.ci(method="auto", **asked)
+        assert found.attrs["season"] == "auto: year"
+        assert found["estimate"] == pytest.approx(truth, rel=1e-3)
+        assert found["high"] - found["low"] < 0.05
+        assert x[:39].snbs.ci(season=False, **asked)["estimate"] != pytest.approx(truth, rel=1e-2)
+
+
+def test_the_sharpe_ratio_follows_sign_and_not_scale():
+    found = X.snbs.ci("sharpe", method="calibrated")
+    assert_close((1e200 * X).snbs.ci("sharpe", method="calibrated"), found)
+    assert_close((-X).snbs.ci("sharpe", method="calibrated")["low"], -found["high"])
+    gap = X.snbs.compare(X[:200] + 1, "sharpe")["estimate"]
+    assert gap == pytest.approx(found["estimate"] - (X[:200].mean() + 1) / X[:200].std(ddof=0))
+    with pytest.warns(snbs.ConstantSeriesWarning):
+        assert (0 * X + 0.1).snbs.ci("sharpe")[BOUNDS].isna().all()
+
+
+def test_a_window_without_weight_is_nan_with_a_warning():
+    with pytest.warns(snbs.NonFiniteWarning, match="1 of 3 results: the weights add up to zero"):
+        found = X.snbs.chunks(120).ci(weights=W.where(TIMES.year < 2020, 0))
+    assert found[BOUNDS].isna().sum(axis=1).tolist() == [0, 0, 3]
+    assert found["n"].tolist() == [120] * 3
+
+
+@pytest.mark.parametrize("bad", [-1.0, np.inf, -np.inf])
+def test_bad_weights_are_refused(bad):
+    weights = W.where(TIMES != "2005", bad)
+    for ask in [
+        lambda: X.snbs.ci(weights=weights),
+        lambda: snbs.ci(X, weights=weights),
+        lambda: X.to_xarray().snbs.test(weights=weights.to_xarray().chunk(time=99)).compute(),
+    ]:
+        with pytest.raises(ValueError, match=f"finite and not negative, but one is {bad:g}"):
+            ask()
+
+
+def test_other_mistakes_name_their_remedy():
+    for statistic in "median", "sharpe", ["mean"]:
+        with pytest.raises(ValueError, match="weights serve the mean alone"):
+            X.snbs.ci(statistic, weights=W)
+    for data in X, X.to_frame(), X.to_xarray():
+        with pytest.raises(ValueError, match="weights='w' names no column or variable"):
+            data.snbs.ci(weights="w")
+    with pytest.raises(ValueError, match="has 5 values for 360 rows"):
+        X.snbs.ci(weights=np.ones(5))
+    with pytest.raises(ValueError, match="one for each of the 360 times"):
+        snbs.ci(X, weights=np.ones(5))
+
+
+def test_the_window_plots_draw_them():
+    from matplotlib.figure import Figure
+
+    frame = pd.concat([X, W], axis=1)
+    for data, asked in [
+        (frame, {"weights": "w"}),
+        (X.to_xarray().chunk(time=99), {"weights": W}),
+        (X, {"statistic": "sharpe"}),
+    ]:
+        ax = data.snbs.rolling(120, step=60).plot(ax=Figure().gca(), **asked)
+        expected = frame.snbs.rolling(120, step=60)["x"].ci(**asked)["estimate"].dropna()
+        drawn = [pd.Series(line.get_ydata()).dropna() for line in ax.lines]
+        assert any(len(y) == len(expected) and np.allclose(y, expected) for y in drawn)
