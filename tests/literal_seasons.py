@@ -1,6 +1,7 @@
 """The sums behind the season search, as plainly as possible. Slow on purpose."""
 
 import numpy as np
+from scipy import signal, special
 
 
 def wave_fit(x, turns, bins):
@@ -42,3 +43,25 @@ def steps_explain(x, turns):
     rest = less_steps(x, int(np.ceil(turns - 0.05)))
     is_gone = left(rest, line) - left(rest, wave) < 0.1 * (left(x, line) - left(x, wave))
     return is_gone and rest @ rest < left(x, wave)
+
+
+def tapered(x, width):
+    n = len(x) // width
+    sums = (x[: n * width] - x[0]).reshape(n, width).sum(axis=1)
+    return signal.detrend(sums) / np.abs(sums).mean() * (1 - ((2 * np.arange(n) + 1) / n - 1) ** 2)
+
+
+def clearest_peak(power):
+    bins, surprises = np.arange(1, len(power)), [0.0]
+    for octave in range(1, int(np.log2(bins[-1])) + 1):
+        peak = max(bins[bins >> octave == 1], key=lambda k: k * power[k])
+        near = bins[np.argsort(np.abs(bins - peak + 0.25))[:40]]
+        near = near[np.abs(near - peak) > 1]
+        x, y = np.log(near / peak), np.log(power[near] / power[peak]) + np.euler_gamma
+        spread = len(x) * x.var() + 3
+        slope = np.clip(((x - x.mean()) @ y - 3) / spread, -3, 0)
+        ratio = np.exp(slope * x.mean() - y.mean())
+        variance = 2.2 * (1 / len(x) + x.mean() ** 2 / spread)
+        w = special.lambertw(ratio * variance).real
+        surprises.append((w**2 + 2 * w) / (2 * variance) - 1.75 * np.log(2) * (octave - 1))
+    return max(surprises)

@@ -1,4 +1,4 @@
-"""The season search: waves fitted to the bins of a Fourier transform, and shifts in level."""
+"""The season search: waves fitted to a spectrum, shifts in level, and the quick test."""
 
 from __future__ import annotations
 
@@ -8,6 +8,10 @@ import numpy as np
 
 from .jit import IntVector, Matrix, OutMatrix, OutVector, Vector, helper, tiered
 from .lanes import total
+
+_AROUND = 40  # bins from which the quick test estimates the noise at a peak
+_LOG_VARIANCE = 2.2  # of a bin's log power: pi^2 / 6, and more as a taper ties it to the next
+_SLOPE_WEIGHT = 3.0  # of the prior that the power falls as 1 / frequency
 
 
 @helper
@@ -131,3 +135,77 @@ def less_steps(values: Matrix, counts: IntVector, out: OutMatrix) -> None:
             level = (sums[stop] - sums[start]) / (stop - start)
             for i in range(start, stop):
                 out[row, i] = values[row, i] - level
+
+
+@tiered(microseconds=2)
+def taper(x: Vector, width: int, out: OutVector) -> None:
+    """Start `out` with the sums of `width` values, less their line, times Welch's parabola.
+
+    Their unit is their mean distance from the first value's level. Without one, they are 0.
+    """
+    n = len(x) // width
+    step, size, mean, slope = 2 / n, 0.0, 0.0, 0.0
+    for i in range(n):
+        out[i] = value = x[i] - x[0] if width == 1 else total(x, i * width, (i + 1) * width, x[0])
+        size, mean, slope = size + abs(value), mean + value, slope + value * ((i + 0.5) * step - 1)
+    if not 1e-300 < size < np.inf:
+        out[:] = 0.0
+        return
+    scale, mean, slope = n / size, mean / n, slope * (3 * n / (n * n - 1))
+    for i in range(n):
+        time = (i + 0.5) * step - 1
+        out[i] = (out[i] - mean - slope * time) * scale * (1 - time * time)
+
+
+@helper
+def _log(x: float) -> float:
+    """Within 0.005, and unlike the library's in the same bits everywhere."""
+    fraction, exponent = math.frexp(x)
+    rest = 2 * fraction - 1
+    return 0.6931 * (exponent - 1 + rest * (1.3466 - 0.3466 * rest))
+
+
+@helper
+def _surprise(power: Vector, peak: int) -> float:
+    """Minus the log of the chance that noise rises so far above a power law through its neighbours.
+
+    The power of noise is exponential, and the error of the fitted log power about normal.
+    """
+    first = max(min(peak - _AROUND // 2, len(power) - _AROUND), 1)
+    count = x = y = xx = xy = 0.0
+    for k in range(first, min(first + _AROUND, len(power))):
+        if abs(k - peak) > 1:
+            place, height = _log(k / peak), _log(power[k] / power[peak])
+            count, x, y = count + 1, x + place, y + height
+            xx, xy = xx + place * place, xy + place * height
+    x, y = x / count, y / count
+    spread = xx - count * x * x + _SLOPE_WEIGHT
+    slope = min(max((xy - count * x * y - _SLOPE_WEIGHT) / spread, -3.0), 0.0)
+    rise, variance = slope * x - y - np.euler_gamma, _LOG_VARIANCE * (1 / count + x * x / spread)
+    # Laplace's method. The peak of the integrand is Lambert's W, found by Newton's.
+    target, w = rise + _log(variance), 1.0
+    for _ in range(3):
+        w = max(w * (1 + target - _log(w)) / (1 + w), 0.01)
+    return (w * w + 2 * w) / (2 * variance)
+
+
+@tiered(microseconds=1)
+def clearest_peak(transform: Vector) -> float:
+    """The most surprise among the highest peaks of the octaves, less a toll for the faster ones.
+
+    These have more bins to try, and their cycles matter only if they stand far higher.
+    `transform` has the real and imaginary parts in turn.
+    """
+    power = np.empty(len(transform) // 2)
+    for k in range(len(power)):
+        real, imag = transform[2 * k], transform[2 * k + 1]
+        power[k] = real * real + imag * imag + 1e-20  # above what rounding leaves of a line
+    start, most = 2, 0.0
+    while start < len(power):
+        peak, stop, highest = start, min(2 * start, len(power)), 0.0
+        for k in range(start, stop):
+            if k * power[k] > highest:
+                peak, highest = k, k * power[k]
+        most = max(most, _surprise(power, peak) - 1.75 * _log(start / 2))
+        start = stop
+    return most

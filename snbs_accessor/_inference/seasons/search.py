@@ -5,6 +5,7 @@ week or 12 rows, need less evidence than the many others.
 """
 
 import math
+from bisect import bisect_left
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from functools import cache
@@ -43,10 +44,12 @@ _MOST_CYCLES = 4
 _MOST_STEPS = 40  # a wave with more turns is not suspected of being shifts in level
 _LEFT_BY_STEPS = 0.1  # share of a wave's power that the shifts which mimic it may leave
 
-# The quick test: the most values it transforms, and its significance level.
-_QUICK_VALUES, _QUICK_LEVEL = 4096, 0.02
+_QUICK_VALUES = 4096  # the most that the quick test transforms
+_FAST_LENGTHS = [size << power for power in range(8) for size in (18, 20, 24, 25, 27, 30, 32)]
+# Minus the log of its significance level for the slowest peak; lower if there is other evidence.
+_LEAST_SURPRISE, _IF_SUSPECTED = 5.0, 3.0
 # In a long series the search costs far more than the interval, and a true cycle stands far higher.
-LONG, _LONG_LEVEL = 20_000, 1e-8
+LONG, _IF_LONG = 20_000, 10.0
 
 
 def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
@@ -56,29 +59,23 @@ def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
     return Season(periods) if periods else None
 
 
-def may_have_season(x: Floats) -> bool:
+def may_have_season(x: Floats, is_suspected: bool = False) -> bool:
     """A quick test of a series without NaN, which spares most of them the search."""
-    width = -(-len(x) // _QUICK_VALUES)
-    if width == 1:
-        return _has_peak(x, _QUICK_LEVEL)
-    level = _QUICK_LEVEL if len(x) <= LONG else _LONG_LEVEL
-    sums = np.add.reduceat(x, np.arange(0, len(x), width))[:-1]
-    return _has_peak(x[-_QUICK_VALUES:], level) or _has_peak(sums, level)
-
-
-def _has_peak(x: Floats, level: float) -> bool:
-    """Whether a peak dwarfs its surroundings, against long memory or against white noise."""
-    size = np.abs(np.fft.rfft(x - x[0]))[1:]
-    if len(size) < 8:
+    if len(x) < _FEWEST_VALUES:
         return False
-    for heights in (size * np.sqrt(np.arange(1, len(size) + 1)), size):
-        for reach in (len(size), max(len(size) // 16, 4)):
-            peak = 1 + int(heights[1:reach].argmax())
-            around = np.sort(heights[peak // 2 : 2 * peak + 8])
-            # The power of noise exceeds k times its median with a chance of 2 ** -k.
-            if heights[peak] > math.sqrt(math.log2(reach / level)) * around[len(around) // 2]:
-                return True
-    return False
+    x, width = np.ascontiguousarray(x, np.float64), -(-len(x) // _QUICK_VALUES)
+    least = _IF_LONG if len(x) > LONG else _IF_SUSPECTED if is_suspected else _LEAST_SURPRISE
+    if _surprise(x, width) > least:
+        return True
+    # The sums hide fast cycles, of which the last values hold many.
+    return width > 1 and _surprise(x[-min(256 * width, _QUICK_VALUES) :], 1) > least
+
+
+def _surprise(x: Floats, width: int) -> float:
+    """At the clearest peak in the spectrum of the sums of `width` values."""
+    padded = np.zeros(_FAST_LENGTHS[bisect_left(_FAST_LENGTHS, len(x) // width)])
+    kernels.seasons.taper(x, width, padded)
+    return kernels.seasons.clearest_peak(np.fft.rfft(padded).view(np.float64))
 
 
 def detect(values: Floats, times: Times, strictness: float = 1.0) -> list[Found]:

@@ -7,6 +7,7 @@ import pytest
 from samples import assert_close, heavy, normal, quiet
 
 from snbs_accessor import _kernels as kernels
+from snbs_accessor import simulate
 from snbs_accessor._inference.seasons import search
 from snbs_accessor._inference.seasons.spectrum import Spectrum
 
@@ -46,6 +47,39 @@ def test_steps_are_weighed_against_a_wave(turns):
     expected = list(map(literal.steps_explain, values, turns))
     assert 0 < sum(expected) < len(expected)
     assert search._steps_explain(values, turns).tolist() == expected
+
+
+@pytest.mark.parametrize("width", [1, 3, 11])
+def test_taper(width):
+    x, found = 1e6 + normal(500) + np.arange(500) / 99, np.zeros(512)
+    kernels.seasons.taper(x, width, found)
+    expected = literal.tapered(x, width)
+    assert_close(found, np.pad(expected, (0, 512 - len(expected))), atol=1e-9)
+
+
+@pytest.mark.parametrize("n", [24, 100, 1000])
+@pytest.mark.parametrize("turns", [2.5, 11])
+def test_clearest_peak(n, turns):
+    x = heavy(n).clip(-3, 3) + 3 * np.sin(2 * np.pi * turns * np.arange(n) / n)
+    transform = np.fft.rfft(literal.tapered(x, 1))
+    found = kernels.seasons.clearest_peak(transform.view(np.float64))
+    assert_close(found, literal.clearest_peak(np.abs(transform) ** 2), rtol=0.02, atol=0.02)
+
+
+@pytest.mark.parametrize("n", [100, 1000, 5000])
+def test_the_quick_test_passes_over_noise_and_sees_a_cycle(n):
+    noise, time = simulate.ARMA(ar=[0.5]).sample(n, 100, rng=0), np.arange(n) / n
+    for clean, most in (noise, 8), (noise + 9 * time, 8), (noise.cumsum(axis=1), 15):
+        assert sum(map(search.may_have_season, clean)) <= most
+    for turns in 2.5, 9.3, n / 7, n / 2:
+        seasonal = noise + 9 * time + 4 * np.cos(2 * np.pi * turns * time)
+        assert sum(map(search.may_have_season, seasonal)) >= 95
+
+
+@pytest.mark.parametrize("unit", [1e-200, 1, -1e200])
+def test_the_quick_test_ignores_the_unit(unit):
+    assert search.may_have_season(unit * np.sin(np.arange(200)))
+    assert not any(search.may_have_season(unit * x) for x in (np.ones(200), np.arange(200) / 7))
 
 
 @pytest.mark.parametrize("missing", [0, 12])
