@@ -39,7 +39,8 @@ class Cycles:
             return
         values, times = values[:, reference], times.map(lambda reading: reading[:, reference])
         groups, names = defaultdict(list), self.season.readings(times)
-        readings = [times.read(name) for name in names if name in ("rows", "elapsed", "year")]
+        compared = ("rows", "elapsed", "year") if len(values) > 1 else ()
+        readings = [times.read(name) for name in names if name in compared]
         for rows, is_shared in _batches([each - each[:, :1] for each in readings], len(values)):
             with np.errstate(all="ignore"):
                 found = detect(values[rows], times_of(times, rows[:1] if is_shared else rows))
