@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Callable, Iterator
+from copy import copy
 from dataclasses import dataclass
 from functools import partial
 from itertools import pairwise
@@ -50,6 +51,8 @@ class Record:
     ours: Ints
     theirs: Ints
     """For each row of either part's own axis, its row here."""
+    is_ordered: bool = True
+    """Whether the labels tell where the parts lay."""
 
 
 def record_of_one(arrays: list[Any], axis: TimeAxis) -> Record:
@@ -79,7 +82,7 @@ def record_of_two(match: Match, windows: Windows, their_windows: Windows) -> Rec
     series = partial(_separate_series, windows, their_windows)
     clock = _RecordClock(axis, ticks, [ours, theirs], series, is_ordered=is_ordered)
     own, other = rows[ours.positions()], rows[len(ours.index) + theirs.positions()]
-    return Record(arrays, Times(clock), order, ticks, labels, own, other)
+    return Record(arrays, Times(clock), order, ticks, labels, own, other, is_ordered)
 
 
 def times_of_both(ours: TimeAxis, theirs: TimeAxis) -> pd.Index | None:
@@ -178,6 +181,9 @@ def ask_jointly(
     _refuse_shared_times(record, windows.spans, baselines)
     if len(record.order) and not (len(record.theirs) and (len(record.ours) or len(lengths) != 1)):
         notes.warn_about(np.array([notes.SHORT]))  # the engine sees only that the two have rows
+    if not record.is_ordered:  # no season can be followed from one part to the other
+        question = copy(question)
+        question.advice = ()
     kind, parts = "whole" if windows.kind == "whole" else "chunks", []
     with warning_once():
         for some in _runs(record, stops):

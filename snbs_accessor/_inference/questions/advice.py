@@ -120,7 +120,7 @@ def _harm_to_effect(plain: dict[str, Floats], seasonal: dict[str, Floats], alpha
         moved = np.abs(plain["location"] - seasonal["location"]) > _MOVED_SHARE * plain["n"]
         return "moves the shift" if (is_real & moved).any() else ""
     margin, needed = (
-        np.fmin(each["high"] - each["estimate"], each["estimate"] - each["low"])
+        np.abs(np.fmin(each["high"] - each["estimate"], each["estimate"] - each["low"]))
         for each in (plain, seasonal)
     )
     bias = np.abs(plain["estimate"] - seasonal["estimate"])

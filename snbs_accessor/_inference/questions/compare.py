@@ -28,11 +28,13 @@ from ..question import PVALUE, Answer, Field, N, Question
 from ..sample import Part, Sample
 from ..seasons import Cycles
 from ..seasons.projection import SeasonTerms
+from ..seasons.search import may_have_season
 from ..spans import Spans
 from ..statistics import Mean, Statistic, find_statistic
 from ..statistics.quantile import SampleQuantile
 from ..times import Times
 from ..two_sides import Comparisons, OfTwoSeries
+from .advice import unnamed_season
 from .ci import interval_question
 from .noise_model import SeasonalTerms, model_cost
 
@@ -147,8 +149,19 @@ class Comparison(OfTwoSeries):
         self.side, self.gaps, self.readings = side, side.gaps, side.readings
 
 
+def _season_beside_the_step(question: Question, sample: Sample, answer: Answer) -> bool:
+    """A step between the parts would pass the quick test, and so cost a search."""
+    if question.options.season is not None or np.isnan(answer.values[3]).any():
+        return False
+    values, is_first = sample.values[0], _is_first(sample)[0]
+    step = values.mean(where=is_first) - values.mean(where=~is_first)
+    return may_have_season(values - step * is_first) and unnamed_season(question, sample, answer)
+
+
 class JointComparison(Question):
     """Of two parts of one record, which the input "part" tells apart."""
+
+    advice = (_season_beside_the_step,)
 
     def __init__(
         self, statistic: object, ratio: object, paired: object, options: Options, fewest: int = 1
@@ -170,11 +183,8 @@ class JointComparison(Question):
                 "method 'joint' takes no block_size or block_step. Leave them out, or use "
                 "method='snbs'."
             )
-        self.options, self.fewest, self.fields = (
-            options,
-            fewest,
-            _fields(self.statistic, self.ratio),
-        )
+        self.options, self.fewest, self._given = options, fewest, statistic
+        self.fields = _fields(self.statistic, self.ratio)
         apart = replace(difference.side_options(options), method="calibrated")
         self.side = interval_question(statistic, apart)
         """For parts that have no noise in common, as one is short or constant."""
@@ -194,6 +204,9 @@ class JointComparison(Question):
         question, season = copy(self), self.options.cycles
         question.readings = ("elapsed", *(season.readings(times) if season else ()))
         return question
+
+    def with_options(self, options: Options) -> Self:
+        return type(self)(self._given, self.ratio, False, options, self.fewest)
 
     def recount(self, sample: Sample, answer: Answer) -> None:
         is_first = (sample.inputs["part"] != Part.BASELINE) & ~np.isnan(sample.values)

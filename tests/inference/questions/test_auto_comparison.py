@@ -167,3 +167,30 @@ def test_separate_hosts_with_interleaved_times_raise_few_false_alarms():
         for method in ("auto", "joint")
     }
     assert alarms["auto"] <= 0.1 < 0.4 < alarms["joint"]
+
+
+CYCLE = DAILY + 4 * np.sin(2 * np.pi * ROWS / 365.25)
+
+
+@pytest.mark.parametrize(
+    ("first", "second", "options"),
+    [
+        (CYCLE[550:], CYCLE[:550], {"method": "joint"}),
+        (CYCLE[400:], CYCLE[:400], {"method": "joint", "statistic": "median"}),
+        (CYCLE[400:] + 20, CYCLE[:400] + 20, {"method": "joint", "ratio": True}),
+        (CYCLE, DAILY.set_axis(DAYS[::-1]), {"paired": True}),
+        (CYCLE, DAILY, {}),
+    ],
+    ids=["joint", "median", "ratio", "paired", "separate"],
+)
+def test_a_plain_call_points_out_a_season_once(first, second, options):
+    with pytest.warns(snbs.SeasonWarning, match="method='auto', or season='year'") as caught:
+        first.snbs.compare(second, **options)
+    assert len(caught) == 1
+    first.snbs.compare(second, season=False, **options)
+
+
+def test_a_season_that_cancels_or_is_asked_about_is_not_pointed_out():
+    assert CYCLE.snbs.compare(CYCLE - normal(800, 1), paired=True)["pvalue"] > 0.05
+    is_weekend = DAYS.day_of_week > 4
+    assert WEEKLY[is_weekend].snbs.compare(WEEKLY[~is_weekend], method="joint")["low"] > 2
