@@ -70,7 +70,7 @@ def compare(
         infinite.
     paired : bool, default False
         Use the times that both have, value against value, so that what moves both cancels.
-        For the mean only.
+        For the mean and "sharpe" only.
     confidence_level, interval, block_size, block_step, season, nan_policy, on, dim
         As in `ci`, for each series.
     alternative : {"two-sided", "less", "greater"}
@@ -158,7 +158,7 @@ def compare_windows(
         the one with the same label, and is NaN if there is none.
     paired : bool, default False
         Match each window's values with the baseline's at the same times, as for two hosts
-        that are measured together. For the mean only.
+        that are measured together. For the mean and "sharpe" only.
     statistic, ratio, confidence_level, alternative, interval, method
         As in ``.snbs.compare``.
     block_size, block_step, season, nan_policy, on, dim

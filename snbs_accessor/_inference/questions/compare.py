@@ -22,6 +22,7 @@ from ..calibrated.joint_comparison import (
     joint_quantiles,
 )
 from ..methods import difference, margins
+from ..methods.linearization import Centring, linearize_sharpe
 from ..methods.quantile_function import QuantileFunction
 from ..options import Options
 from ..question import PVALUE, Answer, Field, N, Question
@@ -52,9 +53,8 @@ def comparisons(
         return Comparisons(build_joint(options), None)
     build, joint = partial(Comparison, statistic, ratio, paired), None
     # Unless they are paired, the two sides each make their own choice.
-    separate = (
-        choose("compare", build, options) if checks.flag("paired", paired) else build(options)
-    )
+    is_paired = checks.flag("paired", paired)
+    separate = choose("compare", build, options) if is_paired else build(options)
     assert isinstance(separate, Comparison)
     if options.is_auto:
         with suppress(ValueError):
@@ -72,16 +72,19 @@ class Comparison(OfTwoSeries):
     def __init__(self, statistic: object, ratio: object, paired: object, options: Options) -> None:
         self.ratio, self.paired = checks.flag("ratio", ratio), checks.flag("paired", paired)
         found, self.options = find_statistic(statistic), options
-        if self.paired and found.name != "mean":
+        if self.paired and found.name not in ("mean", "sharpe"):
             raise ValueError(
-                f"paired=True compares means only, not {found.description}. Leave paired out, or "
-                "ask about the differences themselves, as in (a - b).snbs.ci('median')."
+                f"paired=True compares means and Sharpe ratios only, not {found.description}. "
+                "Leave paired out, or ask about the differences, as in (a - b).snbs.ci('median')."
             )
-        self._adopt(interval_question(statistic, difference.side_options(options)))
+        self._is_sharpe = found.name == "sharpe"
+        of_side = "mean" if self.paired else statistic
+        self._adopt(interval_question(of_side, difference.side_options(options)))
         self._nonnegative, self._is_tie_free = found.bounds[0] == 0, found.name in _TIE_FREE
         self.fields = _fields(found, self.ratio)
         self.attrs = {
             **self.side.attrs,
+            "statistic": found.label,
             **options.side_attrs(),
             "confidence_level": options.confidence_level,
             "comparison": "paired " * self.paired + ("ratio" if self.ratio else "difference"),
@@ -98,11 +101,9 @@ class Comparison(OfTwoSeries):
     def searched(self, sample: Sample) -> list[AnyArray]:
         """A season that both share cancels in their difference."""
         other = sample.inputs["other"]
-        return (
-            [sample.values, other]
-            if self.ratio
-            else [np.subtract(sample.values, other, dtype=float)]
-        )
+        if self.ratio or self._is_sharpe:
+            return [sample.values, other]
+        return [np.subtract(sample.values, other, dtype=float)]
 
     def combine(self, first: Floats, second: Floats) -> Floats:
         a, b = (np.moveaxis(side, -1, 0) for side in np.broadcast_arrays(first, second))
@@ -118,6 +119,24 @@ class Comparison(OfTwoSeries):
 
     def answer(self, sample: Sample) -> Answer:
         other = np.where(np.isnan(sample.values), np.nan, sample.inputs["other"])
+        if not self._is_sharpe:
+            return self._of_means(sample, other)
+        # Each ratio is the mean of a series of its own, and these pair up as the values do.
+        ours, theirs = (
+            linearize_sharpe(x, Centring.without_season()) for x in (sample.values, other)
+        )
+        is_void = ~np.isfinite(ours.estimate + theirs.estimate)
+        first, second = (
+            np.where(is_void[:, None], 0.0, x.series + x.estimate[:, None]) for x in (ours, theirs)
+        )
+        # A multiple of a series has its Sharpe ratio, but for rounding.
+        is_same = np.abs(first - second).max(axis=1) <= ROUNDING * np.abs(first).max(axis=1)
+        second[is_same] = first[is_same]
+        answer = self._of_means(sample.with_values(first), second)
+        answer.values[:4, is_void], answer.notes[is_void] = np.nan, notes.CONSTANT
+        return answer
+
+    def _of_means(self, sample: Sample, other: Floats) -> Answer:
         answer = self.blank(sample.counts)
         if self.ratio:
             answer.values[:4], answer.notes = self._paired_ratio(sample, other)
