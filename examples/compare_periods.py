@@ -18,7 +18,7 @@ from reading import read_table
 
 import snbs_accessor as snbs
 
-STATISTICS = {"median": "median", "p95": snbs.Quantile(0.95)}
+STATISTICS = ["median", "p95"]
 FEWEST = 30
 
 
@@ -55,12 +55,13 @@ def split_at(series, when):
     return before, after
 
 
-def draw(periods, intervals):
+def draw(periods):
     figure, ax = plt.subplots(figsize=(8, 4), layout="constrained")
-    for values, found in zip(periods, intervals, strict=True):
+    for values in periods:
+        found = values.snbs.ci(STATISTICS, method="auto")
         ax.plot(values, color="0.6", linewidth=0.5, zorder=1)
         ax.set_ylabel(values.name, parse_math=False)
-        for colour, (name, row) in enumerate(found.items()):
+        for colour, (name, row) in enumerate(found.iterrows()):
             span, label = values.index[[0, -1]], name if values is periods[0] else None
             ax.plot(span, [row["estimate"]] * 2, color=f"C{colour}", label=label)
             ax.fill_between(span, row["low"], row["high"], color=f"C{colour}", alpha=0.3)
@@ -89,11 +90,10 @@ def main():
         parser.exit(1, f"{error}\n")
 
     print(f"{before.count():,} values before {after.index[0]}, and {after.count():,} from then on")
-    for statistic in STATISTICS.values():
+    for statistic in STATISTICS:
         print(f"\n{snbs.summary(after.snbs.compare(before, statistic, method='auto'))}")
     print("\nEach is the later period less the earlier. Where its bounds hold 0, it may be chance.")
-    intervals = [{n: p.snbs.ci(s, method="auto") for n, s in STATISTICS.items()} for p in periods]
-    draw(periods, intervals).savefig(args.figure, dpi=90)
+    draw(periods).savefig(args.figure, dpi=90)
     print(f"\nSaved {args.figure}")
 
 

@@ -15,13 +15,15 @@ MONTH = r"(?:jan|feb|mar|apr|may|jun|jul|aug|sep|oct|nov|dec)[a-z]*\.?"
 VALUE = re.compile(rf"(?i)[-+\N{{MINUS SIGN}}$€£ ]*[.,]?\d|(\w+,? )?{MONTH}[ -]\d|\w+, \d+ {MONTH}")
 UNIT = re.compile(r"(?i)[\[(].*[\])]|units?|[mµn]?s|secs?|seconds|b|bytes|[$€£%-]|usd|eur|y+\W.*|")
 SUMMARY = re.compile(r"(?i)(grand |sub)?(totals?|sum|summe|gesamt|average|mean|count|source)\b")
+COMMENT = re.compile(r"#(?!N/A|[A-Z/0]+[!?])")  # but not a spreadsheet's error, such as #DIV/0!
 MISSING = ["", "-", ".", "na", "n/a", "#n/a", "nan", "null", "none"]
 
 
 def read_table(path):
     """All cells as text, indexed by line number. Titles, units and totals are left out."""
     lines = dict(enumerate(re.split(r"\r\n|\r|\n", _text(path)), 1))
-    lines = {n: line for n, line in lines.items() if line.strip(' \t,;|"\x1a') and line[0] != "#"}
+    lines = {n: line for n, line in lines.items() if line.strip(' \t,;|"\x1a')}
+    lines = {n: line for n, line in lines.items() if not COMMENT.match(line)}
     if not lines:
         raise ValueError(f"{path} is empty.")
     if declared := re.match(r'(?i)"?sep=(.)', lines[min(lines)]):

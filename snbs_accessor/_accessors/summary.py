@@ -79,13 +79,16 @@ def _of_region(region: Region) -> Section:
 
 
 def _labelled(interval: Interval) -> xr.Dataset:
-    fields = {}
+    attrs, fields, coords = getattr(interval, "_attrs", {}), {}, {}
+    axes = [f"axis {axis}" for axis in range(np.ndim(interval.n))]
+    if len(statistics := attrs.get("statistic", "").split("; ")) > 1:
+        axes[-1] = "statistic"
+        coords = {"statistic": statistics} if len(statistics) == interval.n.shape[-1] else {}
     for field in dataclasses.fields(interval):
         values = getattr(interval, field.name)
         values, unit = Quantity.split(values) or (values, None)
-        axes = [f"axis {axis}" for axis in range(np.ndim(values))]
         fields[field.name] = axes, np.asarray(values), {"units": unit.text} if unit else {}
-    return xr.Dataset(fields, attrs=getattr(interval, "_attrs", {}))
+    return xr.Dataset(fields, coords, attrs)
 
 
 def _no_result(thing: Any) -> str:

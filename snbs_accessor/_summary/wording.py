@@ -42,7 +42,7 @@ def title(rows: Rows) -> str:
     elif "n_other" in fields:
         kind = str(attrs.get("comparison", ""))
         what = f"{kind} {'of' if 'ratio' in kind else 'in'} the {what}" if kind else "comparison"
-    words = [what[0].upper() + what[1:] if not re.fullmatch(r"p[\d.]+", what) else what]
+    words = [what if re.match(r"p\d|\w+[_(]", what) else what[0].upper() + what[1:]]
     if rows.name is not None:
         words.append(f"{'of' if isinstance(rows.name, str) else 'for'} {label(rows.name)}")
     if attrs.get("lag") or attrs.get("lags"):
@@ -56,7 +56,7 @@ def title(rows: Rows) -> str:
 
 def _statistic(rows: Rows) -> str:
     name = str(rows.attrs.get("statistic", "estimate" if rows.label("term") is None else "regress"))
-    if rows.label("statistic") is not None or ", " in re.sub(r"\(.*\)", "", name):
+    if rows.label("statistic") is not None or "; " in name:
         name = "estimate"
     if match := re.fullmatch(r"quantile\(([\d.e-]+)\)", name):
         return f"p{100 * float(match[1]):.10g}"
@@ -97,16 +97,18 @@ def making(rows: Rows, has_answer: Bools) -> str:
     if counts:
         are_several = any(x.name not in (*ENTRIES, "change") for x in rows.labels) and len(rows) > 1
         parts.append(f"{counts} values{f' against {other}' * bool(other)}{' each' * are_several}")
-    if "weights" in attrs:
+    if attrs.get("weights", "given") != "given":
         parts.append(f"weights {attrs['weights']}")
     if attrs.get("alternative", "two-sided") != "two-sided":
         parts.append(f"one-sided ({attrs['alternative']})")
     if "method" in attrs:
-        method = str(attrs["method"]).removeprefix("auto: ")
-        parts.append("method chosen for each series" if method == "auto" else f"method {method}")
-        season = str(attrs.get("season", "none"))
-        is_of_others = season.endswith(" series") and len(rows) == 1 and not rows.labels
-        parts.append(_season("auto" if is_of_others else season))
+        # Where the statistics of a list differ in these, the attrs hold each once.
+        methods = " and ".join(str(attrs["method"]).replace("auto: ", "").split("; "))
+        parts.append("method chosen for each series" if methods == "auto" else f"method {methods}")
+        seasons = str(attrs.get("season", "none")).split("; ")
+        if len(rows) == 1 and not rows.labels:  # a count of series is of the table it came from
+            seasons = ["auto" if season.endswith(" series") else season for season in seasons]
+        parts.append(" or ".join(map(_season, seasons)))
     return "; ".join(part.replace(" ", GLUE) if len(part) < 40 else part for part in parts)
 
 

@@ -82,6 +82,11 @@ def test_arrivals_with_decimal_commas(read, above, row):
     assert read("arrivals", text).tolist() == SECONDS.tolist()
 
 
+def test_a_spreadsheets_error_is_no_comment(read):
+    with pytest.raises(ValueError, match="line 4: '#DIV/0!'"):
+        read("arrivals", "# a comment\ntime,bytes\n0.5,64\n#DIV/0!,64\n1.5,64\n2.5,64\n")
+
+
 def test_lines_that_are_left_out_are_named(read, capsys):
     read("prices", EXPORTS["total"])
     assert "line 32, which is not data: 'Total" in capsys.readouterr().err

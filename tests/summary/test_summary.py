@@ -291,6 +291,24 @@ def test_the_likeliest_shift_is_not_passed_off_as_a_finding():
     assert "may be chance" not in text(Y.snbs.change())
 
 
+def test_a_list_of_statistics():
+    result = GRID[:, 0, 0].snbs.ci(["p95", "var", np.max], method="auto")
+    assert re.search(r"p95 +[\d.]+ +K .*\nvar +[\d.]+ +K\^2 ", text(result))
+    assert "method calibrated and snbs; no season found or season not sought" in words(result)
+    assert text(X.snbs.ci(["mean", "p95"]).loc["p95"]).startswith("Estimate of p95: ")
+    assert re.search(
+        r"\n1 +median", text(snbs.ci(GRID[:, 0, :2].values, ["mean", "median"], axis=0))
+    )
+
+
+def test_statistics_are_named():
+    assert text(X.snbs.ci("p99.9")).startswith("p99.9 of x: ")
+    assert text(X.snbs.ci("sharpe")).startswith("Sharpe ratio of x: ")
+    assert re.match(
+        r"Weighted mean of x: .*\n240 values; weights y;", text(X.snbs.ci(weights=Y**2))
+    )
+
+
 def test_reshaped_results():
     frame, alone = CONTAINERS["frame"], text(Y.snbs.trend())
     assert text(frame[["y"]].snbs.trend()) == text(frame.snbs.trend().loc["y"]) == alone
