@@ -21,7 +21,7 @@ from tqdm import tqdm
 import snbs_accessor as snbs
 from benchmarks import pages
 
-from . import effects, models, report, study
+from . import effects, influence, models, report, study
 
 COLUMNS = ["group", "model", "n", "method", "case", "series", "coverage", "width"]
 LENGTHS = (200, 500, 2000)
@@ -58,6 +58,9 @@ GROUPS = {
     "season": by_case("season", "Cycles", study.season_records),
     "quantiles": by_case("quantiles", "Statistic", study.quantile_records, STATISTICS_PAGE),
     "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf, STATISTICS_PAGE),
+    "influence": Group(
+        influence.MODELS, (500,), influence.records, report.influence, STATISTICS_PAGE
+    ),
     "joint": of_effects("joint", (60, 500), effects.joint_records),
     "regression": of_effects(
         "regression", (100, 500), effects.regression_records, models.WALKS, models.SHARED_VOLATILITY

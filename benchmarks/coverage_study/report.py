@@ -80,6 +80,16 @@ def acf(records):
     yield "acf-widths", text(["Method"], widths)
 
 
+def influence(records):
+    records = records.assign(case=records["case"] + ", " + records["method"], method="")
+    lowest, mean = (
+        spread(records, ["case"], "method", "coverage", how, heading, 1)
+        for how, heading in [("min", "Worst coverage"), ("mean", "Average coverage")]
+    )
+    width = spread(records, ["case"], "method", "width", geometric_mean, "Width", 2)
+    yield "influence", text(["Interval"], lowest, mean, width)
+
+
 def effects(name, records):
     """The worst coverage at the typical width, for each family of models."""
     family = {model: label for label, members in FAMILIES.items() for model in members}

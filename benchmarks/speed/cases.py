@@ -266,7 +266,55 @@ def beside_the_default():
         Pair(on_grid("ci", season="year"), on_grid("ci"), 2),
         Pair(seasonal_windows(60), seasonal_windows(0), 5),
         Pair(Call("`ci()`, 10,000 cells with 5% NaN", holed.snbs.ci), on_grid("ci"), 1.5),
+        *of_auto(),
+        *of_weights_and_sharpe(),
     ]
+
+
+def with_cycle(data, cycle):
+    phase = data.indexes["time"].day_of_year / 365.25 if cycle == "year" else data.index.hour / 24
+    wave = 3 * np.sin(2 * np.pi * phase.to_numpy())
+    return data + (xr.DataArray(wave.astype(data.dtype), dims="time") if cycle == "year" else wave)
+
+
+def of_auto():
+    """Against the call that names the method and the season which it finds."""
+    daily = with_cycle(grid()[:, :20], "year")
+    monthly = grid()[:480, :20].assign_coords(time=pd.date_range("1980", periods=480, freq="MS"))
+    hours = pd.date_range("2000", periods=20_000, freq="h")
+    rolling = with_cycle(series(20_000).set_axis(hours), "day").snbs.rolling(168)
+    asked = [
+        ("ci", "2,000 cells of days", daily.snbs, "year", 5),
+        ("trend", "2,000 cells of months", with_cycle(monthly, "year").snbs, "year", 5),
+        ("ci", "`rolling(168)` on 20,000 hours", rolling, "day", 1.5),
+    ]
+    return [
+        Pair(
+            Call(f'`{call}(method="auto")`, {data}', partial(getattr(on, call), method="auto")),
+            Call(
+                "method and season named",
+                partial(getattr(on, call), method="calibrated", season=season),
+            ),
+            target,
+        )
+        for call, data, on, season, target in asked
+    ]
+
+
+def of_weights_and_sharpe():
+    mean, pairs = '`ci(method="calibrated")`', []
+    for data, weights, size, reference in [
+        (series(10**6), series(10**6, seed=2).abs(), "n = 1e6", ours(mean, 10**6)),
+        (grid(), abs(grid()[:, 0, 0]), "10,000 cells", on_grid("ci", method="calibrated")),
+    ]:
+        ci = partial(data.snbs.ci, method="calibrated")
+        pairs += [
+            Pair(
+                Call(f"calibrated, `weights=`, {size}", partial(ci, weights=weights)), reference, 3
+            ),
+            Pair(Call(f'calibrated `"sharpe"`, {size}', partial(ci, "sharpe")), reference, 3),
+        ]
+    return pairs
 
 
 def growth():

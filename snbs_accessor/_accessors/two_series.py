@@ -300,7 +300,9 @@ def corr(
     lags = _whole_rows(list(lag) if is_list else [lag])  # type: ignore[arg-type]
     question = choose("corr", Correlation, options, **({} if is_list else {"lag": lags[0]}))
     aligned = line_up(
-        *self._open(dim, on), other._open(None)[0] if isinstance(other, Calls) else other
+        *self._open(dim, on),
+        other._open(None)[0] if isinstance(other, Calls) else other,
+        lags=any(lags),
     )
     if is_list:
         return cast("Result", aligned.ask_by_lag(question, lags))

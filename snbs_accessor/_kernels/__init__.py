@@ -5,6 +5,7 @@ from . import (  # noqa: F401
     calibration,
     change,
     correlation,
+    influence,
     lad,
     lanes,
     mean,

@@ -43,6 +43,8 @@ CALLS = [
     lambda s: s.snbs.rolling(max(len(s) - 3, 10), min_periods=0).ci(),
     lambda s: s[:20].snbs.rolling(12).ci(method="calibrated"),
     lambda s: s.snbs.groupby(np.arange(len(s)) % 2).ci(),
+    lambda s: s.snbs.ci("sharpe"),
+    lambda s: s.snbs.ci(weights=np.arange(len(s)) % 3),
     lambda s: s.snbs.trend(),
     lambda s: s.snbs.change(),
     lambda s: s.snbs.corr(s.abs() ** 0.5),

@@ -25,7 +25,8 @@ from .series import Match, match_covariates, match_series
 class Aligned:
     windows: Windows
     match: Match
-    pairing: Pairing
+    pairing: Pairing | None
+    """None if the rows match one by one, and no lag is asked for."""
 
     def ask(self, question: Question, lag: int = 0) -> Any:
         """The labelled answers, on the rows that have a partner `lag` rows earlier."""
@@ -46,17 +47,21 @@ class Aligned:
 
     def results(self, question: Question, lag: int) -> tuple[Results, Question]:
         """The bare results, and the question as it was asked on these rows."""
-        rows, partners = self.pairing.at(lag)
+        rows, partners = self.pairing.at(lag) if self.pairing else (None, self.windows.axis.order)
         run = Run(question, self.windows, rows)
         self.match.check_memory(run.question, self.windows)
         self.match.labelled.check_axis(self.windows.axis, lags_count=False, by_row=question.by_row)
         return run.results(self.match.ours, self.match.theirs, partners), run.question
 
 
-def line_up(source: Source, windows: Windows, other: object) -> Aligned:
+def line_up(source: Source, windows: Windows, other: object, *, lags: bool = False) -> Aligned:
     """Each series gets its counterpart by name, or the other's only one, as the input "other"."""
     second = open_other(source, windows, other, by_position=True)
-    return Aligned(windows, match_series(source, second), pair_rows(source, windows, second))
+    match = match_series(source, second)
+    is_plain = windows.keys is None and not windows.axis.side_times and not lags
+    if is_plain and source.named is second.named is None and source.index.identical(second.index):
+        return Aligned(windows, match, None)  # pairing a long series costs more than its mean
+    return Aligned(windows, match, pair_rows(source, windows, second))
 
 
 def line_up_covariates(

@@ -11,6 +11,7 @@ from typing import Self
 
 import numpy as np
 
+from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
 from ..batches import rescale, take
 from ..seasons import SeasonFit
@@ -110,19 +111,12 @@ class _Ratio(Link):
 
 
 def linearize_sharpe(values: Floats, centring: Centring) -> Linearization:
-    """For the ratio R and the standardized values u, the influence is u - R (u^2 - 1) / 2."""
-    working = rescale(values)[0]
-    deviations = working - working[:, :1]
-    shift = centring.mean(deviations)
-    deviations -= shift[:, None]
-    squares = deviations**2
-    spread = np.sqrt(centring.mean(squares))[:, None]
-    ratio = (working[:, 0] + shift) / spread[:, 0]
-    # Each step is in place, and a constant series gives zeros. Centring supplies the R / 2.
-    squares *= np.nan_to_num(-ratio[:, None] / (2 * spread), posinf=0, neginf=0)
-    squares += deviations
-    squares /= np.where(spread > 0, spread, 1.0)
-    return Linearization(ratio, centring.anomalies(squares), _Offset(ratio))
+    series, ratio = np.empty_like(values), np.empty(len(values))
+    weights = np.empty((0, 0)) if centring.weights is None else centring.weights
+    kernels.influence.sharpe(rescale(values)[0], weights, series, ratio)
+    if centring.weights is not None:  # else its mean is zero already
+        series = centring.anomalies(series)
+    return Linearization(ratio, series, _Offset(ratio))
 
 
 @dataclass(frozen=True, slots=True)

@@ -5,6 +5,7 @@ from typing import Self
 
 import numpy as np
 
+from ... import _kernels as kernels
 from ..._types import AnyArray, Floats
 from .. import notes
 from ..question import Answer, Question
@@ -40,16 +41,9 @@ class Weighted(Question):
             fair = Cycles(values, sample.times, season).fit(values, weigh=True).weights
             assert fair is not None
             counted = weights * (fair / fair.mean(axis=1, keepdims=True))
-        total = counted.sum(axis=1, keepdims=True)
-        # From the first value, so that an offset costs no digits, and a constant stays one.
-        series = values - values[:, :1]
-        mean = np.einsum("...t,...t->...", series, counted)[:, None] / total
-        series -= mean
-        series *= weights
-        series *= sample.length / total
-        series += mean + values[:, :1]
-        is_weightless = np.broadcast_to(total[:, 0] == 0, len(sample))
-        series[is_weightless] = 0.0
+        series, totals = np.empty_like(values), np.empty(len(values))
+        kernels.influence.weighted_mean(values, weights, counted, series, totals)
+        is_weightless = totals == 0
         answer = self.plain.ask(Sample(series, sample.times, alone=sample.alone))
         answer.values[:, is_weightless] = self.blank(sample.counts[is_weightless]).values
         answer.notes[is_weightless] = notes.NO_WEIGHT
