@@ -110,6 +110,17 @@ QUESTIONS = {
         "snbs calibrated auto",
         lambda m: even(lambda s, d: s.ci("var", method=m)),
     ),
+    **by_method(
+        "ci with weights",
+        "snbs auto",
+        lambda m: level(lambda s, d: s.ci(weights=d.weights, method=m)),
+    ),
+    **by_method(
+        "ci of the sharpe ratio",
+        "snbs auto",
+        lambda m: Question(lambda s, d: s.ci("sharpe", method=m)),
+    ),
+    "ci of a list": level(lambda s, d: s.ci(["mean", "median"])),
     "ci of the spectrum": even(lambda s, d: s.ci(snbs.SpectralCDF(1.0))),
     **by_method(
         "test", "snbs calibrated auto", lambda m: level(lambda s, d: s.test(d.null, method=m))
@@ -177,7 +188,7 @@ QUESTIONS = {
 # (question, form) as patterns, and why they differ. Besides, method="auto" seeks the season in the
 # whole record, so a window equals its slice only where both show the season, as they do here.
 MEANT_TO_DIFFER = {
-    ("compare by ratio", "origin"): "a ratio is measured from zero",
+    ("compare by ratio|ci of the sharpe", "origin"): "a ratio is measured from zero",
     ("acf|acv", "nan inside"): "NaN keep their place in the lags, while dropped rows close up",
     ("anomalies", "window that rolls"): "each row gets its anomaly from a window of its own",
 }
