@@ -12,9 +12,11 @@ import pytest
 import xarray as xr
 from samples import dated, normal, quiet
 
+import snbs_accessor as snbs
 from snbs_accessor import _threads as threads
 from snbs_accessor._checks import LimitError
 from snbs_accessor._engine import limits
+from snbs_accessor._inference.questions import advice
 
 
 @contextmanager
@@ -66,7 +68,7 @@ def test_the_guard_counts_the_working_copies(rows, terms, season, estimator, mon
     y, x = dated(normal(rows) + spikes, "h").mask(hours % 50 == 0), normal((rows, terms), 1)
 
     def call():
-        return y.snbs.regress(x, estimator=estimator, season=season)
+        y.snbs.regress(x, estimator=estimator, season=season or False)
 
     call()  # compiles, and fills the tables
     with peak_bytes() as peak:
@@ -78,6 +80,14 @@ def test_the_guard_counts_the_working_copies(rows, terms, season, estimator, mon
         call()
     monkeypatch.setattr(limits, "free_memory", lambda: 2.5 * peak[0])
     call()
+
+
+def test_advice_that_needs_a_larger_fit_is_left_out_where_memory_is_short(monkeypatch):
+    y, x = dated(normal(2000) + 9 * np.sin(np.arange(2000) * np.pi / 12), "h"), normal(2000, 1)
+    with pytest.warns(snbs.SeasonWarning):
+        expected = y.snbs.regress(x + np.sin(np.arange(2000) * np.pi / 12))
+    monkeypatch.setattr(advice, "free_memory", lambda: 8 * 2000 * 80)  # enough without the season
+    assert y.snbs.regress(x + np.sin(np.arange(2000) * np.pi / 12)).equals(expected)
 
 
 def test_a_batch_of_cells_stays_small(monkeypatch):

@@ -5,6 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from ..._machine import free_memory
 from ..._types import Floats, Ints
 from ..._warnings import MethodWarning, SeasonWarning, warn
 from .. import notes
@@ -100,6 +101,8 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     if not (season := Season(found[0][0])).periods:
         return False
     seasonal = question.with_options(replace(question.options, season=season))  # type: ignore[arg-type]
+    if 8 * seasonal.work_copies * sample.length > free_memory():  # the call itself did fit
+        return False
     # No longer alone, it notes what it would refuse.
     other = seasonal.answer(Sample(sample.values, sample.times, sample.inputs))
     if other.notes.any():

@@ -103,6 +103,11 @@ class Regress(Question):
     def covariates(self, sample: Sample) -> Iterator[AnyArray]:
         return (term.column(sample.inputs) for term in self.terms)
 
+    def with_options(self, options: Options) -> Self:
+        question = super().with_options(options)
+        question.work_copies += question._season_copies - self._season_copies
+        return question
+
     def answer(self, sample: Sample) -> Answer:
         try:
             return self._fitted(sample)
@@ -137,12 +142,20 @@ class Regress(Question):
         season.annotate(self, answer)
         return answer
 
-    def _copies(self, rows: int) -> int:
+    @property
+    def _season_copies(self) -> int:
         season = self.options.cycles
         cycles = 0 if season is None else len(season.periods) or 2  # "auto" seldom finds more
-        columns = self.width + _CYCLE_TERMS * cycles
+        return _TERM_COPIES[self.is_gls] * _CYCLE_TERMS * cycles
+
+    def _copies(self, rows: int) -> int:
         tables = self.width * (5 * self.width + _SHAPE_VALUES)  # the first part is terms by terms
-        return _TERM_COPIES[self.is_gls] * columns + _OTHER_COPIES + tables // rows
+        return (
+            _TERM_COPIES[self.is_gls] * self.width
+            + self._season_copies
+            + _OTHER_COPIES
+            + tables // rows
+        )
 
     @property
     def _fewest_rows(self) -> int:
