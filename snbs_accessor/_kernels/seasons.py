@@ -190,22 +190,24 @@ def _surprise(power: Vector, peak: int) -> float:
 
 
 @tiered(microseconds=1)
-def clearest_peak(transform: Vector) -> float:
-    """The most surprise among the highest peaks of the octaves, less a toll for the faster ones.
+def clearest_peak(transform: Vector) -> tuple[float, int]:
+    """The surprise and bin of the clearest among the highest peaks of the octaves.
 
-    These have more bins to try, and their cycles matter only if they stand far higher.
-    `transform` has the real and imaginary parts in turn.
+    Faster octaves pay a toll: they have more bins to try, and their cycles matter only if they
+    stand far higher. `transform` has the real and imaginary parts in turn.
     """
     power = np.empty(len(transform) // 2)
     for k in range(len(power)):
         real, imag = transform[2 * k], transform[2 * k + 1]
         power[k] = real * real + imag * imag + 1e-20  # above what rounding leaves of a line
-    start, most = 2, 0.0
+    start, most, clearest = 2, 0.0, 2
     while start < len(power):
         peak, stop, highest = start, min(2 * start, len(power)), 0.0
         for k in range(start, stop):
             if k * power[k] > highest:
                 peak, highest = k, k * power[k]
-        most = max(most, _surprise(power, peak) - 1.75 * _log(start / 2))
+        surprise = _surprise(power, peak) - 1.75 * _log(start / 2)
+        if surprise > most:
+            most, clearest = surprise, peak
         start = stop
-    return most
+    return most, clearest

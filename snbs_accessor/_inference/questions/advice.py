@@ -92,7 +92,9 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     """A season that sways a test for an effect, whose question reads it from its options."""
     if question.options.season is not None or answer.notes.item(0) in _WITHOUT_PIVOT:
         return False
-    searched = [each for each in question.searched(sample) if may_have_season(each[0])]
+    searched = [
+        each for each in question.searched(sample) if may_have_season(each[0], sample.times)
+    ]
     seasons = (find_season(sample.with_values(each), UNASKED) for each in searched)
     if (season := next(filter(None, seasons), None)) is None:
         return False
@@ -173,7 +175,7 @@ def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
     estimate, pvalue = answer.values[[0, 3], 0, 0]
     if question.options.season is not None or not pvalue < 1 - margins.LEVEL:
         return False
-    if not all(may_have_season(series[0], is_suspected=True) for series in both):
+    if not all(may_have_season(series[0]) for series in both):
         return False
     if (season := find_season(sample, UNASKED)) is None:
         return False
@@ -233,7 +235,7 @@ def _hints_at_season(sample: Sample, margin: float, scale: float | None) -> bool
         is_small = critical < _SMALL_CRITICAL and sample.length >= _FEWEST_FOR_SMALL
         if not (is_small or critical > _LARGE_CRITICAL):
             return False
-    return may_have_season(sample.values[0], is_suspected=True)
+    return may_have_season(sample.values[0])
 
 
 def _is_strong(sample: Sample, season: Season) -> bool:

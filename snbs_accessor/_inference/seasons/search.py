@@ -44,12 +44,11 @@ _MOST_CYCLES = 4
 _MOST_STEPS = 40  # a wave with more turns is not suspected of being shifts in level
 _LEFT_BY_STEPS = 0.1  # share of a wave's power that the shifts which mimic it may leave
 
-_QUICK_VALUES = 4096  # the most that the quick test transforms
+# The quick test transforms at most so many values, or sums: of a short series, and of a long one.
+_QUICK_VALUES, _QUICK_IF_LONG, LONG = 1024, 4096, 20_000
 _FAST_LENGTHS = [size << power for power in range(8) for size in (18, 20, 24, 25, 27, 30, 32)]
-# Minus the log of its significance level for the slowest peak; lower if there is other evidence.
-_LEAST_SURPRISE, _IF_SUSPECTED = 5.0, 3.0
-# In a long series the search costs far more than the interval, and a true cycle stands far higher.
-LONG, _IF_LONG = 20_000, 10.0
+# The surprise that it asks of a peak: with other evidence, at a usual period, and elsewhere.
+_IF_SUSPECTED, _IF_USUAL, _IF_OTHER = 3.0, 5.0, 10.0
 
 
 def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
@@ -59,23 +58,44 @@ def find_season(sample: Sample, strictness: float = 1.0) -> Season | None:
     return Season(periods) if periods else None
 
 
-def may_have_season(x: Floats, is_suspected: bool = False) -> bool:
-    """A quick test of a series without NaN, which spares most of them the search."""
+def may_have_season(x: Floats, times: Times | None = None) -> bool:
+    """A quick test of a series without NaN, which spares most of them the search.
+
+    Pass its `times` unless something else hints at a season. The test is then stricter.
+    """
     if len(x) < _FEWEST_VALUES:
         return False
-    x, width = np.ascontiguousarray(x, np.float64), -(-len(x) // _QUICK_VALUES)
-    least = _IF_LONG if len(x) > LONG else _IF_SUSPECTED if is_suspected else _LEAST_SURPRISE
-    if _surprise(x, width) > least:
+    x, is_long = np.ascontiguousarray(x, np.float64), len(x) > LONG
+    # In a long series the search costs far more than the answer, and a true cycle stands higher.
+    least = _IF_SUSPECTED if times is None and not is_long else _IF_OTHER
+    width = -(-len(x) // (_QUICK_IF_LONG if is_long else _QUICK_VALUES))
+    surprise, turns = _clearest_peak(x, width)
+    if surprise > least:
         return True
+    if times is not None and surprise > _IF_USUAL:
+        grid = EvenGrid(times, 1)
+        usual = [grid.turns(period)[0] for period in _levels(grid)]
+        if any(each >= FEWEST_TURNS and abs(each - turns) < 1.2 for each in usual):
+            return True
     # The sums hide fast cycles, of which the last values hold many.
-    return width > 1 and _surprise(x[-min(256 * width, _QUICK_VALUES) :], 1) > least
+    return width > 1 and _clearest_peak(x[-min(128 * width, _QUICK_IF_LONG) :], 1)[0] > least
 
 
-def _surprise(x: Floats, width: int) -> float:
-    """At the clearest peak in the spectrum of the sums of `width` values."""
+def _clearest_peak(x: Floats, width: int) -> tuple[float, float]:
+    """Its surprise, or minus its log p-value, and its turns, from the sums of `width` values."""
     padded = np.zeros(_FAST_LENGTHS[bisect_left(_FAST_LENGTHS, len(x) // width)])
     kernels.seasons.taper(x, width, padded)
-    return kernels.seasons.clearest_peak(np.fft.rfft(padded).view(np.float64))
+    surprise, peak = kernels.seasons.clearest_peak(np.fft.rfft(padded).view(np.float64))
+    return surprise, peak * len(x) / (width * len(padded))
+
+
+def _levels(grid: EvenGrid) -> dict[Period, float]:
+    """The usual periods on this kind of axis, with their significance levels."""
+    if grid.has_dates:
+        return dict.fromkeys([Period("day"), Period("week"), Period("year")], _CALENDAR_LEVEL)
+    if grid.is_timed:
+        return {Period("elapsed", 86_400 * days): _CALENDAR_LEVEL for days in (1, 7)}
+    return {Period("rows", rows): level for rows, level in _ROW_LEVELS.items()}
 
 
 def detect(values: Floats, times: Times, strictness: float = 1.0) -> list[Found]:
@@ -105,17 +125,11 @@ class _Search:
         self.found: list[Found] = [()] * len(values)
         self.scores = normal_scores(values)  # so that floods and spikes do not hide a cycle
         self.rest = self.scores.copy()
-        if grid.has_dates:
-            levels = dict.fromkeys([Period("day"), Period("week"), Period("year")], _CALENDAR_LEVEL)
-        elif grid.is_timed:
-            levels = {Period("elapsed", 86_400 * days): _CALENDAR_LEVEL for days in (1, 7)}
-        else:
-            levels = {Period("rows", rows): level for rows, level in _ROW_LEVELS.items()}
-        self.levels = levels
+        self.levels = _levels(grid)
         self.is_usual = {
             period: (self.turns(period) >= FEWEST_TURNS)
             & (self.turns(period) <= grid.lengths / 2 + 0.01)
-            for period in levels
+            for period in self.levels
         }
 
     def run(self, strictness: float) -> list[Found]:

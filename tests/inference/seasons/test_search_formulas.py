@@ -8,6 +8,7 @@ from samples import assert_close, heavy, normal, quiet
 
 from snbs_accessor import _kernels as kernels
 from snbs_accessor import simulate
+from snbs_accessor._inference.questions import advice
 from snbs_accessor._inference.seasons import search
 from snbs_accessor._inference.seasons.spectrum import Spectrum
 
@@ -67,13 +68,22 @@ def test_clearest_peak(n, turns):
 
 
 @pytest.mark.parametrize("n", [100, 1000, 5000])
-def test_the_quick_test_passes_over_noise_and_sees_a_cycle(n):
-    noise, time = simulate.ARMA(ar=[0.5]).sample(n, 100, rng=0), np.arange(n) / n
-    for clean, most in (noise, 8), (noise + 9 * time, 8), (noise.cumsum(axis=1), 15):
-        assert sum(map(search.may_have_season, clean)) <= most
+def test_the_quick_test_passes_over_noise_and_sees_a_cycle(n, monkeypatch):
+    def searches(values):
+        calls = []
+        monkeypatch.setattr(advice, "find_season", lambda *_: calls.append(1))
+        for x in values:
+            pd.Series(x, days).snbs.trend()
+        return len(calls)
+
+    days = pd.date_range("2000", periods=n)
+    noise, time = simulate.ARMA(ar=[0.5]).sample(n, 60, rng=0), np.arange(n) / n
+    for clean in noise, noise + 9 * time, noise.cumsum(axis=1):
+        assert searches(clean) <= 4
     for turns in 2.5, 9.3, n / 7, n / 2:
-        seasonal = noise + 9 * time + 4 * np.cos(2 * np.pi * turns * time)
-        assert sum(map(search.may_have_season, seasonal)) >= 95
+        assert searches(noise[:20] + 9 * time + 9 * np.cos(2 * np.pi * turns * time)) == 20
+    if n > 730:  # a usual period needs less
+        assert searches(noise + np.cos(2 * np.pi * np.arange(n) / 365.25)) >= 54
 
 
 @pytest.mark.parametrize("unit", [1e-200, 1, -1e200])
