@@ -131,6 +131,25 @@ def ci(  # type: ignore[misc]  # the first overload does not repeat the options
     compare : The difference between two series.
     diagnose : What stands in the way of an interval.
 
+    Notes
+    -----
+    With a `season`, each part of the cycle that was seen counts equally. So on incomplete cycles
+    the estimate differs from the plain or weighted mean.
+
+    Timedelta values give timedeltas. An unbounded side is ``pd.Timedelta.max`` or ``.min``, and a
+    missing result NaT. A result under 50 ns is rounded by over 1%, and one over 292 years is cut
+    off: both warn. Variances, your own function, plots and lists of statistics with mixed units
+    work in seconds. In a table that also has plain numbers, timedelta columns are left out with a
+    warning.
+
+    Anomalies, differences, slopes and spreads of temperatures are differences: ``delta_degC`` for
+    pint, and for units in attrs CF's ``units_metadata="temperature: difference"``.
+
+    On one whole series, the default method checks a quantile against "calibrated". It warns if its
+    interval holds one tied value only, and the other's more. It also warns if it holds most of 100
+    or more values, and is over 3 times as wide as the other; or 2 times, if it is wider than the
+    data's range.
+
     References
     ----------
     Bai, Taqqu and Zhang (2016). A unified approach to self-normalized block sampling.

@@ -47,8 +47,8 @@ def acf(
         A count K means lags 1 to K. By default K is the smaller of ``10 log10(n)`` and
         ``n / 4``, where n is the number of rows (of the longest window).
     confidence_level, alternative, interval, method, block_size, block_step
-        As in `ci`. Use ``method="auto"``: the default is much wider. The default block size
-        grows by the lag.
+        As in `ci`. Use ``method="auto"``: the default covers too seldom under strong memory.
+        The default block size grows by the lag.
     nan_policy, on, dim
         As in `ci`.
     season : optional
@@ -71,6 +71,13 @@ def acf(
     acv : The same in the data's units, squared.
     plot_acf : Draws the intervals.
     test_uncorrelated : One test for several lags.
+
+    Notes
+    -----
+    A lag's result does not depend on the other lags. With gaps, the estimates are those of
+    statsmodels' ``missing="conservative"``, which shrink towards zero. The bounds of "calibrated"
+    are then set around the mean product of the complete pairs, and extended to hold the estimate.
+    That method gives each side half of the misses, whatever `interval` says.
 
     References
     ----------

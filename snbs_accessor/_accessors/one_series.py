@@ -307,6 +307,23 @@ def diagnose(
     changes : The date and size of every shift.
     anomalies : The series less its cycle.
 
+    Notes
+    -----
+    Memory is the local Whittle estimate of Robinson (1995), from the n^0.55 slowest cycles. The
+    tail index is that of Hill (1975). The flags are raised as follows.
+
+    - "too_few_values": under 50.
+    - "outliers": up to five values, or a warm-up of up to ten, lie far beyond the tail of the rest.
+    - "filled_forward": a tenth of the values repeat the one before, beyond what rounding explains.
+    - "trend": a slope exceeds 4 standard errors, allowing for memory; or d is clearly above 0.5.
+    - "shift": `change` gives p < 0.01, the step fits better than a line, and no trend remains.
+    - "season": ``season="auto"`` finds a cycle.
+    - "flat_stretches", "quiet_stretches": over 1% of default-sized blocks are constant, or have
+      under a twentieth of the whole's scale.
+    - "long_memory": d is clearly above 0.
+    - "heavy_tails": the tail index is clearly below 3, and the largest values spread more than an
+      exponential tail's.
+
     Examples
     --------
     >>> found = daily.snbs.diagnose()

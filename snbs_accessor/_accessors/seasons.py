@@ -56,6 +56,28 @@ def anomalies(
     ci : Takes `season` too.
     diagnose : Names the season of a series.
 
+    Notes
+    -----
+    A `reference` that the record covers in part is used in part, and one outside it is an error.
+    Each window uses its own rows of it.
+
+    Every call with a `season` fits the cycle so:
+
+    1. The series is regressed on a constant and up to six harmonics of each cycle. The first is
+       always kept, and from three cycles on the first three, since a small misfit would dwarf the
+       noise of a dry season. Each further one must pass an F test at the 3% level, against the
+       residuals' Haar wavelet variance at its own frequency, so that slow noise is not taken for a
+       cycle.
+    2. If a line explains over a quarter of the remaining variance, it joins the regression, and
+       stays in the anomalies. Otherwise part of a trend would be fitted as a sawtooth.
+    3. For sharp detail, such as a nightly job, the residuals are averaged at each time of the
+       cycle. The averages are used if an F test at the 0.01% level finds that they repeat. They are
+       smoothed by dropping the Fourier terms that Mallows' criterion rejects, except those that are
+       significant alone.
+
+    In a "month", each day is matched with the same day of other months, and the last with other
+    last days. In a "year", a date is matched with itself in leap years too.
+
     Examples
     --------
     >>> seasonal = daily + 10 * np.cos(2 * np.pi * daily.index.day_of_year / 365.25)

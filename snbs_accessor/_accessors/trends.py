@@ -72,6 +72,23 @@ def trend(
     plot_trend : The series with its line.
     snbs_accessor.fdr : Which of many p-values to believe.
 
+    Notes
+    -----
+    `per` also takes "month", "week", "minute" and "second". On an axis of durations its default is
+    a second. Numbers named like "year" count as years. Numbers that repeat are no time axis.
+
+    The default method: the scale r of N residuals is the root mean square of their partial sums,
+    over N. A line is fitted to the residuals in every block of b rows. A block's pivot is its slope
+    times the standard deviation of 1..b, over its own scale, which counts as at least r/4. Let c be
+    the 95% point of the pivots' sizes, or 9.14, that of independent values, if this is larger. The
+    95% margin is c r over the standard deviation of the times. With a season, it is widened for the
+    slow noise that the fit took.
+
+    Student's law with 6 degrees of freedom stretches that margin to other levels. With D the
+    estimate over its 95% margin, the two-sided p-value is ``P(|t| > 2.447 D)``. It is below ``1 -
+    confidence_level`` exactly when the interval excludes no effect, and 0 only for data without
+    noise. Read a very small one as "small", not to its digits.
+
     References
     ----------
     This is our extension of the block sampling of Bai, Taqqu and Zhang (2016).
@@ -143,6 +160,29 @@ def change(
     compare : The size of a shift at a time that you know in advance.
     trend : A steady rise or fall.
     plot_change : The series with its two levels.
+
+    Notes
+    -----
+    It tests the bulk of the values, so it does not see a shift in rare spikes alone: use `compare`
+    on a high quantile. With a season, `before` and `after` are levels of the series less its swing,
+    and on a short, skewed side can lie below every value. With only two or three cycles, the fitted
+    cycle takes up part of the step.
+
+    Betken resists outliers by ranks, and we by clipping. Let L and H be the lowest and highest
+    values once a tenth are left out at each end. If L = H, nothing is clipped below.
+
+    1. The location is the least-squares split, with at least two rows on each side. Values over H -
+       L beyond L or H are clipped first. With a season, values over 3(H - L) beyond are clipped
+       before the cycle is fitted too. The levels use unclipped values.
+    2. The local spread is the mean size of the steps, in each of up to 10 stretches. If its log
+       varies more than chance explains, the residuals are divided by it, and the step keeps the
+       size in standard errors that weighted least squares gives it. L and H are then taken anew.
+    3. The test clips the values to L and H. For each split in the middle 70%, it divides the
+       centred partial sum there, over N, by the scale (see `trend`) of the residuals from the two
+       means. T is the largest such ratio in size.
+    4. The same ratio is taken in blocks, an eighth of a block apart, of the clipped values less
+       their two levels. c is their 95% point, and at least 6.34.
+    5. The p-value is that of `trend`, with D = max(0, T/c - 0.2)/0.8.
 
     References
     ----------

@@ -78,10 +78,10 @@ def compare(
         statistics, a ratio above 1 means that this one is the lower.
     method : optional
         "joint" is for periods or groups of one record, which share a time axis and no time. The
-        uncertainty of their common level cancels, so its intervals are far narrower. It serves
-        the mean, quantiles, "var" and "std". For separate series, any method of `ci`; "calibrated"
-        raises the fewest false alarms. "auto" takes "joint" for separate periods of one time axis,
-        and for windows or calendar groups of one series; else "calibrated". It seeks a season too.
+        uncertainty of their common level cancels, so its intervals are usually narrower. It serves
+        the mean, quantiles, "var" and "std". For separate series, any method of `ci`. "auto" takes
+        "joint" for separate periods of one time axis, and for windows or calendar groups of one
+        series; else "calibrated". It seeks a season too.
 
     Returns
     -------
@@ -98,6 +98,33 @@ def compare(
     regress : A difference, adjusted for covariates.
     change : When the time of a shift is not known in advance.
     corr : Whether two series move together.
+
+    Notes
+    -----
+    The margin below a difference is the root sum of squares of the first's 95% margin below and the
+    second's above; that above is its mirror image. If `paired`, they are the margins of the
+    differences' mean. With "joint", the two sides' margins are shares of one error.
+
+    For estimates a and b, a ratio's interval is the unbroken stretch of numbers q around a/b for
+    which that of a - q b holds zero, after Fieller (1954). So, unless paired, positive estimates
+    have one p-value for their difference and their ratio. Other levels and p-values follow as in
+    `trend`, and so differ a little from what two calls of `ci` would give.
+
+    With "joint":
+
+    - The parts may be slices, groups, or copies masked with ``where``. Slices without times count
+      by their row numbers. With names such as commit hashes, this one is taken to follow the other.
+    - A long gap between the parts widens the interval as far as the level may have drifted.
+    - A short or constant part gives what "calibrated" gives, with its warning. But a constant spell
+      that the other part has too, as between rare events, is noise to a mean or quantile.
+    - A few spikes alone are no change of spread. A ratio of values that are never negative has no
+      bound below 0.
+    - Windows that overlap the baseline have no bounds, with a warning. The baseline against itself
+      is exactly no effect.
+    - For means, one cycle of the `season` is fitted to both parts, so one summer can be set against
+      whole years. A quantile or a spread needs a whole cycle in each. July against January is NaN,
+      with a warning. A season in rows counts those between the parts, but no nights or weekends
+      that the record always skips.
 
     References
     ----------
@@ -277,6 +304,24 @@ def corr(
     acf : A series' correlation with its own past.
     snbs_accessor.fdr : Which of many p-values to believe.
 
+    Notes
+    -----
+    With groups from the times (``"time.season"``, ``index.month``, a ``pd.Grouper`` with a
+    frequency), or against one series that serves every group, a lag counts the other's rows. A bare
+    array of keys counts as coming from the times if those are evenly spaced, or if no hour holds
+    two keys. A column of month names does not, and so gives a lag of years.
+
+    Let r be the correlation of all N pairs, and r_k that of the first k. The 95% margin is the
+    largest of c s1, c s2 and 1.96 (1 - r²)/√(N - 3). Here s1² is the sum of k² (r_k - r)² / N³ from
+    k = 3 on, and s2 is the recursive scale of the terms xy - r(x² + y²)/2, for standardized x and
+    y. A block's pivot is its terms' mean over their recursive scale, which counts as at least s2/4.
+    c is the 95% point of the pivots' sizes, and at least 6.75, that of short memory. Other levels
+    and p-values follow as in `trend`.
+
+    A few cycles cannot show sharp detail, so a season's fit leaves it in both series. The
+    correlation between values at the same phase of different cycles is therefore added to the
+    margin below if it is positive, and else to the one above.
+
     References
     ----------
     This is our extension of the block sampling of Bai, Taqqu and Zhang (2016).
@@ -388,6 +433,16 @@ def regress(
     plot_regress : Draws the coefficients.
     corr : The strength of one relation, free of units.
     compare : The difference between two periods, without covariates.
+
+    Notes
+    -----
+    Categories come from the complete rows, except in lazy data. Numerals such as "3.10" count as
+    categories, up to 20 different ones. On a grid, covariates may be shared or have cells of their
+    own. In a window or cell, the intercept takes up the effect of a constant covariate. Collinear
+    terms make it NaN too, as categories do where the first is absent. With a season, the intercept
+    is that over a whole cycle.
+
+    The weights of "gls" ignore gaps: across a long one, use "ols".
 
     Examples
     --------

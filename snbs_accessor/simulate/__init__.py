@@ -3,6 +3,10 @@
 Every model is a `Process`: an immutable object with a ``mean``, an ``autocovariance(lags)`` and
 a seeded ``sample(n, size, rng=...)`` that draws many series at once, with time on the last axis.
 
+Every series is stationary from its first value: Gaussian long-memory models are drawn exactly, and
+recursions run until the effect of their start is below 1e-12. ``autocovariance`` raises
+NotImplementedError for `ThresholdAR`, `StudentMarginal` and an `ARMA` of infinite variance.
+
 Examples
 --------
 >>> from snbs_accessor import simulate

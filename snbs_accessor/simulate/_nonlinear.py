@@ -46,6 +46,8 @@ class ThresholdAR(Process):
 class GARCH(WhiteNoise):
     """GARCH(1, 1): ``x[t]`` is normal with variance ``v[t] = c + a x[t-1] ** 2 + b v[t-1]``.
 
+    The slides of Taqqu (2016) omit the square, which would let the variance go negative.
+
     Parameters
     ----------
     c : float

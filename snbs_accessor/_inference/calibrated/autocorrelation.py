@@ -3,6 +3,11 @@
 The margin has two parts. The products' noise is measured from how stretches of the series
 disagree, which allows for changing volatility. And centring by the sample's mean lowers every
 autocovariance by the square of that mean's error, which the rule for the mean bounds.
+
+There are about 2√n stretches, with neighbours counted together, and the standard error of a
+correlation r is at least (1 - r²)/√pairs. With v the mean's squared margin over the variance, r is
+too low by at most v(1 - r)/(1 + v). The lower bound allows for the noise, and the upper for the
+root sum of squares of both. `acv` also allows for the variance's own uncertainty.
 """
 
 import math

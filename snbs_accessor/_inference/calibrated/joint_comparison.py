@@ -2,6 +2,16 @@
 
 Each part is its own level plus its own spread times one common noise. The result is an interval
 for each part, such that their margins add, as a root sum of squares, to that of the comparison.
+
+Means: with unequal spreads, some of the noise's mean stays in the difference, and gets the
+calibrated mean's margin. An Edgeworth factor allows for skew where the lengths differ. If a season
+inflates the contrast's variance more than fourfold, the parts lie in different phases, and there is
+no answer.
+
+Quantiles take the wider of two margins, that of the normal scores and that of the indicator of x >
+quantile, read through each part's own quantile function. Spreads span two intervals for their
+ratio: one from the squared deviations, and one from the absolute deviations about each median,
+which heavy tails disturb less. A relative margin m becomes the factor m + √(1 + m²).
 """
 
 import math

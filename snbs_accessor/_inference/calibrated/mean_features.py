@@ -2,6 +2,11 @@
 
 Each is a continuous function of the data. The weights are fitted to exactly these definitions:
 after any change here, run ``python -m scripts.fit_calibration``.
+
+The power of slow cycles, and of steps between short averages, shows memory; with outliers squashed,
+it shows memory hidden under a few huge values. The skew and kurtosis of long averages show whether
+a few bursts carry the mean. The distance from the median to the mean, and each tail's reach, show
+skew, heavy tails and ceilings. The length says how far to trust the rest.
 """
 
 import math

@@ -4,6 +4,19 @@ The residuals' cosine coefficients are nearly independent. Their power, band by 
 fixed family of spectra, and each spectrum implies a variance for the sum.
 
 Series are (series, n). Whatever belongs to a design has a first axis of 1 if all share it.
+
+1. The bands grow by half. One has m degrees of freedom, its coefficients less the fit's leverage on
+   them, and the power P. No real spectrum is of the family, so it counts as m' = m/(1 + 0.03 m).
+2. With F a spectrum's mean in each of the first 15 bands, M = sum m' and Q = sum m' P/F, its log
+   likelihood is -(sum m' log F + M log Q)/2, and its factor Q/M.
+3. A sum's variance is that factor times the sum of V a², over the cosine coefficients a of its
+   weights. From the 63rd on, the bands' own power takes the place of the model's V.
+4. The posterior mean and variance of that variance's log give one Student law.
+
+For a changing spread, the variance is multiplied by sum a²e² / (sum a² mean e²) if that exceeds 1,
+with the weights a and leave-one-out (HC3) residuals e. A gap of over 1/16 of the record and over
+four steps gets weights of zero. Scattered gaps are closed up, since a thinned stationary series is
+stationary too. A season's terms count in the leverage.
 """
 
 import math

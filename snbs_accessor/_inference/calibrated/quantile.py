@@ -3,6 +3,12 @@
 On short series they come from a small network, and on long ones from the noise model. The weights
 are fitted to exactly the summaries here: after any change to them, to ranks.py or to
 quantile_function.py, run ``python -m scripts.fit_quantile_rule``.
+
+The indicator of x > quantile is split into a part that follows the ranks' normal scores, and a
+rest. The network reads the slow swings of both, and of the scores' sizes, in which a changing
+spread shows. It gives two 95% margins around the quantile's own score. The noise model gives the
+wider of the margins for the scores' mean and the indicator's; a quantile presumes a long-run level,
+so the random walks are left out.
 """
 
 import json

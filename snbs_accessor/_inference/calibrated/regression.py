@@ -1,4 +1,10 @@
-"""Regression by ordinary or generalized least squares, with errors from the noise model."""
+"""Regression by ordinary or generalized least squares, with errors from the noise model.
+
+Generalized least squares weights the cosine coefficients by the posterior mean of their log
+variance, refits, and repeats once. The intercept is a mean, whose one-sided tails the model does
+not describe. Its margin is the calibrated mean's on the residuals, widened for the slow noise that
+the fit removed, and joined to the slopes' share as a root sum of squares.
+"""
 
 from typing import NamedTuple
 

@@ -1,6 +1,15 @@
 """The family of spectra among which the noise model weighs, and their cosine variances.
 
 Frequencies are in half-cycles per record, so one table serves series of every length.
+
+A spectrum is f(w) = w^(-2 d0) (1 + (w/k)²)^(d0 - d1), and half of them add a white floor. An evenly
+spread set of 1,106 stands for this prior:
+
+- d0, the memory below the knee: 0 (30%); uniform from -0.15 to 0.46 (60%); 1, a random walk (10%).
+- d1, the memory above it: d0 (40%); 1, an autoregression (30%); uniform from -0.3 to 1.5 (30%).
+- the knee k, and the frequency at which the floor equals the rest: log-uniform from 3 to 500.
+
+Cosine coefficient j has the variance f(j), averaged over its spectral window for the 12 slowest.
 """
 
 import math

@@ -26,6 +26,11 @@ class JMP:
         First centre the series and divide it by its mean absolute deviation. False gives the
         paper's literal form, whose answer depends on the data's units and origin.
 
+    Notes
+    -----
+    For b values with mean m and variance v, the squared scale is ``(v + |2 S| ** (1 / rho)) / b``.
+    S sums, over the lags, the mean lagged product less m².
+
     Examples
     --------
     >>> print(nile.snbs.ci(method=snbs.JMP(rho=0.8))["block_size"])

@@ -34,6 +34,12 @@ class McElroyJach:
         For `acf`, first divide the series by its standard deviation. False gives the paper's
         literal form, whose answer depends on the data's units.
 
+    Notes
+    -----
+    The series is centred once. For b values, V is the tapered sum of the mean lagged products, at
+    lags up to ``bandwidth * b`` on either side, and at least 0. The scale is ``(sqrt(sum(x ** 4)) +
+    V) / b`` for `acv`, and ``(sqrt(b) + V) / b`` for `acf`.
+
     Examples
     --------
     >>> nile.snbs.acf(2, method=snbs.McElroyJach(taper="trapezoid"))["block_size"].tolist()

@@ -1,4 +1,8 @@
-"""Sample quantiles at any normal score, also beyond the sample, and the way back."""
+"""Sample quantiles at any normal score, also beyond the sample, and the way back.
+
+Beyond the sample, the tail is a generalized Pareto one, fitted to the outer √n values and never
+lighter than an exponential tail.
+"""
 
 import math
 from copy import copy

@@ -22,6 +22,12 @@ class ZHWW:
     exponent : float, default 0.9
         The scale of n values comes from sums of ``n ** exponent`` of them. Between 0 and 1.
 
+    Notes
+    -----
+    For b values out of n, take the sums of ``max(1, b * floor(n ** exponent) // n)`` consecutive
+    values, centred by the stretch's mean. The scale is their root mean square, over b. This is our
+    reading of the method as Bai, Taqqu and Zhang (2016) use it, and reproduces their figures.
+
     Examples
     --------
     >>> print(nile.snbs.ci(method=snbs.ZHWW(exponent=0.8))["estimate"])
