@@ -46,6 +46,7 @@ MORE_SHIFTS = 41
 MORE_CANDIDATES = 42
 DATE_WITHOUT_VALUES = 43
 CROWDED_DATES = 44
+HELD_VALUES = 45
 
 OF_A_SEASON = (
     UNDER_ONE_CYCLE,
@@ -141,6 +142,12 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
         MethodWarning,
         "there are more possible shifts than one search can test, whatever max_changes is, so "
         "some may be missing. Raise min_length, or search in parts with chunks() or resample().",
+    ),
+    HELD_VALUES: (
+        MethodWarning,
+        "most values beside a shift repeat the one before, as rounded or held readings do. That "
+        "hides the noise, so the shift may be just a rounding step or a new reading. Use finer "
+        "values, keep one row for each reading, or set min_shift to several rounding steps.",
     ),
     DATE_WITHOUT_VALUES: (
         ShortSeriesWarning,

@@ -100,7 +100,8 @@ def test_the_real_interest_rate_has_bai_and_perrons_two_clear_shifts():
 def test_the_counter_rises_where_change_sees_nothing():
     phase = pd.read_csv(real_data.path("counter_noise_floor_1s.csv"))["phase_ns"]
     found = phase.snbs.changes()
-    assert found["location"].between(7000, 9000).all()
-    assert found["estimate"].sum() > 0.01
+    is_rise = found["location"].between(7000, 9000)
+    assert found["estimate"][is_rise].sum() > 0.01
+    assert found["estimate"][~is_rise].abs().sum() < 0.004  # the drift after it
     with pytest.warns(snbs.MethodWarning, match="Use changes"):
         assert phase.snbs.change()["pvalue"] > 0.05

@@ -27,7 +27,7 @@ IN_0_3: dict[str, set[str]] = {
     r"^(counts|office|(grid|lazy)\.snbs\.(resample|groupby)).*\.change\(": {"pvalue"},
 }
 IN_0_4: dict[str, set[str]] = {
-    # The search rounds the values alike whatever their sign, origin and unit.
+    # The search is the same for any sign, origin and unit, and a shift's level must then hold.
     r"\.changes\((?!at=)": {"pvalue"},
     # The calibrated variance's upper bound allows for heavy tails, and for a wandering series.
     r"(ci\('(std|var)', (season='\w+', )?|acv\(1, )method='calibrated'\)$": {"low", "high"},

@@ -14,9 +14,11 @@ from ..._types import Floats, Ints
 from .. import notes
 from ..batches import equal_runs, take
 from ..calibrated.shifts.cycle import Cycle, search_with_cycle
-from ..calibrated.shifts.search import MOST_CANDIDATES, Dates, search, usual_min_length
+from ..calibrated.shifts.holding import rests_on_ties
+from ..calibrated.shifts.search import MOST_CANDIDATES, Dates, search
 from ..calibrated.shifts.sizes import jumps, large_enough
 from ..calibrated.shifts.steps import stretch_means
+from ..calibrated.shifts.taming import usual_min_length
 from ..methods.block_size import typical_rows
 from ..options import Options
 from ..question import PVALUE, Answer, Axis, Field, N, Question
@@ -172,6 +174,8 @@ class Changes(_Shifts):
             found[1:3, 0] = one.times.rows[0, [dates.earliest[kept], dates.latest[kept]]]
             found[_PVALUE] = np.maximum(dates.pvalue[kept], np.finfo(np.float64).tiny)
             out[:_COUNT, : len(kept)], note[:] = found[:, 0], note[0] or fault
+            if not note[0] and rests_on_ties(values, dates.rows):
+                note[:] = notes.HELD_VALUES
         if len(kept) < len(large):
             note[:] = notes.MORE_SHIFTS
         if dates.is_crowded:

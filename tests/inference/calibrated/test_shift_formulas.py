@@ -13,7 +13,14 @@ from scipy import fft, stats
 
 from snbs_accessor._inference.calibrated import noise, spectra
 from snbs_accessor._inference.calibrated.regression import regress
-from snbs_accessor._inference.calibrated.shifts import candidates, pruning, search, sizes, taming
+from snbs_accessor._inference.calibrated.shifts import (
+    candidates,
+    holding,
+    pruning,
+    search,
+    sizes,
+    taming,
+)
 from snbs_accessor._inference.calibrated.shifts.cycle import Cycle
 from snbs_accessor._inference.calibrated.shifts.steps import Record, Steps
 from snbs_accessor._inference.seasons import Season
@@ -98,11 +105,32 @@ def test_pvalues_are_their_formula():
     gains, expected = np.array([9.0, 14, 30, 12, 3]), [0.0]
     for k in range(5):
         tests = [
-            250**m / math.factorial(m) * stats.chi2.sf(gains[k : k + m].sum() * 500 / 515, m)
+            100**m / math.factorial(m) * stats.chi2.sf(gains[k : k + m].sum() * 500 / 515, m)
             for m in range(1, 6 - k)
         ]
         expected.append(max(expected[-1], min(1, *tests)))
     np.testing.assert_allclose(pruning.pvalues(gains[None], 500)[0], expected[1:])
+
+
+@pytest.mark.parametrize(("rise", "burst"), [(4, 0), (-4, 0), (4, 50), (-4, 50)])
+def test_the_ratio_of_gap_to_stray_is_its_formula(rise, burst):
+    x = 3 * normal(230) + stairs(230, [50, 54, 200], [burst, -burst, rise])
+    sides = np.sign(rise) * x[:200], np.sign(rise) * x[200:]
+    means = [np.convolve(side, np.ones(10) / 10, "valid") for side in sides]
+    stray = max(means[0].max() - sides[0].mean(), sides[1].mean() - means[1].min())
+    quartiles = [np.sort(each)[len(each) // 4 : -(len(each) // 4)] for each in means]
+    cap = 3.5 * max(map(np.ptp, quartiles))
+    assert (stray > cap) == (rise * burst > 0)
+    expected = (sides[1].mean() - sides[0].mean()) * 30 / 32 / min(stray, cap)
+    sums = np.r_[0, x.cumsum()]
+    assert holding.ratio(sums[:201], sums[200:], 5) == pytest.approx(expected)
+
+
+def test_a_weak_step_does_not_stand_in_for_a_strong_one_that_fails():
+    x = normal(900) / 9 + stairs(900, [400, 406], [5, 0.1])
+    x[402] -= 9  # the brief stretch between the last two strays far
+    rows, first = np.array([150, 400, 406]), np.array([1e-3, 1e-30, 1e-2])
+    assert rows[holding.lasting(x, rows, first, 5) < 0.05].tolist() == [400]
 
 
 def test_contrast_and_running_median_are_their_formulas():

@@ -1,12 +1,14 @@
 """`changes` on one series: what is a shift and what is not, its options, and known dates."""
 
 import datetime
+import warnings
 
 import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
 from samples import assert_close, dated, normal, quiet, stairs
+from scipy.signal import lfilter
 from statsmodels.datasets import nile
 
 import snbs_accessor as snbs
@@ -61,7 +63,7 @@ def test_noise_free_steps_are_exact(n):
     ],
 )
 def test_clear_shifts_are_found(n, true, sizes):
-    found = changes(normal(n) + stairs(n, true, sizes))
+    found = changes(normal(n) + stairs(n, true, sizes), season=False)
     assert found["location"].tolist() == true
     assert_close(found["estimate"], sizes, rtol=0.15)
     assert (found["pvalue"] > 0).all()
@@ -131,6 +133,66 @@ def test_a_shift_is_kept_down_to_its_pvalue():
     assert [len(rows(x, confidence_level=1 - p * factor)) for factor in (1.01, 0.99)] == [1, 0]
 
 
+def test_every_shift_is_listed_just_where_its_pvalue_is_below_the_level():
+    frame = pd.DataFrame(normal((400, 8)) + stairs(400, [80, 170, 330], [1.3, -3, 1])[:, None])
+    lax = frame.snbs.changes(confidence_level=0.5)["pvalue"]
+    for size in 0.1, 0.05, 0.02:
+        strict = frame.snbs.changes(confidence_level=1 - size)["pvalue"]
+        assert 0 < len(strict) < len(lax)
+        assert sorted(strict) == sorted(lax[lax < size])
+
+
+def queue(load, seed):
+    rng = np.random.default_rng(seed)
+    walk = (rng.exponential(1, (500, 40)) - rng.exponential(1 / load, (500, 40))).cumsum(axis=0)
+    return walk - np.minimum(np.minimum.accumulate(walk), 0)
+
+
+def floods(seed):
+    rng = np.random.default_rng(seed)
+    rain = rng.exponential(size=(500, 40)) * (rng.random((500, 40)) < 0.1)
+    return lfilter([1], [1, -0.9], rain, axis=0) + 0.05 * rng.normal(size=(500, 40))
+
+
+@pytest.mark.parametrize("values", [queue(0.5, 0), queue(0.8, 1), floods(2)])
+def test_an_episode_is_seldom_a_shift_but_a_lasting_rise_among_them_is(values):
+    rise = 6 * values.std() * (np.arange(500) >= 300)[:, None]
+    with quiet():
+        steady, risen = (pd.DataFrame(x).snbs.changes() for x in (values, values + rise))
+    assert steady.index.get_level_values(1).nunique() <= 8
+    assert risen["location"].between(295, 305).sum() >= 36
+
+
+def test_a_burst_elsewhere_does_not_hide_a_brief_level():
+    x = normal(2000) + stairs(2000, [1500, 1512], [60, -60])
+    x[300:380] += 20 * np.hanning(80) * normal(80, 1) ** 2
+    assert {1500, 1512} <= set(rows(x))
+
+
+@pytest.mark.parametrize(("n", "newest"), [(30, 1), (300, 1), (300, 3), (5000, 1)])
+def test_min_length_1_finds_a_large_rise_in_the_newest_rows(n, newest):
+    for seed in range(5):
+        assert rows(normal(n, seed) + stairs(n, [n - newest], [12]), min_length=1) == [n - newest]
+        assert rows(normal(n, seed), min_length=1) == []
+
+
+def test_a_shift_of_one_rounding_step_warns_and_a_large_one_does_not():
+    x = 20.1 + 0.25 * normal(400)
+    with pytest.warns(snbs.MethodWarning, match="rounded or held"):
+        assert rows(np.round(x + stairs(400, [150], [0.8]))) == [150]
+    assert rows(np.round(x + stairs(400, [150], [20]))) == [150]
+    counts = np.random.default_rng(0).poisson(0.1 + stairs(400, [150], [2]))
+    assert len(rows(counts)) == 1
+
+
+def test_rounded_and_held_noise_gets_no_shift_in_silence():
+    slow = lfilter([1], [1, -0.95], normal((20, 500)))
+    for x in *np.round(20 + 0.15 * slow), *normal((10, 25)).repeat(20, axis=1):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            assert not rows(x) or caught
+
+
 def test_min_shift_and_min_length():
     assert rows(THREE, min_shift=10) == [150, 450]
     assert rows(THREE, min_length=1) == [150, 300, 450]
@@ -147,8 +209,8 @@ def test_max_changes_keeps_the_clearest_and_warns():
         assert rows(THREE, max_changes=2) == [150, 450]
     many = normal(1000) + 50 * (np.arange(1000) // 10 % 2)
     with pytest.warns(snbs.MethodWarning, match="max_changes"):
-        assert len(rows(many)) == 62
-    assert rows(many, max_changes=100) == list(range(10, 1000, 10))
+        assert len(rows(many, season=False)) == 62
+    assert rows(many, max_changes=100, season=False) == list(range(10, 1000, 10))
 
 
 def test_timedelta_values():
@@ -198,7 +260,7 @@ def test_drift_during_a_gap_is_no_shift_but_a_step_there_is():
     times = pd.Index(np.r_[0:200, 400:600], name="second")
     walks = [normal(600, seed).cumsum()[times] for seed in range(30)]
     assert sum(bool(rows(pd.Series(x, times))) for x in walks) <= 4
-    assert sum(bool(rows(x)) for x in walks) > 15
+    assert sum(bool(rows(x)) for x in walks) >= 10
     assert rows(pd.Series(normal(400) + 6 * (times > 300), times)) == [400]
 
 

@@ -4,6 +4,7 @@ search      the way in: which shifts are real, their p-values, and the bounds of
 taming      evens out the spread and clips the spikes, so that a Gaussian search can work
 candidates  the rows that are worth testing
 pruning     drops them from the weakest to the strongest, and tests what each was worth
+holding     the second test: that the level holds on both sides
 steps       generalized least squares for many steps at once
 sizes       the jumps at given rows, with their errors, from the untamed values
 cycle       a season, fitted together with the steps

@@ -14,8 +14,8 @@ from .steps import Record, Steps
 
 _WEAK = 8.0  # a squared z below which steps are dropped together, whatever their ratio
 _SINGLY = 3  # about so many of the strongest steps are dropped one at a time
-# These two are fitted, for 5% of false alarms on random Gaussian processes.
-_TRIES_PER_ROW = 0.5  # independent places for a step: neighbouring rows are much the same test
+# These two are fitted by simulation, with the second test in place.
+_TRIES_PER_ROW = 0.2  # independent places for a step: neighbouring rows are much the same test
 _ROWS_SPENT = 15  # Bartlett's correction, for the noise being fitted to the same rows
 
 

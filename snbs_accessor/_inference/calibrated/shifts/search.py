@@ -8,13 +8,13 @@ import numpy as np
 from ...._types import Bools, Floats, Ints
 from ...batches import take
 from .candidates import candidates
+from .holding import lasting
 from .pruning import Pruning
 from .steps import Record, Steps, bounded
 
 MOST_CANDIDATES = 2000
 """The work grows with the cube of their number."""
 
-_USUAL_MIN_LENGTH = 5  # rows; anything shorter is a spike
 _DATE_SLACK = 1.5  # fitted: Hansen's law takes the size and the noise as known, and normal
 
 
@@ -34,10 +34,6 @@ class Dates:
 
 _NONE = np.zeros(0, dtype=np.int64)
 _NOTHING = Dates(_NONE, _NONE, _NONE, np.zeros(0), _NONE)
-
-
-def usual_min_length(count: int) -> int:
-    return min(_USUAL_MIN_LENGTH, max(count // 4, 2))
 
 
 def search(
@@ -61,13 +57,17 @@ def search(
     record = Record(take(values, varying), min_length, positions, ties)
     proposed = candidates(record.series, min_length, MOST_CANDIDATES)
     pruning = Pruning(record, proposed)
-    counts = np.count_nonzero(pruning.pvalues < 1 - level, axis=1)
-    for series in np.flatnonzero(counts).tolist():
-        rows = pruning.rows(series, counts[series])
+    for series in np.flatnonzero((pruning.pvalues < 1 - level).any(axis=1)).tolist():
+        chances = pruning.pvalues[series]
+        rows = pruning.rows(series, int(np.count_nonzero(chances < 1)))
         rank = np.argsort(rows)
-        dates = _dates(record, series, rows[rank], level)
-        is_crowded = len(proposed[series]) == MOST_CANDIDATES
-        found[varying[series]] = Dates(*dates, pruning.pvalues[series, rank], rank, is_crowded)
+        pvalues = lasting(record.series[series], rows[rank], chances[rank], record.brief)
+        is_listed = pvalues < 1 - level
+        if is_listed.any():
+            rank, pvalues = rank[is_listed], pvalues[is_listed]
+            dates = _dates(record, series, rows[rank], level)
+            is_crowded = len(proposed[series]) == MOST_CANDIDATES
+            found[varying[series]] = Dates(*dates, pvalues, rank, is_crowded)
     return found
 
 

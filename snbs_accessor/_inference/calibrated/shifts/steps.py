@@ -14,12 +14,11 @@ import numpy as np
 from ...._types import Bools, Floats, Ints
 from ...batches import take
 from ..noise import band_edges, deviance_and_spectrum, row_by_row
-from .taming import tamed
+from .taming import USUAL_MIN_LENGTH, tamed
 
 _NUDGES = np.arange(-32, 33)  # the rows by which a step may move in one refit
 _STRETCHED_FROM = 4096  # rows
 _FEWEST_NEARBY = 25  # rows on each side, from which a step's volatility is taken
-_DOUBT = 7  # rows: beside a stretch this short, whose spread is hardly known, a variance doubles
 _BESIDE = np.arange(-3, 2)  # the changes at a step and within two rows of it
 
 
@@ -35,6 +34,8 @@ class Record:
         from scipy import fft
 
         self.min_length, self.positions = min_length, positions
+        self.brief = min(min_length, USUAL_MIN_LENGTH)
+        """Beside a stretch of so few rows, whose spread is hardly known, a variance doubles."""
         self.series, squares = tamed(values, min_length, ties)
         self.count = count = values.shape[1]
         self.length = length = count if count < _STRETCHED_FROM else fft.next_fast_len(count)
@@ -70,7 +71,7 @@ class Record:
         left = (sums[own, rows] - sums[own, rows - before]) / before
         right = (sums[own, np.minimum(rows + 1 + after, self.count)] - sums[own, rows + 1]) / after
         nearby = (left * after + right * before) / (before + after)
-        doubt = 1 + (_DOUBT / np.minimum(lengths[:, :-1], lengths[:, 1:])) ** 2
+        doubt = 1 + (self.brief / np.minimum(lengths[:, :-1], lengths[:, 1:])) ** 2
         return np.asarray(np.maximum(nearby / usual, 1) * doubt)
 
 

@@ -13,6 +13,11 @@ _LEAST_SPREAD = 0.5  # so that a quiet level, or one of tied values, is not magn
 _WILDEST_CHANGE = 5.0  # a larger one adds no more to the volatility
 
 _FEWEST = 15  # rows from which a spread is estimated: at a level, or on each side of a row
+USUAL_MIN_LENGTH = 5  # rows; anything shorter is a spike
+
+
+def usual_min_length(count: int) -> int:
+    return min(USUAL_MIN_LENGTH, max(count // 4, 2))
 
 
 def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[Floats, Floats]:
@@ -26,9 +31,11 @@ def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[F
     squares = np.minimum(changes, _WILDEST_CHANGE * _local_spread(changes))[:, 1:] ** 2
 
     medians = running_median(values, min_length - 1)
-    for own, median, *curve in zip(
-        values, medians, *_evening_curve(values, medians, changes), strict=True
-    ):
+    # Grouped by medians of fewer rows, the noise's own extremes would pass for wide levels.
+    usual = usual_min_length(values.shape[1])
+    levels = medians if min_length >= usual else running_median(values, usual - 1)
+    curves = _evening_curve(values, levels, changes)
+    for own, median, *curve in zip(values, medians, *curves, strict=True):
         own[:], median[:] = np.interp(own, *curve), np.interp(median, *curve)
     changes = np.abs(np.diff(values, prepend=values[:, 1:2]))
     unit = _usual(changes, ties)
