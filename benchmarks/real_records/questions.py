@@ -144,7 +144,10 @@ QUESTIONS = {
     "trend": Question("trend", trend, hac_trend),
     "halves": Question("two periods' means", halves, hac_halves, recommended="joint"),
     "halves-std": Question(
-        "two periods' standard deviations", partial(halves, statistic="std"), hac_halves_std
+        "two periods' standard deviations",
+        partial(halves, statistic="std"),
+        hac_halves_std,
+        recommended="joint",
     ),
     "corr": Question("correlation", corr, hac_corr, recommended=None, paired=True),
     "regress": Question("regression slope", regress, hac_regress, recommended=None, paired=True),
