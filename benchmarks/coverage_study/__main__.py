@@ -8,9 +8,8 @@ import argparse
 import math
 import warnings
 from collections.abc import Callable
-from functools import partial, reduce
+from functools import partial
 from itertools import product
-from operator import or_
 from pathlib import Path
 from typing import NamedTuple
 
@@ -25,9 +24,8 @@ from . import effects, influence, models, report, study
 
 COLUMNS = ["group", "model", "n", "method", "case", "series", "coverage", "width"]
 LENGTHS = (200, 500, 2000)
-MEAN_PAGE = "docs/coverage.md"
-STATISTICS_PAGE = "docs/coverage-statistics.md"
-EFFECTS_PAGE = "docs/coverage-effects.md"
+STEADY = models.SUITE | models.HELD_OUT
+PAGE = "docs/simulations.md"
 
 
 class Group(NamedTuple):
@@ -35,16 +33,14 @@ class Group(NamedTuple):
     lengths: tuple[int, ...]
     records: Callable
     tables: Callable
-    page: str = MEAN_PAGE
 
 
-def by_case(name, corner, records, page=MEAN_PAGE):
-    return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner), page)
+def by_case(name, corner, records):
+    return Group(models.SUITE, (500,), records, partial(report.extremes, name, corner))
 
 
-def of_effects(name, lengths, records, *more):
-    every = reduce(or_, more, models.SUITE | models.HELD_OUT)
-    return Group(every, lengths, records, partial(report.effects, name), EFFECTS_PAGE)
+def of_effects(name, chosen, lengths, records):
+    return Group(chosen, lengths, records, partial(report.effects, name))
 
 
 GROUPS = {
@@ -56,16 +52,17 @@ GROUPS = {
     "other": Group(models.HELD_OUT, LENGTHS, study.mean_records, report.other),
     "beyond": Group(models.BEYOND_REACH, LENGTHS, study.mean_records, report.beyond),
     "season": by_case("season", "Cycles", study.season_records),
-    "quantiles": by_case("quantiles", "Statistic", study.quantile_records, STATISTICS_PAGE),
-    "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf, STATISTICS_PAGE),
-    "influence": Group(
-        influence.MODELS, (500,), influence.records, report.influence, STATISTICS_PAGE
-    ),
-    "joint": of_effects("joint", (60, 500), effects.joint_records),
+    "quantiles": by_case("quantiles", "Statistic", study.quantile_records),
+    "acf": Group(models.FOR_ACF, (500, 2000), study.acf_records, report.acf),
+    "influence": Group(influence.MODELS, (500,), influence.records, report.influence),
+    "joint": of_effects("joint", STEADY, (60, 500), effects.joint_records),
+    "trend": of_effects("trend", STEADY | models.WALKS, (30, 100, 500), effects.trend_records),
     "regression": of_effects(
-        "regression", (100, 500), effects.regression_records, models.WALKS, models.SHARED_VOLATILITY
+        "regression",
+        models.WALKS | models.SHARED_VOLATILITY,
+        (100, 500),
+        effects.regression_records,
     ),
-    "trend": of_effects("trend", (30, 100, 500), effects.trend_records, models.WALKS),
 }
 
 
@@ -81,7 +78,7 @@ def measure(name, scale, seed):
 
 def publish(group, records):
     for name, table in GROUPS[group].tables(records):
-        pages.write_table(GROUPS[group].page, name, table)
+        pages.write_table(PAGE, name, table)
     if group == "suite":
         report.draw(records, pages.ROOT / "docs/images/coverage.png")
 

@@ -26,45 +26,34 @@ def bounds(result):
     return tuple(result[field].to_numpy() for field in ("estimate", "low", "high"))
 
 
-def score(found, truth=0.0):
+def score(found):
     """The width is the median half-width over the 95% point of the estimate's error."""
     estimate, low, high = found
-    needed, width = np.nanquantile(np.abs(estimate - truth), 0.95), np.nanmedian(high - low) / 2
+    needed, width = np.nanquantile(np.abs(estimate), 0.95), np.nanmedian(high - low) / 2
     return {
         "series": len(low),
-        "coverage": 100 * np.mean((low <= truth) & (truth <= high)),
+        "coverage": 100 * np.mean((low <= 0) & (high >= 0)),
         "width": width / needed if width and needed else np.nan,  # ties can leave neither
     }
 
 
-def differences(series, is_later, *statistic, rows=None, season=None):
+def differences(series, is_later, *statistic, rows=None):
     """By method, the later part less the earlier one."""
     grid = as_grid(series, rows)
     later, earlier = grid[:, is_later], grid[:, ~is_later]
+    methods = {"joint": "joint", "calibrated": "calibrated", "default": "snbs"}
     found = {
-        label: bounds(later.snbs.compare(earlier, *statistic, method=method, season=season))
-        for label, method in {
-            "joint": "joint",
-            "calibrated": "calibrated",
-            "default": "snbs",
-        }.items()
+        label: bounds(later.snbs.compare(earlier, *statistic, method=method))
+        for label, method in methods.items()
     }
     if not statistic:
-        harmonics = peers.harmonics(series.shape[1], season)
-        found[HAC] = peers.hac_coefficient(series, np.column_stack([is_later, harmonics]))
-        found[WELCH] = peers.welch(peers.without(series, harmonics), is_later)
+        found[HAC] = peers.hac_coefficient(series, is_later[:, None])
+        found[WELCH] = peers.welch(series, is_later)
     return found
 
 
-def trends(series, peer_series, season=None):
-    grid, harmonics = as_grid(series), peers.harmonics(series.shape[1], season)
-    design = np.column_stack([np.arange(series.shape[1]), harmonics])
-    return {
-        "calibrated": bounds(grid.snbs.trend(method="calibrated", season=season)),
-        "default": bounds(grid.snbs.trend(season=season)),
-        HAC: peers.hac_coefficient(series, design),
-        AERSN: peers.aersn_coefficient(series[:peer_series], design),
-    }
+def scores(case, found):
+    return [{"method": name, "case": case, **score(each)} for name, each in found.items()]
 
 
 def joint_records(model, n, rng, scale):
@@ -84,7 +73,7 @@ def joint_records(model, n, rng, scale):
             "p90s of halves": differences(series, half, snbs.Quantile(0.9)),
         }
     for case, found in cases.items():
-        yield from ({"method": name, "case": case, **score(each)} for name, each in found.items())
+        yield from scores(case, found)
 
 
 def regression_records(model, n, rng, scale):
@@ -93,18 +82,24 @@ def regression_records(model, n, rng, scale):
         2, -1, n
     )
     y, x, few = as_grid(series), as_grid(others).rename("x"), scaled(PEER_SERIES, scale)
-    fits = {name: y.snbs.regress(x, estimator=name.lower()) for name in ("OLS", "GLS")}
-    for case, term, truth in ("slope", "x", 0.0), ("intercept", "intercept", model.mean):
-        if truth is not None and (case == "slope" or n > 100):
-            found = {name: bounds(fit.sel(term=term)) for name, fit in fits.items()}
-            column = 0 if case == "intercept" else 1
-            found[HAC] = peers.hac_coefficient(series, others[..., None], column)
-            found[AERSN] = peers.aersn_coefficient(series[:few], others[:few, :, None], column)
-            for name, each in found.items():
-                yield {"method": name, "case": case, **score(each, truth)}
+    found = {
+        name: bounds(y.snbs.regress(x, estimator=name.lower()).sel(term="x"))
+        for name in ("OLS", "GLS")
+    }
+    found[HAC] = peers.hac_coefficient(series, others[..., None])
+    found[AERSN] = peers.aersn_coefficient(series[:few], others[:few, :, None])
+    return scores("slope", found)
 
 
 def trend_records(model, n, rng, scale):
+    if model.mean is not None and n >= 100:  # the study of false alarms has these
+        return []
     series = np.float64(model.sample(n, scaled(SERIES, scale), rng=rng))
-    for name, found in trends(series, scaled(PEER_SERIES, scale)).items():
-        yield {"method": name, "case": "trend", **score(found)}
+    grid, times = as_grid(series), np.arange(float(n))[:, None]
+    found = {
+        "calibrated": bounds(grid.snbs.trend(method="calibrated")),
+        "default": bounds(grid.snbs.trend()),
+        HAC: peers.hac_coefficient(series, times),
+        AERSN: peers.aersn_coefficient(series[: scaled(PEER_SERIES, scale)], times),
+    }
+    return scores("trend", found)

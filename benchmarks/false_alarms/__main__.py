@@ -44,7 +44,7 @@ def main(argv=None):
     print(*tables.values(), sep="\n\n")
     if arguments.write:
         for name, table in tables.items():
-            write_table("docs/false-alarms.md", name, table)
+            write_table("docs/simulations.md", name, table)
 
 
 if __name__ == "__main__":

@@ -22,28 +22,19 @@ def typical_width(records):
 
 
 def summary(null):
-    header = [f"{kind}, n = {n}" for n in LENGTHS for kind in ("Worst", "Mean")]
-    rows = [
-        [*names, group["series"].iloc[0]]
-        + [
-            f"{figure:.1f}"
-            for n in LENGTHS
-            for figure in group.loc[group["n"] == n, "flagged"].agg(["max", "mean"])
+    header = [f"{models}, n = {n}" for models in ("Suite", "Other models") for n in LENGTHS]
+    rows = []
+    for names, group in by_test(null):
+        in_suite = group["model"].isin(list(SUITE))
+        suite = group[in_suite]
+        rates = [
+            f"{flagged.max():.1f} ({flagged.mean():.1f})"
+            for models in (suite, group[~in_suite])
+            for _, flagged in models.groupby("n")["flagged"]
         ]
-        + [typical_width(group[group["n"] == LENGTHS[-1]])]
-        for names, group in by_test(null)
-    ]
-    return markdown(
-        ["Question", "Test", "Series a model", *header, f"Width, n = {LENGTHS[-1]}"], rows
-    )
-
-
-def after_fdr(null):
-    rows = [
-        [*names, *(f"{worst:.2f}" for worst in group.groupby("n")["fdr"].max())]
-        for names, group in by_test(null)
-    ]
-    return markdown(["Question", "Test", *(f"Worst, n = {n}" for n in LENGTHS)], rows)
+        width = typical_width(suite[suite["n"] == LENGTHS[-1]])
+        rows.append([*names, *rates, width, f"{suite['fdr'].max():.2f}"])
+    return markdown(["Question", "Test", *header, "Width", "After `fdr`"], rows)
 
 
 def power(effects):
@@ -54,24 +45,6 @@ def power(effects):
     return markdown(["Question", "Test", "Effect", "Normal", "t(1.5)"], rows)
 
 
-def by_model(null):
-    ours = null[null["ours"]]
-    header = [name + f", {test}" * (test != "default") for (name, test), _ in by_test(ours)]
-    rows = [
-        [model, n, *(f"{flagged:.1f}" for flagged in group["flagged"])]
-        for (model, n), group in ours.groupby(["model", "n"], sort=False)
-    ]
-    return markdown(["Model", "n", *header], rows)
-
-
 def tables(records):
     is_null = records["effect"] == "none"
-    in_suite = records["model"].isin(list(SUITE))
-    null = records[is_null & in_suite]
-    return {
-        "alarms": summary(null),
-        "alarms-other": summary(records[is_null & ~in_suite]),
-        "alarms-power": power(records[~is_null]),
-        "alarms-fdr": after_fdr(null),
-        "alarms-by-model": by_model(null),
-    }
+    return {"alarms": summary(records[is_null]), "alarms-power": power(records[~is_null])}

@@ -42,7 +42,6 @@ def record(contender, x, y, scale):
     return {
         "question": contender.question,
         "test": contender.name,
-        "ours": contender.is_ours,
         "series": count,
         "flagged": 100 * np.mean(pvalues < LEVEL),
         "width": score(bounds(found))["width"] if has_interval else np.nan,
@@ -53,7 +52,8 @@ def record(contender, x, y, scale):
 def false_alarms(model, n, *, scale, seed):
     x, y = independent_grids(model, n, scale, seed)
     for contender in CONTENDERS:
-        yield {"model": model, "n": n, "effect": "none", **record(contender, x, y, scale)}
+        if contender.question != HALVES:  # the coverage study has these
+            yield {"model": model, "n": n, "effect": "none", **record(contender, x, y, scale)}
 
 
 def power(model, *, scale, seed):

@@ -36,9 +36,10 @@ def test_a_small_fit_writes_its_rule(monkeypatch, tmp_path, capsys):
 
 def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     markers = re.findall(
-        "<!-- (?:end )?table.* -->", (pages.ROOT / "docs/false-alarms.md").read_text("utf-8")
+        r"<!-- table: alarms\S* -->", (pages.ROOT / "docs/simulations.md").read_text("utf-8")
     )
-    page = tmp_path / "docs/false-alarms.md"
+    markers = [line for marker in markers for line in (marker, "<!-- end table -->")]
+    page = tmp_path / "docs/simulations.md"
     page.parent.mkdir()
     page.write_text("\n".join(markers))
     monkeypatch.setattr(pages, "ROOT", tmp_path)
@@ -48,7 +49,7 @@ def test_a_small_run_of_false_alarms_writes_every_table(monkeypatch, tmp_path):
     command.main(["--scale", "0.005", "--write"])
     assert page.read_text().count("|\n\n<!-- end table -->") == len(markers) / 2
     alarms = pages.read_table("alarms").set_index("Test")
-    assert alarms.loc["Pettitt (pyhomogeneity)", "Worst, n = 500"] > 50
+    assert float(alarms.loc["Pettitt (pyhomogeneity)", "Suite, n = 500"].split()[0]) > 50
 
 
 @pytest.mark.parametrize("name", front_page.TABLES)

@@ -41,18 +41,16 @@ def test_every_table_has_its_place_and_one_figure_a_cell(monkeypatch):
     monkeypatch.setattr(peers, "RESAMPLES", 20)
     tables = {}
     for name, group in command.GROUPS.items():
-        first = dict(list(group.models.items())[:1])
-        monkeypatch.setitem(command.GROUPS, name, group._replace(models=first, lengths=(500,)))
+        last = dict(list(group.models.items())[-1:])
+        monkeypatch.setitem(command.GROUPS, name, group._replace(models=last, lengths=(500,)))
         tables.update(group.tables(command.measure(name, 0.001, 0)))
     for name, table in tables.items():
-        is_effect = name in command.GROUPS and command.GROUPS[name].page == command.EFFECTS_PAGE
+        is_effect = name in ("joint", "trend", "regression")
         first, figure = (4, r" ([\d.]+ at [\d.]+)? ") if is_effect else (2, r" [\d.]+%? ")
         for row in table.splitlines()[2:]:
             assert all(re.fullmatch(figure, cell) for cell in row.split("|")[first:-1]), row
-    text = "".join(
-        (pages.ROOT / group.page).read_text("utf-8") for group in command.GROUPS.values()
-    )
-    assert set(re.findall(r"<!-- table: (\S+) -->", text)) == set(tables)
+    places = re.findall(r"<!-- table: (\S+) -->", (pages.ROOT / command.PAGE).read_text("utf-8"))
+    assert set(places) - {"alarms", "alarms-power"} == set(tables)
 
 
 def test_refuses_an_unknown_group(capsys):

@@ -101,29 +101,18 @@ PHRASES = {
         f"fitted season | {aim(seasons.less_fitted_season)}",
         f"index 1.1, at 500 values | {aim(tail_index=1.1)}",
     ],
-    "coverage": [
+    "simulations": [
         f"The suite has {len(models.SUITE)} models",
-        f"These {len(models.HELD_OUT)} models",
-        f"The {len(models.HELD_OUT) - 1} other models besides",
+        f"Another {len(models.HELD_OUT)} models",
         f"with {peers.HAC_LAGS} lags",
-        f"widening of {fit.SAFETY - 1:.1%}",
-        f"H above {dependence.MAX_HURST}",
-        f"the mean {count_and_errors(study.SERIES)}",
-        f"n = 10,000 {count_and_errors(study.SERIES // 5)}",
-        f"seasons {count_and_errors(study.FEWER_SERIES)}",
-        f"{peers.RESAMPLES} resamples {count_and_errors(study.BOOTSTRAP_SERIES)}",
-    ],
-    "coverage-statistics": [
-        f"at lags {study.LAGS[0]} and {study.LAGS[1]}",
-        f"{study.FEWER_SERIES:,} series, or {study.BOOTSTRAP_SERIES} for the bootstrap",
-    ],
-    "false-alarms": [
-        f"{len(models.SUITE)} models of the",
-        f"the {len(models.HELD_OUT)} other models",
-        f"5% from 4,000 series has a standard error of {error(0.05, 4000)}",
-        f"30% from 300 series has {error(0.3, 300)}",
         "({} and {} here)".format(*map(peers.newey_west_lags, alarms.LENGTHS)),
+        f"H above {dependence.MAX_HURST}",
+        f"at lags {study.LAGS[0]} and {study.LAGS[1]}",
         f"in {alarms.POWER_LENGTH} independent values",
+        f"the mean, and tests {count_and_errors(study.SERIES)}",
+        f"n = 10,000 {count_and_errors(study.SERIES // 5)}",
+        f"Pettitt's tests {count_and_errors(study.FEWER_SERIES)}",
+        f"bootstraps {count_and_errors(study.BOOTSTRAP_SERIES)}",
     ],
     "real-records": [
         f"Cut {cases.STRETCHES} evenly spaced",
@@ -147,7 +136,7 @@ def test_the_page_states_the_numbers_of_the_code(page):
 
 def test_joint_intervals_are_a_half_to_two_thirds_as_wide():
     assert "about a half to two thirds as wide" in text("comparing-and-relating")
-    found = written("coverage-effects", "joint").set_index("Question")
+    found = written("simulations", "joint").set_index("Question")
     widths = found[["joint", "calibrated"]].map(lambda cell: float(cell.split(" at ")[1]))
     shares = widths["joint"] / widths["calibrated"]
     halves = shares["two halves"]
@@ -157,8 +146,8 @@ def test_joint_intervals_are_a_half_to_two_thirds_as_wide():
 
 
 def test_calibrated_autocorrelations_cover_up_to_the_stated_memory():
-    assert "up to about d = 0.4." in text("coverage-statistics")
-    found = written("coverage-statistics", "acf").set_index("Model")["calibrated"].astype(float)
+    assert "up to about d = 0.4." in text("simulations")
+    found = written("simulations", "acf").set_index("Model")["calibrated"].astype(float)
     assert found.drop("d=0.45 plus noise").min() > 92 > found["d=0.45 plus noise"].max()
 
 

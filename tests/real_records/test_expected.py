@@ -10,7 +10,7 @@ import snbs_accessor as snbs
 pytestmark = real_data.needs_real_data
 
 TABLE = real_data.FOLDER / "expected.csv"
-ROWS = list(pd.read_csv(TABLE).itertuples()) if TABLE.exists() else []
+ROWS = list(pd.read_csv(TABLE).itertuples()) if real_data.IS_PRESENT else []
 
 
 def test_the_table_is_there():
