@@ -10,7 +10,7 @@ from .real_records.questions import QUESTIONS
 ASKED = {
     "mean": ("What is the mean?", "ci()"),
     "median": ("The median?", 'ci("median")'),
-    "p90": ("The 90th percentile?", "ci(Quantile(0.9))"),
+    "p90": ("The 90th percentile?", 'ci("p90")'),
     "std": ("The standard deviation?", 'ci("std")'),
     "trend": ("Is there a trend?", "trend()"),
     "halves": ("Do two periods differ?", "compare(b)"),
