@@ -163,8 +163,10 @@ class Run:
 
 
 def _describe(seasons: Counter[str]) -> str:
-    """The season that all series got, or the most common one."""
+    """The season that all series got, or the most common of those found."""
     if len(seasons) < 2:
         return f"auto: {next(iter(seasons), 'none')}"
-    label, count = seasons.most_common(1)[0]
-    return f"auto: {label} in {count:,} of {seasons.total():,} series"
+    label, count = next(pair for pair in seasons.most_common() if pair[0] != "none")
+    others = seasons.total() - count - seasons["none"]
+    rest = f", another in {others:,}" if others else ""
+    return f"auto: {label} in {count:,} of {seasons.total():,} series{rest}"
