@@ -40,7 +40,7 @@ def errorbar(
     --------
     >>> bounds = snbs.errorbar("median")
     >>> low, high = bounds(nile)
-    >>> low < nile.median().item() < high
+    >>> low < float(nile.median()) < high
     True
     """
     options = {"method": "auto", **options}

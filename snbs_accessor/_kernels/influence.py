@@ -48,7 +48,8 @@ def sharpe(values: Matrix, weights: Matrix, out: OutMatrix, ratios: OutVector) -
             weight, deviation = weights[row, i] if len(weights) else 1.0, (x[i] - first) - shift
             squares += weight * deviation * deviation
         factor = math.sqrt(total / squares) if squares > 0.0 else 0.0
-        ratios[row] = ratio = (first + shift) * factor
+        ratio = (first + shift) * factor
+        ratios[row] = ratio if squares > 0.0 else math.nan
         for i in range(n):
             u = ((x[i] - first) - shift) * factor
             out[row, i] = u - 0.5 * ratio * (u * u - 1.0)

@@ -124,7 +124,5 @@ def _season(season: str) -> str:
         "auto: none": "no season found",
         "none": "no season assumed",
     }
-    if season.startswith("auto: none in"):
-        return season.replace("auto: none", "no season found")
     season = special.get(season) or f"season {season.removeprefix('auto: ')}"
     return season + " rows" * bool(re.fullmatch(r"season [\d., ]+", season))

@@ -281,7 +281,7 @@ def test_what_was_chosen(method, season, expected):
 def test_the_seasons_of_a_table_are_not_put_down_to_one_of_its_rows():
     frame = pd.DataFrame({"a": X, "b": -X, "c": X + 5 * (DAYS.day_of_week > 4)})
     result = frame.snbs.ci(method="auto")
-    assert "no season found in 2 of 3 series" in words(result)
+    assert "season week in 1 of 3 series" in words(result)
     assert "season sought in each series" in words(result.loc["c"])
     assert "season week" in words(frame["c"].snbs.ci(method="auto"))
 

@@ -24,7 +24,7 @@ def river():
 
 
 def test_an_interval_wider_than_the_data():
-    with pytest.warns(snbs.MethodWarning, match="far wider.*method='calibrated'") as caught:
+    with pytest.warns(snbs.MethodWarning, match="far wider.*method='auto'") as caught:
         default = NILE.snbs.ci("median")
     assert [warning.filename for warning in caught] == [__file__]
     advised = NILE.snbs.ci("median", method="calibrated")
