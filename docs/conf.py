@@ -5,14 +5,15 @@ from pathlib import Path
 
 import snbs_accessor
 
-sys.path.insert(0, str(Path(__file__).parent))  # for pictures.py
+sys.path.insert(0, str(Path(__file__).parent))  # for our two extensions
 
 project = html_title = "snbs-accessor"
 release = snbs_accessor.__version__
-extensions = ["myst_parser", "pictures", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
+extensions = ["myst_parser", "pictures", "call_links", "sphinx.ext.autodoc", "sphinx.ext.napoleon"]
 
 myst_heading_anchors = 4
 myst_enable_extensions = ["colon_fence"]
+default_role = "literal"  # so that the docstrings' names of calls are linked too
 add_module_names = False
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"

@@ -55,37 +55,13 @@ SHORTEST = min(family.LENGTHS)[0]
 
 PHRASES = {
     "getting-started": [f"Python {PYTHON.removeprefix('>=')} or later"],
-    "quantiles": [
-        f"more than {quantile_function._FAR} ranges of the data",
-        f"most of {advice._FEWEST_FOR_WIDTHS} or more values",
-        f"over {advice._WITHIN_RANGE:g} times as wide",
-        f"or {advice._BEYOND_RANGE:g} times, if it is wider than the data's range",
-        f"from {LOWEST:.0%} to {HIGHEST:.0%}",
-        f"to {quantile._FITTED_UP_TO:,} values",
-        f"From {quantile._MODELLED_FROM:,} values on",
-    ],
-    "chunks-and-groups": [f"fewer than {notes.MIN_VALUES} values"],
-    "comparing-and-relating": [
-        f"at least {corr.Correlation.short_memory_point:.2f}, that of short memory",
-        f"least s₂/{1 / effect.FLOOR:g}.",
-        f"{corr._NORMAL_POINT:.2f} (1 − r²)",  # noqa: RUF001
-    ],
-    "trends-and-changes": [
-        f"or {trend.Trend.short_memory_point}, that of independent values",
-        f"and at least {change.Change.short_memory_point}.",
-        f"at least r/{1 / effect.FLOOR:g}.",
-        f"first or last {change._EDGE:.0%} of the rows",
-        f"in the middle {1 - 2 * change._EDGE:.0%}",
-        f"up to {change._STRETCHES} stretches",
-        f"values over {change._SPIKE}(H",
-        f"{change._LEAST})/{1 - change._LEAST}",
-        f"with {margins._FREEDOM} degrees of freedom",
-        f"> {margins._POINT:.3f} D",
-    ],
+    "statistics": [f"more than {quantile_function._FAR} ranges of the data"],
+    "windows": [f"fewer than {notes.MIN_VALUES} values"],
+    "shifts": [f"first or last {change._EDGE:.0%} of the rows"],
     "runs": [f"the first {runs.WARM_UP:,} are dropped", f"at the {runs.LEVEL:.0%} level"],
-    "missing-data": [f"under {notes.MIN_VALUES} values", f"under {results._FEWEST_TICKS} ns"],
+    "missing-data": [f"under {notes.MIN_VALUES} values"],
     "calibrated": [
-        f"| {LOWEST} to {HIGHEST}, on one side or two",
+        f"from {LOWEST} to {HIGHEST}, on one side or two",
         f"√(1 + ({variance._FEW_VALUES}/e)²)",
         f"{variance._UNSEEN_SQUARE} times the largest square's share",
         f"from {mean_features.N_FEATURES} unit-free summaries",
@@ -93,8 +69,10 @@ PHRASES = {
         f"more than {mean_features.MAX_LENGTH:,} values",
         f"{fit.MEMBERS * fit.SERIES_PER_MEMBER / 1e6:.1f} million simulated series",
         f"from {fit.MEMBERS:,} random processes",
-        f"| length | {SHORTEST} to {mean_features.MAX_LENGTH:,} |",
-        f"to {dependence.MAX_HURST}; rough or smooth",
+        f"have {SHORTEST} to {mean_features.MAX_LENGTH:,} values",
+        f"to {dependence.MAX_HURST}, tail",
+        f"to {quantile._FITTED_UP_TO:,} values",
+        f"From {quantile._MODELLED_FROM:,} values on",
         f"down to {marginals.MIN_TAIL_INDEX} on both sides, and {family.LOWEST_TAIL_INDEX} on one",
         f"slow drift | {aim(dependence.weather)}",
         f"above {dependence._EXTREME_HURST} | {aim(dependence.extreme_memory)}",
@@ -126,6 +104,39 @@ PHRASES = {
         f"the paper's {taqqu_slides.REPLICATIONS:,}",
     ],
 }
+
+IN_DOCSTRINGS = {
+    "ci": [
+        f"most of {advice._FEWEST_FOR_WIDTHS} or more values",
+        f"over {advice._WITHIN_RANGE:g} times as wide",
+        f"or {advice._BEYOND_RANGE:g} times, if it is wider than the data's range",
+        f"under {results._FEWEST_TICKS} ns",
+    ],
+    "corr": [
+        f"at least {corr.Correlation.short_memory_point:.2f}, that of short memory",
+        f"least s2/{1 / effect.FLOOR:g}.",
+        f"{corr._NORMAL_POINT:.2f} (1 - r²)",
+    ],
+    "trend": [
+        f"or {trend.Trend.short_memory_point}, that of independent values",
+        f"at least r/{1 / effect.FLOOR:g}.",
+        f"with {margins._FREEDOM} degrees of freedom",
+        f"> {margins._POINT:.3f} D",
+    ],
+    "change": [
+        f"and at least {change.Change.short_memory_point}.",
+        f"in the middle {1 - 2 * change._EDGE:.0%}",
+        f"up to {change._STRETCHES} stretches",
+        f"values over {change._SPIKE}(H",
+        f"{change._LEAST})/{1 - change._LEAST}",
+    ],
+}
+
+
+@pytest.mark.parametrize("call", IN_DOCSTRINGS)
+def test_the_docstring_states_the_numbers_of_the_code(call):
+    words = " ".join(getattr(pd.Series([1.0]).snbs, call).__doc__.split())
+    assert [phrase for phrase in IN_DOCSTRINGS[call] if phrase not in words] == []
 
 
 @pytest.mark.parametrize("page", PHRASES)
