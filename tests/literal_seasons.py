@@ -1,7 +1,7 @@
 """The sums behind the season search, as plainly as possible. Slow on purpose."""
 
 import numpy as np
-from scipy import signal, special
+from scipy import signal, special, stats
 
 
 def wave_fit(x, turns, bins):
@@ -17,6 +17,26 @@ def wave_fit(x, turns, bins):
 
     before, after = residuals(time), residuals(time, np.cos(wave), np.sin(wave))
     return before @ before - after @ after, (after**2).reshape(2, -1).sum(axis=0)
+
+
+def slow_pvalue(x, turns):
+    """F tests by weighted least squares on the first bins, averaged over the noise's slopes."""
+    bins, time = np.arange(1, min(48, (len(x) - 1) // 2) + 1), np.arange(len(x)) / len(x)
+    orders = [order for order in range(1, 7) if order * turns <= len(bins) / 2]
+    waves = [f(2 * np.pi * order * turns * time) for order in orders for f in (np.cos, np.sin)]
+    transform = np.fft.fft(np.column_stack([x, *waves, time]), axis=0)[bins]
+    slopes = [0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 3, 4]
+    pvalues, fitness = [], np.log([3, 2, 2, 2, 1, 1, 1, 1, 1, 0.5, 0.5])
+    for place, slope in enumerate(slopes):
+        roots = np.tile(bins, 2) ** (slope / 2)
+        table = np.vstack([transform.real, transform.imag]) * roots[:, None]
+        y, design = table[:, 0], table[:, 1:]
+        rest, without = (np.linalg.lstsq(d, y, rcond=None)[1][0] for d in (design, design[:, 2:]))
+        freedom = len(y) - design.shape[1]
+        pvalues.append(stats.f.sf((without - rest) / 2 / (rest / freedom), 2, freedom))
+        volume = np.linalg.slogdet(design.T @ design)[1]
+        fitness[place] += np.log(roots).sum() - volume / 2 - freedom / 2 * np.log(rest)
+    return special.softmax(fitness) @ pvalues
 
 
 def less_steps(x, count):

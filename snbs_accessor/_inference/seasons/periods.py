@@ -24,7 +24,7 @@ _MONTHLY = 0.15  # months; rows that are all this near to whole months apart are
 
 # Rough nanoseconds for each value and for each series: of a fit, and of the search.
 _COSTS = (20, 3000), (300, 3000)
-_COSTS_ON_OWN_TIMES = (150, 10_000), (600, 1_500_000)
+_COSTS_ON_OWN_TIMES = (150, 10_000), (600, 400_000)
 _PROBES, _PROBED_ROWS = 64, 2048  # the windows, and rows of each, whose times are compared
 
 

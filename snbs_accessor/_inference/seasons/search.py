@@ -30,7 +30,7 @@ _CALENDAR_LEVEL = 0.007
 _ROW_LEVELS = {365.25: 0.012, 12: 0.003, 24: 0.002, 7: 0.002, 168: 0.001, 288: 0.001}
 _ROW_LEVELS |= {365.25 / 7: 0.001, 48: 2e-4, 96: 2e-4, 1440: 2e-4, 2016: 2e-4, 8766: 2e-4}
 _OTHER_LEVEL = 0.006
-# Factors on these levels: for a second cycle, and for a warning that nobody asked for.
+# Factors on these levels: for a second cycle not of the calendar, and for an unasked warning.
 _AFTER_THE_FIRST = 0.1
 UNASKED = 0.1
 
@@ -105,8 +105,8 @@ def detect(values: Floats, times: Times, strictness: float = 1.0) -> list[Found]
     values, is_long = np.where(is_finite, values, np.nan), is_finite.sum(axis=1) >= _FEWEST_VALUES
     for is_monthly in (False, True) if is_long.any() else ():
         if len(rows := np.flatnonzero(is_long & (has_months(times) == is_monthly))):
-            search = _Search(take(values, rows), times_of(times, rows))
-            for row, periods in zip(rows.tolist(), search.run(strictness), strict=True):
+            search = _Search(take(values, rows), times_of(times, rows), strictness)
+            for row, periods in zip(rows.tolist(), search.run(), strict=True):
                 found[row] = periods
     return found
 
@@ -118,8 +118,8 @@ def times_of(times: Times, rows: Ints) -> Times:
 class _Search:
     """Its methods take ascending `rows`."""
 
-    def __init__(self, values: Floats, times: Times) -> None:
-        self.values, self.times = values, times
+    def __init__(self, values: Floats, times: Times, strictness: float) -> None:
+        self.values, self.times, self.strictness = values, times, strictness
         self.grid = grid = EvenGrid(times, len(values))
         self.turns = cache(grid.turns)
         self.found: list[Found] = [()] * len(values)
@@ -132,12 +132,12 @@ class _Search:
             for period in self.levels
         }
 
-    def run(self, strictness: float) -> list[Found]:
+    def run(self) -> list[Found]:
         active = rows = np.flatnonzero(self.grid.lengths >= _FEWEST_VALUES)
         for round_ in range(_MOST_CYCLES):
             if round_:
                 self.rest[active] = self._less_found(take(self.scores, active), active)
-            active = self._add_strongest(active, _AFTER_THE_FIRST if round_ else strictness)
+            active = self._add_strongest(active, _AFTER_THE_FIRST if round_ else self.strictness)
             if not len(active):
                 break
         if (day := Period("day")) in self.is_usual and len(rows := rows[self.is_usual[day][rows]]):
@@ -171,11 +171,14 @@ class _Search:
         spectrum = Spectrum(self.grid.place(take(self.rest, rows), rows))
         best: list[Period | None] = [None] * len(rows)
         powers = np.full(len(rows), _FAINTEST_WAVE * spectrum.length**2 / 2)
+        # That a series has a week is no reason to doubt its year.
+        usual = self.strictness if self.grid.is_timed else strictness
         for period, level in self.levels.items():
-            if len(places := np.flatnonzero(self.is_usual[period][rows])):
-                waves = spectrum.test(places, self.turns(period)[rows[places]])
-                wins = (waves.pvalue < level * strictness) & (waves.power > powers[places])
-                wins[wins] = self._is_new_cycle(rows[places[wins]], period)
+            is_new = [period not in self.found[row] for row in rows.tolist()]
+            if len(places := np.flatnonzero(self.is_usual[period][rows] & is_new)):
+                waves = spectrum.test_cycle(places, self.turns(period)[rows[places]])
+                wins = (waves.pvalue < level * usual) & (waves.power > powers[places])
+                wins[wins] = ~self._are_steps(rows[places[wins]], period)
                 powers[places[wins]] = waves.power[wins]
                 for at in places[wins].tolist():
                     best[at] = period
@@ -189,14 +192,15 @@ class _Search:
             at, power, noise = places[peak], waves.power[peak], waves.noise[peak]
             if power > powers[at] + noise * (best[at] is not None):
                 new = self._explain(spectrum, at, rows[at], turns[peak], power, noise, best[at])
-                if new is not None and (new == best[at] or self._is_new_cycle(rows[[at]], new)[0]):
+                if new is None or new in self.found[rows[at]]:
+                    continue
+                if new == best[at] or not self._are_steps(rows[[at]], new)[0]:
                     best[at], powers[at] = new, power
         return best
 
-    def _is_new_cycle(self, rows: Ints, period: Period) -> Bools:
-        """Whether the period is neither found yet, nor mimicked by shifts in level."""
-        is_new = np.array([period not in self.found[row] for row in rows.tolist()], np.bool_)
-        is_slow = is_new & (self.turns(period)[rows] <= _MOST_STEPS)
+    def _are_steps(self, rows: Ints, period: Period) -> Bools:
+        """Whether shifts in level mimic the period."""
+        is_slow, are_steps = self.turns(period)[rows] <= _MOST_STEPS, np.zeros(len(rows), np.bool_)
         if len(rows := rows[is_slow]):
             values = take(self.values, rows)
             counts = (~np.isnan(values)).sum(axis=1, keepdims=True)
@@ -205,8 +209,8 @@ class _Search:
             size = np.maximum(-low, high)
             values = (values.clip(low, high) - median) / np.where(size > 0, size, 1.0)
             placed = self.grid.place(self._less_found(values, rows), rows)
-            is_new[is_slow] = ~_steps_explain(placed, self.turns(period)[rows])
-        return is_new
+            are_steps[is_slow] = _steps_explain(placed, self.turns(period)[rows])
+        return are_steps
 
     def _explain(
         self,

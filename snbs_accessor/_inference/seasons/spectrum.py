@@ -4,6 +4,7 @@ Frequencies count turns in the whole series, and need not be whole numbers.
 """
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 import numpy as np
 
@@ -22,6 +23,7 @@ _LEAST_RISE = np.log(10)  # of a candidate's log power above the mean of its nei
 _SLOPES = np.array([0, 0.25, 0.5, 0.75, 1, 1.25, 1.5, 1.75, 2, 3, 4])
 _QUARTERS = (4 * _SLOPES).astype(np.int64)
 _SLOPE_PRIOR = np.log([3, 2, 2, 2, 1, 1, 1, 1, 1, 0.5, 0.5])
+_FITTED_HARMONICS = 6  # at most, beside a slow wave; they must lie in the lower half of its bins
 
 _FUNDAMENTAL_LEVEL = 1e-3  # significance level for a slower wave of which a peak is a harmonic
 _HIGHEST_HARMONIC = 48  # that a peak may be
@@ -123,11 +125,30 @@ class Spectrum:
         kernels.seasons.power_sums(rest, np.sqrt(np.sqrt(ratio)), _QUARTERS, totals)
         totals += 1e-20 * self.length**2
         fitness = _SLOPES * (np.log(ratio) * is_noise).sum(axis=1, keepdims=True)
-        fitness = fitness - count * np.log(totals) + _SLOPE_PRIOR
-        weights = np.exp(fitness - fitness.max(axis=1, keepdims=True))
-        weights /= weights.sum(axis=1, keepdims=True)
+        weights = _posterior(fitness - count * np.log(totals))
         pvalue = (weights * (1 + power[:, None] / totals) ** -count).sum(axis=1)
         return Waves(power, (weights * totals / count).sum(axis=1), pvalue)
+
+    def test_cycle(self, rows: Ints, turns: Floats) -> Waves:
+        """The same for the first wave of a cycle, whose harmonics are no noise.
+
+        At few turns they leak into all the bins between them, so there they are fitted too.
+        """
+        waves, bins = self.test(rows, turns), min(_NEIGHBOURS, (self.length - 1) // 2)
+        turns = turns.round(2)  # so that series with slightly different steps share a design
+        for each in np.unique(turns[turns <= bins / 6]).tolist():
+            weights, bases, volumes = _slow_designs(self.length, each, bins)
+            some = rows[turns == each]
+            parts = np.hstack([self.real[some, 1 : bins + 1], self.imag[some, 1 : bins + 1]])
+            scores = parts[:, None] @ bases.reshape(-1, 2 * bins).T
+            squares = scores.reshape(len(some), len(_SLOPES), -1) ** 2
+            totals = (parts[:, None] ** 2 @ weights.T)[:, 0]
+            rests = totals * (1 + 1e-12) - squares.sum(axis=2) + 1e-20 * self.length**2
+            count = bins - bases.shape[1] / 2
+            chances = (1 + squares[..., -2:].sum(axis=2) / rests) ** -count
+            posterior = _posterior(volumes - count * np.log(rests))
+            waves.pvalue[turns == each] = (posterior * chances).sum(axis=1)
+        return waves
 
     def power(self, rows: Ints, turns: Floats) -> Floats:
         """The power of each row's wave at each of its `turns` (rows, tried)."""
@@ -192,3 +213,31 @@ class Spectrum:
         transform = self.real, self.imag, self.length
         kernels.seasons.fit_waves(*transform, rows, turns, first, power, rest)
         return first, power, rest
+
+
+def _posterior(log_likelihoods: Floats) -> Floats:
+    """The chance of each slope."""
+    fitness = log_likelihoods + _SLOPE_PRIOR
+    weights = np.exp(fitness - fitness.max(axis=1, keepdims=True))
+    return np.asarray(weights / weights.sum(axis=1, keepdims=True))
+
+
+@lru_cache(maxsize=16)
+def _slow_designs(n: int, turns: float, count: int) -> tuple[Floats, Floats, Floats]:
+    """Weighted least squares on the real and imaginary parts of the first bins, for each slope.
+
+    Gives the weights; the rows that take the parts to the scores of a line and of the harmonics,
+    the first one last; and the restricted likelihood's log determinants.
+    """
+    bins, orders = np.arange(1, count + 1), min(_FITTED_HARMONICS, int(count / 2 / turns))
+    harmonics = turns * np.arange(orders, 0, -1)[:, None] + 1e-7  # steps past 0 / 0
+    offsets = np.array([harmonics - bins, harmonics + bins])
+    below, above = np.sin(np.pi * offsets) / np.sin(np.pi / n * offsets)
+    design = np.zeros((1 + 2 * orders, 2 * count))
+    design[0, count:] = (-1.0) ** bins / np.sin(np.pi / n * bins)
+    design[1::2, :count], design[2::2, count:] = below + above, below - above
+    roots = np.tile(bins, 2) ** (_SLOPES[:, None] / 2)
+    bases, factors = np.linalg.qr(roots[..., None] * design.T)
+    sizes = np.abs(factors.diagonal(axis1=1, axis2=2))
+    volumes = np.log(roots).sum(axis=1) - np.log(sizes).sum(axis=1)
+    return roots**2, np.ascontiguousarray((roots[..., None] * bases).transpose(0, 2, 1)), volumes

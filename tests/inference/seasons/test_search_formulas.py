@@ -25,6 +25,13 @@ def test_a_wave_is_fitted_by_least_squares(n):
         assert_close(np.r_[power, rest], np.r_[expected], rtol=1e-4, atol=1e-4 * n)
 
 
+@pytest.mark.parametrize(("n", "turns"), [(30, 2.0), (120, 2.5), (121, 3.0), (900, 7.31)])
+def test_a_slow_wave_is_tested_beside_its_harmonics(n, turns):
+    values = normal((4, n)).cumsum(axis=1) + np.outer(range(4), 3 * (np.arange(n) * turns / n % 1))
+    found = Spectrum(values).test_cycle(np.arange(4), np.full(4, turns)).pvalue
+    assert_close(found, [literal.slow_pvalue(x, turns) for x in values], rtol=1e-3)
+
+
 @pytest.mark.parametrize("rows", [1, 4])
 def test_power_sums(rows):
     weights, bases = normal((4, 27)) ** 2, np.exp(normal((rows, 27), 1) / 4)

@@ -40,6 +40,20 @@ def test_auto_finds_the_cycle(series, expected):
     assert found_in(series) == expected
 
 
+@pytest.mark.parametrize("seed", range(5))
+def test_harmonics_do_not_hide_a_cycle_of_few_turns(seed):
+    shape = sum(sine(120, 48 / order, 3 / order) for order in range(1, 6))
+    assert found_in(shape + 0.2 * normal(120, seed)) == "48"
+
+
+def test_a_week_does_not_raise_the_bar_for_a_year():
+    def years(week):
+        faint = [dated(week + sine(1100, 365.25, 0.2) + normal(1100, seed)) for seed in range(40)]
+        return sum("year" in found_in(series) for series in faint)
+
+    assert years(sine(1100, 7, 1.0)) >= years(0) - 2 > 10
+
+
 def test_a_period_need_not_be_whole():
     assert_close(float(found_in(sine(2000, 37.3) + normal(2000))), 37.3, rtol=1e-3)
 
