@@ -15,6 +15,7 @@ myst_heading_anchors = 4
 myst_enable_extensions = ["colon_fence"]
 default_role = "literal"  # so that the docstrings' names of calls are linked too
 add_module_names = False
+toc_object_entries_show_parents = "hide"
 autodoc_typehints = "none"
 autodoc_member_order = "bysource"
 napoleon_google_docstring = False

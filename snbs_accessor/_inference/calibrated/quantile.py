@@ -9,6 +9,9 @@ rest. The network reads the slow swings of both, and of the scores' sizes, in wh
 spread shows. It gives two 95% margins around the quantile's own score. The noise model gives the
 wider of the margins for the scores' mean and the indicator's; a quantile presumes a long-run level,
 so the random walks are left out.
+
+Student's law with 6 degrees of freedom scales the margins to other levels. With a season, the other
+methods apply their rule for the mean to the normal scores, enlarged to the indicator's swings.
 """
 
 import json
