@@ -38,7 +38,7 @@ UNASKED = 0.1
 _FAINTEST_WAVE = 0.001
 _FAINTEST_OTHER_CYCLE = 0.05
 
-_USUAL_EDGE = 0.85  # another period must leave less than this share of a usual one's residual
+_USUAL_EDGE = 10.0  # the chi-square, of one degree, by which another period must beat a usual one
 _FEWEST_VALUES = 20
 _MOST_CYCLES = 4
 _MOST_STEPS = 40  # a wave with more turns is not suspected of being shifts in level
@@ -231,14 +231,12 @@ class _Search:
             if abs(turns - old * max(round(turns / old), 1)) < min(max(0.03 * old, 1.5), old / 4):
                 return None
         for period in usual:
-            highest, reach = (6, 0.15 + tolerance) if grid.is_timed else (1, min(tolerance, 0.06))
+            highest, reach = (6, tolerance) if grid.is_timed else (1, min(tolerance, 0.06))
             if _is_harmonic(turns, usual[period], highest, reach):
                 return period
         order = spectrum.harmonic_order(at, turns, known)
         turns = spectrum.refine(at, turns / order, tolerance / order)
         near = [period for period in usual if abs(usual[period] - turns) < 0.15 + tolerance]
-        if near and grid.is_timed:
-            return near[0]
 
         @cache
         def misfit(period: Period) -> float:
@@ -249,8 +247,7 @@ class _Search:
         if grid.has_dates and _is_harmonic(turns, self.turns(month)[row], 1):
             new = min(new, month, key=misfit)
         for period in [*near, rival] if rival else near:
-            by_chance = 10 * noise / length**2
-            if misfit(new) > min(misfit(period) - by_chance, _USUAL_EDGE * misfit(period)):
+            if (misfit(period) - misfit(new)) * length**2 < _USUAL_EDGE * noise:
                 return period
         clipped = self.values[rows].clip(*np.nanquantile(self.values[row], [0.01, 0.99]))
         clipped /= np.nanmax(np.abs(clipped))

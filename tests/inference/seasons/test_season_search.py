@@ -54,6 +54,17 @@ def test_a_week_does_not_raise_the_bar_for_a_year():
     assert years(sine(1100, 7, 1.0)) >= years(0) - 2 > 10
 
 
+@pytest.mark.parametrize(
+    ("n", "period", "step", "unit"),
+    [(500, 100, None, 1), (500, 160, None, 1), (1000, 350, None, 1), (1000, 350, "D", "1D")],
+)
+def test_a_usual_period_yields_to_a_neighbour_that_fits_clearly_better(n, period, step, unit):
+    values = sine(n, period, 1.4) + normal(n)
+    found = found_in(dated(values, step) if step else values)
+    length = pd.Timedelta(found) / pd.Timedelta(unit) if step else float(found)
+    assert_close(length, period, rtol=0.02)
+
+
 def test_a_period_need_not_be_whole():
     assert_close(float(found_in(sine(2000, 37.3) + normal(2000))), 37.3, rtol=1e-3)
 
