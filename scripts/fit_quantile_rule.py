@@ -13,7 +13,7 @@ import numpy as np
 from scipy import special
 
 from snbs_accessor._inference.calibrated import quantile as rule
-from snbs_accessor._inference.methods.linearization import Centring
+from snbs_accessor._inference.methods.centring import Centring
 from snbs_accessor._inference.methods.ranks import rank
 from snbs_accessor._inference.seasons.fit import fit_cycles
 from snbs_accessor._inference.seasons.folding import Folding

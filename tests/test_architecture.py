@@ -1,6 +1,7 @@
 """The layers, and the promise that a new question or statistic is one file."""
 
 import ast
+from graphlib import TopologicalSorter
 from pathlib import Path
 
 import numpy as np
@@ -67,6 +68,30 @@ def test_imports_go_one_way(layer):
     assert layers_used(paths) <= BASE | MAY_IMPORT[layer] | {layer}
     if layer not in ("_time", "_windows", "_plots", "_summary", "_containers", "_accessors"):
         assert not {name[0] for path in paths for name in imports(path)} & {"pandas", "xarray"}
+
+
+def files_imported(path):
+    """Those of the package, with the `__init__.py` of each folder that an import enters."""
+    for name in imports(path):
+        for depth in range(1, len(name) + 1):
+            target = PACKAGE.parent.joinpath(*name[:depth])
+            if target.with_suffix(".py").is_file():
+                yield target.with_suffix(".py")
+            elif (target / "__init__.py").is_file():
+                is_read = depth == len(name) - 1 and not is_module(target / name[depth])
+                if is_read or target not in path.parents:
+                    yield target / "__init__.py"
+
+
+def is_module(path):
+    return path.is_dir() or path.with_suffix(".py").is_file()
+
+
+def test_no_files_import_each_other():
+    """Imports for types only, and those inside functions, count too."""
+    graph = {path: set(files_imported(path)) for path in PACKAGE.rglob("*.py")}
+    assert PACKAGE / "_inference/seasons/__init__.py" in graph[PACKAGE / "_inference/options.py"]
+    TopologicalSorter(graph).prepare()  # raises a CycleError that lists the files
 
 
 @pytest.mark.parametrize("layer", ["_engine", "_containers"])

@@ -36,10 +36,10 @@ def choose(call: str, build: Build, options: Options, **attrs: str | float) -> Q
         question.attrs.update(attrs)
         return question
     *better, default = _METHODS[call]
-    last, ways = _ways(build, replace(options, method=default)), []  # type: ignore[arg-type]
+    last, ways = _ways(build, replace(options, method=default)), []
     for method in better:
         try:
-            ways += _ways(build, replace(options, method=method))  # type: ignore[arg-type]
+            ways += _ways(build, replace(options, method=method))
         except ValueError:
             continue
     ways += last

@@ -2,14 +2,11 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import dataclass, field
-from typing import TYPE_CHECKING, Literal, get_args
+from typing import Literal, get_args
 
 from .. import _checks as checks
 from .._durations import Duration, DurationLike, is_duration, nanoseconds
 from .seasons import Season
-
-if TYPE_CHECKING:
-    from .registry import MethodLike
 
 Alternative = Literal["two-sided", "less", "greater"]
 IntervalKind = Literal["symmetric", "equal-tailed"]
@@ -28,7 +25,8 @@ class Options:
     confidence_level: float = 0.95
     alternative: Alternative = "two-sided"
     interval: IntervalKind = "symmetric"
-    method: "MethodLike | Literal['joint']" = "snbs"
+    method: object = "snbs"
+    """As the user gave it. Each question checks it, since each has its own methods."""
     block_size: BlockSize = None
     block_step: int | None = None
     season: SeasonLike = None

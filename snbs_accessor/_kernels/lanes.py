@@ -4,7 +4,7 @@ Numba vectorizes a sum only if it may reorder it, and keeps an array of running 
 Lanes fix the order and stay in registers. LLVM splits the eight to suit any processor.
 
 Interpreted, lanes are an array. Compiled, each `primitive` is its namesake in `lanes_llvm`.
-Numba's disk cache does not notice changes in these two files: after one, clear it.
+Numba's disk cache does not notice changes in the `lanes` files: after one, clear it.
 """
 
 from __future__ import annotations
@@ -13,10 +13,10 @@ import numpy as np
 
 from .._types import Floats
 from .jit import IntVector, OutVector, Vector, helper, primitive
+from .lanes_layout import SHIFTS
+from .lanes_layout import WIDTH as WIDTH
 
 Lanes = Floats
-WIDTH = 8  # the values in one 512-bit register
-SHIFTS = 1, 2, 4  # the steps of a parallel prefix sum (Hillis and Steele) over WIDTH values
 
 
 @primitive

@@ -8,7 +8,7 @@ from llvmlite import ir
 from numba import extending, types
 from numba.core import cgutils
 
-from .lanes import SHIFTS, WIDTH
+from .lanes_layout import SHIFTS, WIDTH
 
 _VECTOR = ir.VectorType(ir.DoubleType(), WIDTH)
 _PLACES = ir.VectorType(ir.IntType(32), WIDTH)

@@ -20,7 +20,8 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from ..._types import Bools, Floats
-from ..methods.linearization import Centring, linearize_variance
+from ..methods.centring import Centring
+from ..methods.linearization import linearize_variance
 from ..methods.quantile_function import QuantileFunction
 from ..methods.uncertainty import Link
 from ..seasons.projection import SeasonTerms

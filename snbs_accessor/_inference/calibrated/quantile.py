@@ -26,8 +26,9 @@ import numpy as np
 from ..._types import Floats, Ints
 from ..methods.base import Uncertainties
 from ..methods.block_size import BlockRule
+from ..methods.centring import Centring
 from ..methods.laws import FromLaw
-from ..methods.linearization import CentredMethod, Centring
+from ..methods.linearization import CentredMethod
 from ..methods.margins import StudentLaw
 from ..methods.ranks import Ranks, cosines, rank, slow_size
 from ..methods.uncertainty import FromPivot, Link, Linked, Stretched

@@ -12,6 +12,9 @@ from ..batches import take
 from ..statistics.fit import Fit, Pivots
 from .block_size import BlockRule
 
+FLOOR = 0.25
+"""In a test for an effect, no block's scale counts for less than this share of the series'."""
+
 
 def must_double(flat: Ints, blocks: Ints, size: int, counts: Ints) -> Bools:
     """Whether the default rule doubles the size: over 1% of blocks are flat, and there is room."""
@@ -50,6 +53,13 @@ def sample_blocks(
 def sorted_pivots(fit: Fit, rows: Ints, size: int, rule: BlockRule) -> Pivots:
     pivots = fit.pivots(rows, size, rule.step_for(size))
     pivots.values.sort(axis=1)
+    return pivots
+
+
+def floored_pivots(series: Floats, floors: Floats, size: int, sloped: bool = False) -> Floats:
+    """The pivots of the blocks' means, or of their slopes, for series that sum to zero."""
+    pivots = np.empty((len(series), series.shape[1] - size + 1))
+    kernels.pivots.floored(series, floors, size, sloped, pivots)
     return pivots
 
 

@@ -4,7 +4,6 @@ After a monotone transform, the link, the statistic's error is that of the mean 
 series. A season can be removed from that series, which it cannot from the statistic itself.
 """
 
-from collections.abc import Callable
 from copy import copy
 from dataclasses import dataclass, replace
 from typing import Self
@@ -12,14 +11,14 @@ from typing import Self
 import numpy as np
 
 from ... import _kernels as kernels
-from ..._types import Bools, Floats, Ints
+from ..._types import Floats, Ints
 from ..batches import rescale, take
-from ..seasons import SeasonFit
 from ..statistics import Mean, Statistic
 from ..statistics.fit import Fit
 from ..statistics.quantile import SampleQuantile
 from .base import Method, Uncertainties
 from .block_size import BlockRule
+from .centring import Centring
 from .ranks import cosines, rank, slow_size
 from .uncertainty import FromPivot, Link, Linked
 
@@ -30,44 +29,6 @@ class Linearization:
     series: Floats
     """The influence series: (rows, time), with a mean of zero."""
     link: Link
-
-
-@dataclass(frozen=True, slots=True)
-class Centring:
-    """How to centre and average series made from the values: plainly, or over a season."""
-
-    anomalies: Callable[[Floats], Floats]
-    """Takes the mean out of a series made from the values, and their season if they have one."""
-    weights: Floats | None = None
-    """(rows, time), as some parts of the season are seen more often than others."""
-    cycle: Floats | None = None
-    """(rows, time): the values' own average cycle."""
-    widening: Floats | float = 1.0
-    """By how much the fit of that cycle widens the mean's interval."""
-
-    @classmethod
-    def without_season(cls) -> "Centring":
-        return cls(_centred)
-
-    @classmethod
-    def with_season(
-        cls, values: Floats, fit: Callable[[Floats, bool], SeasonFit]
-    ) -> tuple["Centring", SeasonFit]:
-        """`fit` takes a series, and whether its weights are wanted."""
-        own = fit(values, True)
-        cycle = values - own.anomalies
-        return cls(
-            lambda series: fit(series, False).widened(), own.weights, cycle, own.widening
-        ), own
-
-    def mean(self, values: Floats | Bools) -> Floats:
-        if self.weights is None:
-            return np.asarray(values.mean(axis=1))
-        return np.asarray((values * self.weights).sum(axis=1) / self.weights.sum(axis=1))
-
-
-def _centred(series: Floats) -> Floats:
-    return np.asarray(series - series.mean(axis=1, keepdims=True))
 
 
 def linearize_quantile(values: Floats, q: float, centring: Centring) -> Linearization:

@@ -6,16 +6,13 @@ the indicator hides.
 
 import math
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
 
 import numpy as np
 
 from ..._types import Floats
 from ..statistics.normal_scores import normal_scores
+from .centring import Centring
 from .quantile_function import QuantileFunction
-
-if TYPE_CHECKING:
-    from .linearization import Centring
 
 _FEWEST_BEYOND = 2  # values on each side of the indicator's threshold
 _BINS = 512  # a longer series is summed into this many before its cosine transform
@@ -36,7 +33,7 @@ class Ranks:
     """The normal score of the share of zeros, which ties can keep away from q."""
 
 
-def rank(values: Floats, q: float, centring: "Centring") -> Ranks:
+def rank(values: Floats, q: float, centring: Centring) -> Ranks:
     link = QuantileFunction.of(values, centring.weights, q)
     rest, cut = _above(values, link, q, centring)
     if centring.cycle is not None:
@@ -64,7 +61,7 @@ def slow_size(components: Floats) -> Floats:
 
 
 def _above(
-    values: Floats, link: QuantileFunction, q: float, centring: "Centring"
+    values: Floats, link: QuantileFunction, q: float, centring: Centring
 ) -> tuple[Floats, Floats]:
     """Whether each value is above the quantile, in units of normal scores; and the cut's score."""
     from scipy import special

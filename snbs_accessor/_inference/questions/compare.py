@@ -22,7 +22,8 @@ from ..calibrated.joint_comparison import (
     joint_quantiles,
 )
 from ..methods import difference, margins
-from ..methods.linearization import Centring, linearize_sharpe
+from ..methods.centring import Centring
+from ..methods.linearization import linearize_sharpe
 from ..methods.quantile_function import QuantileFunction
 from ..options import Options
 from ..question import PVALUE, Answer, Field, N, Question

@@ -7,13 +7,14 @@ from ..._types import AnyArray, Floats
 from .. import notes
 from ..batches import rescale
 from ..methods import margins
+from ..methods.block_sampling import floored_pivots
 from ..options import Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
 from ..sample import Sample
 from ..seasons import Cycles
 from ..seasons.folding import Folding
 from .advice import shared_season, unnamed_season
-from .effect import Effect, adjust, floored_pivots
+from .effect import Effect, adjust
 
 _NORMAL_POINT = 1.959964
 _PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line

@@ -7,12 +7,11 @@ from typing import Self
 
 import numpy as np
 
-from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..batches import rounding, take
 from ..methods import margins
-from ..methods.block_sampling import sample_blocks
+from ..methods.block_sampling import FLOOR, sample_blocks
 from ..methods.block_size import BlockRule
 from ..methods.laws import FromPivots
 from ..options import Options
@@ -22,9 +21,6 @@ from ..seasons import Cycles, Season, SeasonFit
 from ..spans import Spans
 from ..statistics.fit import Fit, Pivots
 from ..times import Times
-
-FLOOR = 0.25
-"""No block's scale counts for less than this share of the whole series'."""
 
 _FIT_ROUNDING = 1e-11  # of a series' range: what the fit of an exact cycle can leave
 
@@ -95,13 +91,6 @@ class Effect(Question):
         note[exact] = notes.EXACT_FIT
         note[sample.constant] = notes.CONSTANT
         note[np.isnan(margin)] = notes.BLOCK_MISFIT
-
-
-def floored_pivots(series: Floats, floors: Floats, size: int, sloped: bool = False) -> Floats:
-    """The pivots of the blocks' means, or of their slopes, for series that sum to zero."""
-    pivots = np.empty((len(series), series.shape[1] - size + 1))
-    kernels.pivots.floored(series, floors, size, sloped, pivots)
-    return pivots
 
 
 @dataclass(slots=True)

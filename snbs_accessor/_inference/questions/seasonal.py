@@ -7,7 +7,8 @@ from typing import Self
 import numpy as np
 
 from ..._types import Floats
-from ..methods.linearization import CentredMethod, Centring, Linearized
+from ..methods.centring import Centring
+from ..methods.linearization import CentredMethod, Linearized
 from ..options import Options
 from ..question import Answer, Question
 from ..sample import Sample

@@ -16,6 +16,7 @@ from ..automatic import choose
 from ..batches import rescale, rounding
 from ..calibrated.mean import CalibratedMethod
 from ..methods import margins
+from ..methods.block_sampling import floored_pivots
 from ..options import Attrs, Options
 from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass, Question
 from ..sample import Sample
@@ -23,7 +24,7 @@ from ..spans import Spans
 from ..streaming.trend import StreamedTrend
 from ..times import Clock, Times, counts_years, has_unit
 from .advice import unnamed_season
-from .effect import Effect, adjust, floored_pivots
+from .effect import Effect, adjust
 from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
 
 Per = DurationLike | float | None

@@ -9,11 +9,11 @@ import numpy as np
 from ..._types import AnyArray, Floats
 from .. import notes
 from ..methods import margins
+from ..methods.block_sampling import FLOOR, floored_pivots
 from ..methods.block_size import BlockRule
 from ..methods.laws import Reference
 from ..options import Options
 from ..question import Answer, Pass
-from ..questions.effect import FLOOR, floored_pivots
 from ..sample import Sample
 from .order_statistics import QuantileSearch
 from .passes import StreamedQuestion

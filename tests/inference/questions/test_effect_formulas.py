@@ -8,10 +8,10 @@ import numpy as np
 import pytest
 from samples import assert_close, heavy, normal, sparse, spiked
 
+from snbs_accessor._inference.methods.block_sampling import floored_pivots
 from snbs_accessor._inference.options import Options
 from snbs_accessor._inference.questions import change
 from snbs_accessor._inference.questions.corr import Correlation
-from snbs_accessor._inference.questions.effect import floored_pivots
 from snbs_accessor._inference.questions.trend import Trend
 from snbs_accessor._inference.sample import Sample
 from snbs_accessor._inference.spans import Spans
