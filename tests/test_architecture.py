@@ -13,7 +13,7 @@ from samples import assert_close, dated, heavy
 import snbs_accessor as snbs
 from snbs_accessor._inference import statistics
 from snbs_accessor._inference.options import Options
-from snbs_accessor._inference.question import Field, N, Question
+from snbs_accessor._inference.question import Answer, Field, N, Question
 from snbs_accessor._inference.questions import ar
 
 PACKAGE = Path(snbs.__file__).parent
@@ -131,7 +131,7 @@ class Span(Question):
 
     def answer(self, sample):
         answer = self.blank(sample.counts)
-        answer.values[0] = np.ptp(sample.times.elapsed, axis=1, keepdims=True) / 86_400
+        answer["days"] = np.ptp(sample.times.elapsed, axis=1, keepdims=True) / 86_400
         return answer
 
 
@@ -152,6 +152,16 @@ def test_times_follow_their_values_through_windows_nan_and_dask(windows, load):
     grid = xr.DataArray(values, {"time": times}, ["time", "x"])
     found = windows(load(grid).snbs)._ask(Span())["days"]
     assert_close(found, windows(grid).max() - windows(grid).min())
+
+
+def test_an_answer_gives_views_of_its_fields_by_name():
+    answer = Answer(("estimate", "low", "high"), np.zeros((3, 2, 1)), np.zeros((2, 1)))
+    answer["estimate"] = 1
+    answer.entry(0)["low", "high"][:, 1] = 2, 3
+    assert answer.series(1).values.tolist() == [[1], [2], [3]]
+    assert answer.series(0).values.tolist() == [[1], [0], [0]]
+    with pytest.raises(KeyError, match="do not follow"):
+        answer["estimate", "high"]
 
 
 def test_ar_makes_one_fit_a_series(monkeypatch):

@@ -91,7 +91,7 @@ def _finish(question: Question, states: States, summaries: Summaries) -> States:
 
 def _results(cells: tuple[int, ...], warn: Warner, answers: list[Answer]) -> Floats:
     values = np.stack([answer.values for answer in answers], axis=1)
-    found = Answer(values, np.stack([answer.notes for answer in answers]))
+    found = Answer(answers[0].names, values, np.stack([answer.notes for answer in answers]))
     warn(found.notes)
     return fields_last(found, cells)
 

@@ -101,8 +101,7 @@ class Source(ABC):
     def ask_one(self, question: Question, windows: Windows, call: str) -> Answer:
         """The bare answer for the one whole series that `call` takes, without its warnings."""
         values = self.only_series(call)
-        answer = self.prepare(question, windows).answer(values)
-        return Answer(answer.values[:, 0], answer.notes[0], answer.attrs)
+        return self.prepare(question, windows).answer(values).series(0)
 
     def prepare(self, question: Question, windows: Windows) -> Run:
         """Refuse what cannot be done, and warn about the axis."""

@@ -27,7 +27,7 @@ def pivots(
 ) -> tuple[pd.Series, Attrs]:
     question = choose("distribution", partial(BlockPivots, statistic, len(windows.axis)), options)
     answer = source.ask_one(question, windows, "distribution")
-    values, sizes = answer.values[:, 0]
+    values, sizes = answer["pivot"][0], answer["block_size"][0]
     firsts = np.flatnonzero(~np.isnan(sizes))
     size = int(sizes[firsts[0]]) if len(firsts) else np.nan
     notes.warn_about(np.array([notes.of_one(size, answer.notes[0, 0])]))
@@ -109,7 +109,7 @@ def of_aligned(aligned: Aligned, question: Question, call: str) -> pd.DataFrame:
 
 
 def _table(values: Floats, question: Question) -> pd.DataFrame:
-    names = [field.name for field in question.fields]
+    names = list(question.field_names)
     table = pd.DataFrame(values.reshape(len(names), -1).T, columns=names)
     table.attrs.update(question.attrs)
     return table

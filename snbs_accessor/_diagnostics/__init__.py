@@ -63,7 +63,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
         rest = examine(series)
         found = replace(found, **{name: getattr(rest, name) for name in _SLOW})
     change = _ask(Change(Options(season=season and literal_eval(season))), sample)
-    row, before, after, pvalue = change.values.ravel()[:4]
+    row, before, after, pvalue = change["location", "before", "after", "pvalue"].ravel()
     if pvalue < _SHIFT_LEVEL:
         step = np.where(np.arange(len(series)) < row, before, after)
         rest = examine(series - step)

@@ -8,7 +8,7 @@ from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from . import by_season, limits, missing
-from .jobs import Job, plan, split_by_load
+from .jobs import Job, plan, split_by_load, unfilled_answer
 
 
 def run(question: Question, sample: Sample, spans: Spans) -> Answer:
@@ -29,8 +29,7 @@ def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
         answer = missing.ask(question, series, spans.fewest)
         answer.values, answer.notes = answer.values[:, None], answer.notes[None]
         return answer
-    shape = len(sample), len(spans), question.width
-    whole = Answer(np.empty((len(question.fields), *shape)), np.zeros(shape, np.uint8))
+    whole = unfilled_answer(question, sample, spans)
     if not whole.notes.size:
         return whole
 
@@ -68,8 +67,5 @@ def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
         for part, _ in split_by_load(run, lengths[run]):
             picked = sample.pick(series[part], spans.starts[windows[part]], lengths[run[0]])
             found = missing.ask(question, picked.as_floats(), spans.fewest)
-            answer.values[:, unanswered[part]], answer.notes[unanswered[part]] = (
-                found.values,
-                found.notes,
-            )
+            answer.put(unanswered[part], found)
     return answer

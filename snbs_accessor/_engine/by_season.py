@@ -17,6 +17,7 @@ from .._inference.seasons.search import Found
 from .._inference.spans import Spans
 from .._types import Ints
 from . import limits
+from .jobs import unfilled_answer
 
 SEARCH_COPIES = 16
 """Of a record, in float64, that the search holds at its peak."""
@@ -30,13 +31,11 @@ def run(
     engine: Engine, question: Question, search: SeasonSearch, sample: Sample, spans: Spans
 ) -> Answer:
     """As `engine`, which takes the season that a question names and seeks none."""
-    shape = len(sample), len(spans), question.width
-    whole = Answer(np.empty((len(question.fields), *shape)), np.zeros(shape, np.uint8))
+    whole = unfilled_answer(question, sample, spans)
     seeker = _Seeker(engine, question, search, spans)
 
     def work(slab: slice) -> Counter[str]:
-        part = Answer(whole.values[:, slab], whole.notes[slab], whole.attrs)
-        return seeker.fill(sample.take(slab), part)
+        return seeker.fill(sample.take(slab), whole.series(slab))
 
     size = max(_SLAB_VALUES // max(sample.length, 1), 1)
     slabs = [slice(first, first + size) for first in range(0, len(sample), size)]

@@ -7,7 +7,7 @@ from itertools import pairwise
 import numpy as np
 
 from .._inference.batches import BATCH_VALUES, equal_runs
-from .._inference.question import Question
+from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Floats, Ints
@@ -53,6 +53,13 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
         for first in range(0, series, count):
             jobs.append(Job(slice(first, first + count), windows, shares))
     return jobs
+
+
+def unfilled_answer(question: Question, sample: Sample, spans: Spans) -> Answer:
+    """Room for all the jobs' results: (fields, series, windows, entries)."""
+    shape = len(sample), len(spans), question.width
+    values = np.empty((len(question.fields), *shape))
+    return Answer(question.field_names, values, np.zeros(shape, np.uint8))
 
 
 def split_by_load(items: Ints, load: AnyArray) -> Batches:

@@ -39,7 +39,7 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
     question.recount(sample, answer)
     for series, clean in _without_missing(question, sample, usable):
         part = question.ask(clean)
-        answer.values[:, series], answer.notes[series] = part.values, part.notes
+        answer.put(series, part)
         answer.attrs.update(part.attrs)
     return answer
 
@@ -76,7 +76,7 @@ def ask_windows(question: Question, sample: Sample, spans: Spans) -> tuple[Answe
     answer = question.blank(counts)
     if len(offered):
         part, answered = question.answer_windows(sample, spans.part(offered))
-        answer.values[:, offered], answer.notes[offered] = part.values, part.notes
+        answer.put(offered, part)
         left[offered[answered]] = False
     return answer, left
 

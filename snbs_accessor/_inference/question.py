@@ -9,8 +9,9 @@ from dataclasses import dataclass, field
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+from numpy.typing import ArrayLike
 
-from .._types import AnyArray, Bools, Floats
+from .._types import AnyArray, Bools, Floats, Ints
 from .options import Attrs, Options
 from .sample import Gaps, Sample
 from .seasons import Season
@@ -37,7 +38,11 @@ class Field(NamedTuple):
 N = Field("n", kind="count")
 BLOCK_SIZE = Field("block_size")
 PVALUE = Field("pvalue")
-_UNCERTAIN = "low", "high", "statistic", "pvalue", "block_size"
+# Fields that follow one another, and so can be read or written together.
+BOUNDS = "low", "high"
+INTERVAL = "estimate", *BOUNDS
+EFFECT = *INTERVAL, "pvalue"
+_UNCERTAIN = *BOUNDS, "statistic", "pvalue", "block_size"
 
 
 class Axis(NamedTuple):
@@ -58,6 +63,9 @@ class Axis(NamedTuple):
 
 @dataclass(slots=True)
 class Answer:
+    """`answer["pvalue"]` is a view of one field, and `answer["low", "high"]` of adjacent ones."""
+
+    names: tuple[str, ...]
     values: Floats
     """(fields, series, entries of the axis). The engine adds windows before the last."""
     notes: AnyArray
@@ -68,6 +76,33 @@ class Answer:
     """For advice on such a series: its pivot's scale, if its bounds are multiples of one."""
     seasons: Counter[str] | None = None
     """If seasons were sought: how many records got each."""
+
+    def __getitem__(self, key: str | tuple[str, ...]) -> Floats:
+        found: Floats = self.values[self._place(key)]
+        return found
+
+    def __setitem__(self, key: str | tuple[str, ...], values: ArrayLike) -> None:
+        self.values[self._place(key)] = values
+
+    def entry(self, index: int) -> "Answer":
+        """A view of one entry of the axis, with one number of each field for each series."""
+        return Answer(self.names, self.values[..., index], self.notes[..., index])
+
+    def series(self, index: int | slice) -> "Answer":
+        """A view of one series, or of a run of them."""
+        return Answer(self.names, self.values[:, index], self.notes[index], self.attrs)
+
+    def put(self, series: Ints | Bools, part: "Answer") -> None:
+        """Take over the values and notes of `part`, which is the answer for these series."""
+        self.values[:, series], self.notes[series] = part.values, part.notes
+
+    def _place(self, key: str | tuple[str, ...]) -> int | slice:
+        if isinstance(key, str):
+            return self.names.index(key)
+        first = self.names.index(key[0])
+        if self.names[first : first + len(key)] != key:
+            raise KeyError(f"{key} do not follow one another in {self.names}.")
+        return slice(first, first + len(key))
 
 
 class SeasonSearch(NamedTuple):
@@ -134,6 +169,10 @@ class Question(ABC):
     """What the answer gets wrong if it goes by row where the user has dates, for the warning."""
 
     @property
+    def field_names(self) -> tuple[str, ...]:
+        return tuple([field.name for field in self.fields])
+
+    @property
     def width(self) -> int:
         return 1 if self.axis is None else len(self.axis.labels)
 
@@ -189,9 +228,9 @@ class Question(ABC):
 
     def withhold(self, answer: Answer, series: Bools | slice) -> None:
         """Leave these series their estimates and counts, but nothing on their uncertainty."""
-        for entry, values in zip(self.fields, answer.values, strict=True):
-            if entry.name in _UNCERTAIN:
-                values[series] = np.nan
+        for name in answer.names:
+            if name in _UNCERTAIN:
+                answer[name][series] = np.nan
 
     def blank(self, counts: AnyArray) -> Answer:
         """No results yet, for series with these numbers of values."""
@@ -200,4 +239,4 @@ class Question(ABC):
         for index, entry in enumerate(self.fields):
             if entry.kind == "count":
                 values[index] = counts[:, None]
-        return Answer(values, np.zeros(values.shape[1:], np.int64))
+        return Answer(self.field_names, values, np.zeros(values.shape[1:], np.int64))

@@ -27,7 +27,8 @@ class Products(Question):
     def answer(self, sample):
         answer = self.blank(sample.counts)
         for place, term in enumerate(self.terms):
-            answer.values[0, :, place] = (sample.values * term.column(sample.inputs)).mean(axis=1)
+            products = sample.values * term.column(sample.inputs)
+            answer["estimate"][:, place] = products.mean(axis=1)
         return answer
 
 

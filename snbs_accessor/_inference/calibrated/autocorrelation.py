@@ -22,7 +22,7 @@ from ..batches import rescale
 from ..methods.block_size import BlockRule
 from ..methods.conclusions import Bounds
 from ..options import Options
-from ..question import Answer
+from ..question import BOUNDS, INTERVAL, Answer
 from ..sample import Sample
 from ..statistics import Statistic, find_statistic
 from .mean import CalibratedMethod, mean_margin
@@ -44,7 +44,7 @@ class CalibratedAutocorrelation(CalibratedMethod):
         lags, normalize = np.array([each.lag for each in statistics]), statistics[0].degree == 0
         # The chance left beyond each bound. The bias has one sign, so no interval is symmetric.
         tail = (1 - options.confidence_level) / (2 if options.alternative == "two-sided" else 1)
-        (estimate, low, high), note = answer.values[:3], answer.notes
+        (estimate, low, high), note = answer[INTERVAL], answer.notes
         variances, correlations, pairs, errors = lag_errors(sample.values, lags, normalize)
         units = 1.0 if normalize else variances[:, None]
         np.multiply(correlations, units, out=estimate)
@@ -70,7 +70,7 @@ class CalibratedAutocorrelation(CalibratedMethod):
         np.maximum((centres + above) * units, estimate, out=high)
 
         if lags.min() == 0:
-            answer.values[:3, :, lags == 0] = spread
+            answer[INTERVAL][..., lags == 0] = spread
         _settle(statistics, options.side, sample.constant, pairs, answer)
 
 
@@ -86,33 +86,33 @@ def _variance_interval(sample: Sample, options: Options) -> tuple[Floats, Ints]:
     """The calibrated variance with its bounds (3, series), and a note for each series."""
     method, variance, bounds = CalibratedVariance(), find_statistic("var"), Bounds(options)
     fit = method.fit(variance, sample.values)
-    found = np.array([fit.estimate, *bounds.draw_exactly(fit.estimate, variance.bounds)])
+    low, high = bounds.draw_exactly(fit.estimate, variance.bounds)
     note = np.full(len(sample), notes.ZERO_SCALE)
     if len(rows := np.flatnonzero(fit.scale > 0)):
         rule = BlockRule.of((), adaptive=False, step=None, cheap=True)
         ((_, _, uncertainty),) = method.uncertainties(fit, rows, sample.counts, rule)
-        found[1, rows], found[2, rows], note[rows] = bounds.draw(uncertainty, variance.bounds)
-    return found, note
+        low[rows], high[rows], note[rows] = bounds.draw(uncertainty, variance.bounds)
+    return np.array([fit.estimate, low, high]), note
 
 
 def _settle(
     statistics: Sequence[Statistic], side: str, constant: Bools, pairs: Floats, answer: Answer
 ) -> None:
     """Keep the bounds in range, and mark the results that have none."""
-    (estimate, low, high), note = answer.values[:3], answer.notes
+    (estimate, low, high), note = answer[INTERVAL], answer.notes
     short = pairs < notes.MIN_VALUES
     if constant.any():
-        answer.values[:3, constant] = 0.0 if statistics[0].degree else np.nan
+        answer[INTERVAL][:, constant] = 0.0 if statistics[0].degree else np.nan
     undefined = ~np.isfinite(estimate) | np.isnan(low) | np.isnan(high)
     if side == "less":
         low.fill(-np.inf)
     elif side == "greater":
         high.fill(np.inf)
     floors, ceilings = np.transpose([statistic.bounds for statistic in statistics])
-    np.clip(answer.values[1:3], floors, ceilings, out=answer.values[1:3])
+    np.clip(answer[BOUNDS], floors, ceilings, out=answer[BOUNDS])
     if undefined.any() or short.any() or constant.any():
         note[undefined], note[constant], note[short] = notes.UNDEFINED, notes.CONSTANT, notes.SHORT
-        answer.values[1:3, undefined | short] = np.nan
+        answer[BOUNDS][:, undefined | short] = np.nan
         estimate[pairs == 0] = np.nan
 
 

@@ -9,10 +9,10 @@ import numpy as np
 
 from ... import _checks as checks
 from ..._durations import nanoseconds_in
-from ..._types import Floats, Ints
+from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..options import Attrs, Options
-from ..question import BLOCK_SIZE, PVALUE, Field, N
+from ..question import BLOCK_SIZE, BOUNDS, INTERVAL, PVALUE, Answer, Field, N
 from .uncertainty import Uncertainty, tail_share
 
 Range = tuple[float, float]
@@ -22,6 +22,9 @@ _USUAL_LEVEL = 0.95
 
 class Conclusion(ABC):
     """Its fields are the estimate, two numbers that it draws, n and the block size."""
+
+    drawn: tuple[str, str]
+    """The names of those two."""
 
     def __init__(self, options: Options) -> None:
         self.side, self.level = options.side, options.confidence_level
@@ -43,6 +46,13 @@ class Conclusion(ABC):
     def draw_exactly(self, estimate: Floats, limits: Range) -> tuple[Floats, Floats]:
         """The two numbers where there is no uncertainty."""
 
+    def write(
+        self, uncertainty: Uncertainty, limits: Range, out: Answer, where: Ints | Bools | slice
+    ) -> None:
+        """Put what it draws into some results of an answer."""
+        first, second = self.drawn
+        out[first][where], out[second][where], out.notes[where] = self.draw(uncertainty, limits)
+
     def _add_notes(self, note: Ints, uncertainty: Uncertainty) -> None:
         """Add the method's cautions, and note rows that expect less than one pivot in the tail.
 
@@ -56,6 +66,8 @@ class Conclusion(ABC):
 
 
 class Bounds(Conclusion):
+    drawn = BOUNDS
+
     @property
     def attrs(self) -> Attrs:
         return {"confidence_level": self.level}
@@ -63,7 +75,7 @@ class Bounds(Conclusion):
     @staticmethod
     @cache
     def fields(degree: int | None) -> tuple[Field, ...]:
-        return *(Field(name, degree) for name in ("estimate", "low", "high")), N, BLOCK_SIZE
+        return *(Field(name, degree) for name in INTERVAL), N, BLOCK_SIZE
 
     def draw(self, uncertainty: Uncertainty, limits: Range) -> tuple[Floats, Floats, Ints]:
         low, high, note = uncertainty.bounds(self.side, self.level)
@@ -85,6 +97,8 @@ class Bounds(Conclusion):
 
 
 class Hypothesis(Conclusion):
+    drawn = "statistic", "pvalue"
+
     def __init__(self, options: Options, value: object) -> None:
         super().__init__(options)
         if isinstance(value, str):

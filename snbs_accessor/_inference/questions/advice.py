@@ -17,7 +17,7 @@ from ..calibrated.shifts.taming import usual_min_length
 from ..methods import margins
 from ..methods.conclusions import Bounds
 from ..options import Options
-from ..question import Answer, Check, Question
+from ..question import BOUNDS, INTERVAL, Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
 from ..seasons.records import drop_foretold
@@ -110,19 +110,18 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     other = seasonal.answer(Sample(sample.values, sample.times, sample.inputs))
     if other.notes.any():
         return False
-    names = [field.name for field in question.fields]
-    plain, adjusted = (dict(zip(names, each.values[:, 0], strict=True)) for each in (answer, other))
-    harm = _harm_to_effect(plain, adjusted, 1 - question.options.confidence_level)
+    harm = _harm_to_effect(answer, other, 1 - question.options.confidence_level)
     return bool(harm) and _warn_about_season(season, harm)
 
 
-def _harm_to_effect(plain: dict[str, Floats], seasonal: dict[str, Floats], alpha: float) -> str:
-    """From the fields without the season and with it."""
+def _harm_to_effect(plain: Answer, seasonal: Answer, alpha: float) -> str:
+    """From the answers without the season and with it."""
     is_found, is_real = plain["pvalue"] < alpha, seasonal["pvalue"] < alpha
     is_far = np.abs(np.log(plain["pvalue"] / seasonal["pvalue"])) > math.log(_PVALUE_RATIO)
-    if is_found.sum() != is_real.sum() and ("count" in plain or is_far[is_found != is_real].any()):
+    is_search = "count" in plain.names
+    if is_found.sum() != is_real.sum() and (is_search or is_far[is_found != is_real].any()):
         return "hides an effect" if is_found.sum() < is_real.sum() else "passes for an effect"
-    if "estimate" not in plain:
+    if "estimate" not in plain.names:
         moved = np.abs(plain["location"] - seasonal["location"]) > _MOVED_SHARE * plain["n"]
         return "moves the shift" if (is_real & moved).any() else ""
     margin, needed = (
@@ -148,7 +147,7 @@ def poor_default_quantile(
     question: Estimation | OverACycle, sample: Sample, answer: Answer
 ) -> bool:
     """Only an interval that holds a single tied value, or most of the values, is checked."""
-    values, (estimate, low, high) = sample.values[0], answer.values[:3, 0, 0]
+    values, (estimate, low, high) = sample.values[0], answer[INTERVAL].ravel()
     if answer.notes.item() or not 0 < (width := high - low) < np.inf:
         return False
     held = np.count_nonzero((low <= values) & (values <= high))
@@ -157,7 +156,7 @@ def poor_default_quantile(
         return False
     options = replace(question.options, method="calibrated")
     calibrated = Estimation([question.statistic], Bounds(options), options)
-    low, high = OverACycle.if_asked(calibrated).answer(sample).values[1:3, 0, 0]
+    low, high = OverACycle.if_asked(calibrated).answer(sample)[BOUNDS].ravel()
     if is_tied:
         fault = "holds one tied value and no other, and is likely too narrow"
         is_poor = np.count_nonzero((low <= values) & (values <= high)) > held
@@ -173,7 +172,7 @@ def poor_default_quantile(
 def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
     """Two series with one cycle are correlated for that reason alone."""
     both = sample.values, sample.inputs["other"]
-    estimate, pvalue = answer.values[[0, 3], 0, 0]
+    estimate, pvalue = answer["estimate"][0, 0], answer["pvalue"][0, 0]
     if question.options.season is not None or not pvalue < 1 - margins.LEVEL:
         return False
     if not all(may_have_season(series[0]) for series in both):
@@ -195,7 +194,7 @@ def shared_season(question: Question, sample: Sample, answer: Answer) -> bool:
 def missed_shifts(question: Question, sample: Sample, answer: Answer) -> bool:
     """A test for one shift takes several for noise, and is blind near the ends."""
     options = question.options
-    if not answer.values[3, 0, 0] >= 1 - margins.LEVEL:
+    if not answer["pvalue"].item() >= 1 - margins.LEVEL:
         return False
     _, sizes = clear_shifts(adjust(sample.values, sample.times, options.cycles).values[0])
     is_asked = {"less": sizes < 0, "greater": sizes > 0}.get(options.alternative, sizes != 0)
@@ -247,7 +246,7 @@ def _is_strong(sample: Sample, season: Season) -> bool:
 
 
 def _margin(side: str, answer: Answer) -> float:
-    estimate, low, high = answer.values[:3, 0, 0].tolist()
+    estimate, low, high = answer[INTERVAL].ravel().tolist()
     if side == "less":
         return float(high - estimate)
     return float(estimate - low if side == "greater" else (high - low) / 2)

@@ -49,7 +49,7 @@ class Anomalies(Question):
             found, note = self._subtract(sample, ALL_ROWS, attrs)
         else:
             found, note = self._against_reference(sample, self.reference, attrs)
-        answer.values[0] = self.served.pick(found, sample.times.rows[:, 0], np.nan)
+        answer["anomaly"] = self.served.pick(found, sample.times.rows[:, 0], np.nan)
         answer.notes[:] = self.served.pick(note, sample.times.rows[:, 0], 0)
         return answer
 

@@ -56,13 +56,13 @@ class Autoregression(Question):
         if missing := sample.length - sample.counts.min():
             raise gap_error("The statistic ar", missing)
         fit = self.fit(sample.values)
-        answer.values[0] = fit.estimate
+        answer["estimate"] = fit.estimate
         if sample.length - self.order < notes.MIN_VALUES:
             answer.notes[:] = notes.SHORT
             return answer
         known = np.isfinite(fit.estimate + fit.scale)
         found = FromPivot(fit.estimate[known], fit.scale[known], FromLaw(ShortMemoryLaw()))
-        answer.values[1, known], answer.values[2, known], _ = self.conclusion.draw(found, UNBOUNDED)
+        answer["low"][known], answer["high"][known], _ = self.conclusion.draw(found, UNBOUNDED)
         answer.notes[~known] = notes.UNDEFINED
         answer.notes[known & (fit.scale == 0)] = notes.ZERO_SCALE
         answer.notes[sample.constant] = notes.CONSTANT

@@ -57,9 +57,9 @@ class Change(Effect):
 
     def answer(self, sample: Sample) -> Answer:
         answer = self.blank(sample.counts)
-        out, note = answer.values[..., 0], answer.notes[:, 0]
+        out = answer.entry(0)
         if sample.length < notes.MIN_VALUES:
-            note[:] = notes.SHORT
+            out.notes[:] = notes.SHORT
             return answer
         adjusted = adjust(sample.values, sample.times, self.options.cycles)
         values, unit = rescale(adjusted.values)
@@ -73,15 +73,17 @@ class Change(Effect):
         exact = noise <= slack
         is_level = exact & (np.abs(after - before) <= slack)
         rows = np.broadcast_to(sample.times.rows, values.shape)[np.arange(len(values)), split]
-        out[0] = np.where(is_level, np.nan, rows)
-        out[1:3] = before * unit + adjusted.level, after * unit + adjusted.level
+        out["location"] = np.where(is_level, np.nan, rows)
+        out["before", "after"] = before * unit + adjusted.level, after * unit + adjusted.level
 
         if steady is not tamed:
             low, high = _inner_range(steady, work)
         kernels.change.pull_in(steady, low, high, work)
-        size, out[5] = self._size(sample, work, adjusted.widening)
-        size = np.where(exact & np.isfinite(out[5]), np.where(is_level, 0.0, np.inf), size)
-        out[3] = margins.pvalue(np.copysign(size, after - before), self.options.alternative, exact)
+        size, blocks = self._size(sample, work, adjusted.widening)
+        out["block_size"] = blocks
+        size = np.where(exact & np.isfinite(blocks), np.where(is_level, 0.0, np.inf), size)
+        signed = np.copysign(size, after - before)
+        out["pvalue"] = margins.pvalue(signed, self.options.alternative, exact)
         self.note(answer, sample, size, exact)
         adjusted.annotate(self, sample, answer)
         return answer

@@ -26,7 +26,7 @@ from ..methods.centring import Centring
 from ..methods.linearization import linearize_sharpe
 from ..methods.quantile_function import QuantileFunction
 from ..options import Options
-from ..question import PVALUE, Answer, Field, N, Question
+from ..question import EFFECT, INTERVAL, PVALUE, Answer, Field, N, Question
 from ..sample import Part, Sample
 from ..seasons import Cycles
 from ..seasons.projection import SeasonTerms
@@ -65,7 +65,7 @@ def comparisons(
 
 def _fields(statistic: Statistic, ratio: bool) -> tuple[Field, ...]:
     degree = 0 if ratio else statistic.degree
-    bounds = (Field(name, degree, is_difference=True) for name in ("estimate", "low", "high"))
+    bounds = (Field(name, degree, is_difference=True) for name in INTERVAL)
     return *bounds, PVALUE, N, Field("n_other", kind="count")
 
 
@@ -107,16 +107,19 @@ class Comparison(OfTwoSeries):
         return [np.subtract(sample.values, other, dtype=float)]
 
     def combine(self, first: Floats, second: Floats) -> Floats:
-        a, b = (np.moveaxis(side, -1, 0) for side in np.broadcast_arrays(first, second))
+        a, b = (
+            dict(zip(self.side.field_names, np.moveaxis(side, -1, 0), strict=True))
+            for side in np.broadcast_arrays(first, second)
+        )
         found = difference.compare(
-            (a[0], a[1], a[2]),
-            (b[0], b[1], b[2]),
+            (a["estimate"], a["low"], a["high"]),
+            (b["estimate"], b["low"], b["high"]),
             options=self.options,
             ratio=self.ratio,
             nonnegative=self._nonnegative,
-            exact=(a[1] == a[2]) & (b[1] == b[2]) & self._is_tie_free,
+            exact=(a["low"] == a["high"]) & (b["low"] == b["high"]) & self._is_tie_free,
         )
-        return np.stack([*found, a[3], b[3]], axis=-1)
+        return np.stack([*found, a["n"], b["n"]], axis=-1)
 
     def answer(self, sample: Sample) -> Answer:
         other = np.where(np.isnan(sample.values), np.nan, sample.inputs["other"])
@@ -134,28 +137,28 @@ class Comparison(OfTwoSeries):
         is_same = np.abs(first - second).max(axis=1) <= ROUNDING * np.abs(first).max(axis=1)
         second[is_same] = first[is_same]
         answer = self._of_means(sample.with_values(first), second)
-        answer.values[:4, is_void], answer.notes[is_void] = np.nan, notes.CONSTANT
+        answer[EFFECT][:, is_void], answer.notes[is_void] = np.nan, notes.CONSTANT
         return answer
 
     def _of_means(self, sample: Sample, other: Floats) -> Answer:
         answer = self.blank(sample.counts)
         if self.ratio:
-            answer.values[:4], answer.notes = self._paired_ratio(sample, other)
+            answer[EFFECT], answer.notes = self._paired_ratio(sample, other)
             return answer
         gaps = sample.with_values(sample.values - other)
         found = self.side.ask(gaps)
-        estimate, low, high = found.values[:3]
+        estimate, low, high = found[INTERVAL]
         exact = gaps.constant[:, None]
-        answer.values[:4] = difference.paired((estimate, low, high), self.options, exact=exact)
-        return replace(found, values=answer.values)
+        answer[EFFECT] = difference.paired((estimate, low, high), self.options, exact=exact)
+        return replace(found, names=answer.names, values=answer.values)
 
     def _paired_ratio(self, sample: Sample, other: Floats) -> tuple[Floats, np.ndarray]:
         """The ratios r for which a - r b may have mean zero, as Fieller has it."""
         top, bottom = self.side.ask(sample), self.side.ask(sample.with_values(other))
-        ratio, size = top.values[0] / bottom.values[0], np.abs(bottom.values[0])
+        ratio, size = top["estimate"] / bottom["estimate"], np.abs(bottom["estimate"])
         rest = sample.with_values(sample.values - np.nan_to_num(ratio, posinf=0, neginf=0) * other)
         found = self.side.ask(rest)
-        own, shared = ((part.values[2] - part.values[1]) / 2 for part in (found, bottom))
+        own, shared = ((part["high"] - part["low"]) / 2 for part in (found, bottom))
         factor = margins.stretch(self.options)
         room = size**2 - (factor * shared) ** 2
         margin = np.where(room <= 0, np.inf, factor * own / np.sqrt(room)) + 0 * own
@@ -171,7 +174,7 @@ class Comparison(OfTwoSeries):
 
 def _season_beside_the_step(question: Question, sample: Sample, answer: Answer) -> bool:
     """A step between the parts would pass the quick test, and so cost a search."""
-    if question.options.season is not None or np.isnan(answer.values[3]).any():
+    if question.options.season is not None or np.isnan(answer["pvalue"]).any():
         return False
     values, is_first = sample.values[0], _is_first(sample)[0]
     step = values.mean(where=is_first) - values.mean(where=~is_first)
@@ -230,17 +233,17 @@ class JointComparison(Question):
 
     def recount(self, sample: Sample, answer: Answer) -> None:
         is_first = (sample.inputs["part"] != Part.BASELINE) & ~np.isnan(sample.values)
-        answer.values[4, :, 0] = is_first.sum(axis=1)
-        answer.values[5, :, 0] = sample.counts - answer.values[4, :, 0]
+        answer["n"][:, 0] = is_first.sum(axis=1)
+        answer["n_other"][:, 0] = sample.counts - answer["n"][:, 0]
 
     def answer(self, sample: Sample) -> Answer:
         answer = self.blank(sample.counts)
         self.recount(sample, answer)
-        counts = answer.values[4:, :, 0].astype(np.int64)
-        is_asked, fewer = counts[0] >= max(self.fewest, 1), counts.min(axis=0)
-        answer.notes[is_asked & (counts.max(axis=0) < notes.MIN_VALUES)] = notes.SHORT
+        n, n_other = answer.entry(0)["n", "n_other"].astype(np.int64)
+        is_asked, fewer = n >= max(self.fewest, 1), np.minimum(n, n_other)
+        answer.notes[is_asked & (np.maximum(n, n_other) < notes.MIN_VALUES)] = notes.SHORT
         usable = np.flatnonzero(is_asked & (fewer > 0))
-        for run in equal_runs(counts[:1, usable].T):
+        for run in equal_runs(n[usable, None]):
             some = sample.take(rows := usable[run])
             is_apart = np.full(len(rows), fewer[rows[0]] < notes.MIN_VALUES)
             if self.statistic.name in _SPREADS:  # a spread of 0 has no relative error
@@ -250,7 +253,7 @@ class JointComparison(Question):
             for way, chosen in (self._answer_apart, is_apart), (self._answer_together, ~is_apart):
                 if len(own := np.flatnonzero(chosen)):
                     part = way(some.take(own))
-                    answer.values[:4, rows[own]] = part.values[:4]
+                    answer[EFFECT][:, rows[own]] = part[EFFECT]
                     answer.notes[rows[own]] = part.notes
                     answer.attrs.update(part.attrs)
         overlaps = _overlaps(sample) & is_asked
@@ -263,20 +266,19 @@ class JointComparison(Question):
         answer, is_first = self.blank(sample.counts), _is_first(sample)
         parts = _split(sample, is_first)
         first, second = (self.side.answer(part) for part in parts)
-        found = np.array([first.values[:3, :, 0], second.values[:3, :, 0]])
+        found = np.array([first.entry(0)[INTERVAL], second.entry(0)[INTERVAL]])
         self._conclude(answer, sample, found, exact=parts[0].constant & parts[1].constant)
         # The note that explains a NaN comes first, and then that of the constant part.
-        is_second = np.isnan(found[1, 1]) | ~(np.isnan(found[0, 1]) | parts[0].constant)
-        answer.notes[:] = np.where(
-            is_second[:, None] & (second.notes > 0), second.notes, first.notes
-        )
+        is_first_noted = np.isnan(first["low"]) | parts[0].constant[:, None]
+        is_second = np.isnan(second["low"]) | ~is_first_noted
+        answer.notes[:] = np.where(is_second & (second.notes > 0), second.notes, first.notes)
         answer.attrs.update({**second.attrs, **first.attrs})
         return answer
 
     def _conclude(self, answer: Answer, sample: Sample, found: Floats, exact: Bools) -> None:
         """From the (2, 3, series) estimates and bounds of the parts."""
-        result = answer.values[:4, :, 0]
-        result[:] = difference.compare(
+        out = answer.entry(0)
+        out[EFFECT] = difference.compare(
             tuple(found[0]),
             tuple(found[1]),
             options=self.options,
@@ -285,7 +287,7 @@ class JointComparison(Question):
             exact=exact,
         )
         if self.ratio:
-            np.maximum(result[:3], _least(sample), out=result[:3])
+            out[INTERVAL] = np.maximum(out[INTERVAL], _least(sample))
 
     def _answer_together(self, sample: Sample) -> Answer:
         """For series whose first parts are equally long."""
@@ -295,22 +297,23 @@ class JointComparison(Question):
         for rows, terms in season.groups():
             some, mask = sample.take(rows), rows_of(is_first, rows)
             found[..., rows], note[rows] = self._parts(some, mask, terms)
+        estimates, lows, highs = found.swapaxes(0, 1)  # views, each (2, series)
         is_mean = isinstance(self.statistic, Mean)
         if is_mean and season.cycles is not None:
-            step = np.nan_to_num(found[0, 0] - found[1, 0])[:, None] * is_first
+            step = np.nan_to_num(estimates[0] - estimates[1])[:, None] * is_first
             found += season.level_less_mean(sample.values - step)
         if is_mean:
             _restore_means(found, sample.values, is_first)
         if self.ratio:  # taking out a season can leave a level of almost 0 below it
-            found += np.maximum(_least(sample) - found[:, :1], 0)
+            found += np.maximum(_least(sample) - estimates[:, None], 0)
         # Ties alone can leave a quantile no width.
-        exact = (found[:, 1] == found[:, 2]).all(axis=0) & is_mean
+        exact = (lows == highs).all(axis=0) & is_mean
         self._conclude(answer, sample, found, exact)
         note[exact] = notes.EXACT_FIT
         season.annotate(self, answer)
         self.withhold(answer, note == notes.UNDER_ONE_CYCLE)
         is_same = np.broadcast_to(sample.inputs["part"].max(axis=1) == Part.SAME, len(sample))
-        answer.values[:3, is_same], answer.values[3, is_same], note[is_same] = self.ratio, 1.0, 0
+        answer[INTERVAL][:, is_same], answer["pvalue"][is_same], note[is_same] = self.ratio, 1.0, 0
         return answer
 
     def _parts(
@@ -341,7 +344,8 @@ class JointComparison(Question):
         else:
             found = joint_deviations(values, is_first, weights, season=terms, positions=positions)
             found **= 2 if self.statistic.name == "var" else 1
-        return found, np.where((note == 0) & np.isnan(found[0, 1]), notes.PARTS_ARE_SEASON, note)
+        _, low, _ = found[0]
+        return found, np.where((note == 0) & np.isnan(low), notes.PARTS_ARE_SEASON, note)
 
 
 def _is_first(sample: Sample) -> Bools:

@@ -9,7 +9,7 @@ from ..batches import rescale
 from ..methods import margins
 from ..methods.block_sampling import floored_pivots
 from ..options import Options
-from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N
+from ..question import BLOCK_SIZE, BOUNDS, INTERVAL, PVALUE, Answer, Field, N
 from ..sample import Sample
 from ..seasons import Cycles
 from ..seasons.folding import Folding
@@ -29,7 +29,7 @@ class Correlation(Effect):
     """
 
     name = "corr"
-    fields = (*(Field(name, 0) for name in ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE)
+    fields = (*(Field(name, 0) for name in INTERVAL), PVALUE, N, BLOCK_SIZE)
     cost_per_value = 25.0
     short_memory_point = 45.526086**0.5
     advice = (shared_season, unnamed_season)
@@ -43,30 +43,34 @@ class Correlation(Effect):
 
     def answer(self, sample: Sample) -> Answer:
         answer, n = self.blank(sample.counts), sample.length
-        out, note = answer.values[..., 0], answer.notes[:, 0]
+        out = answer.entry(0)
         terms, found = np.empty_like(sample.values), np.empty((3, len(sample)))
         season, both = self.options.cycles, (sample.inputs["other"], sample.values)
         pair = [adjust(series, sample.times, season) for series in both]
         other, values = (rescale(adjusted.values)[0] for adjusted in pair)
         kernels.correlation.whole(values, np.ascontiguousarray(other), terms, found)
-        exact = np.abs(found[0]) >= 1 - _PERFECT
-        out[0] = estimate = np.where(exact, np.sign(found[0]), found[0])
+        correlation, own_scale, term_scale = found
+        exact = np.abs(correlation) >= 1 - _PERFECT
+        out["estimate"] = estimate = np.where(exact, np.sign(correlation), correlation)
         if n < notes.MIN_VALUES:
-            note[:] = notes.SHORT
+            out.notes[:] = notes.SHORT
             return answer
 
-        critical, out[5] = self.critical_values(sample, terms, found[2], floored_pivots)
+        critical, out["block_size"] = self.critical_values(
+            sample, terms, term_scale, floored_pivots
+        )
         independent = _NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
-        margin = np.maximum(critical * np.where(exact, 0.0, found[1:].max(axis=0)), independent)
+        scale = np.where(exact, 0.0, np.maximum(own_scale, term_scale))
+        margin = np.maximum(critical * scale, independent)
         below = above = margin
         if pair[1].fitted is not None:
             cycles, fit = pair[1].fitted
             doubt = np.where(exact | ~fit.found, 0.0, repeating_part(values, other, cycles))
             below, above = margin + np.maximum(doubt, 0.0), margin - np.minimum(doubt, 0.0)
-        low, high, out[3] = margins.conclude(estimate, below, above, self.options, exact)
-        out[1:3] = np.clip([low, high], -1.0, 1.0)
+        low, high, out["pvalue"] = margins.conclude(estimate, below, above, self.options, exact)
+        out[BOUNDS] = np.clip([low, high], -1.0, 1.0)
         self.note(answer, sample, margin, exact)
-        note[np.isnan(estimate)] = notes.CONSTANT
+        out.notes[np.isnan(estimate)] = notes.CONSTANT
         for adjusted in pair:
             adjusted.annotate(self, sample, answer)
         return answer

@@ -4,8 +4,6 @@ from copy import copy
 from dataclasses import replace
 from itertools import pairwise
 
-import numpy as np
-
 from ..._types import Floats
 from .. import notes
 from ..batches import ONLY_ROW
@@ -58,7 +56,7 @@ class _BlockTable(Question):
             if self.gaps == "close":
                 rule.check_largest(series.length)
             if self.seasonal is None:
-                self._fill(series, rule, answer.values[:, index], answer.notes[index])
+                self._fill(series, rule, answer.series(index))
                 continue
             table, cycles = copy(self), Cycles(series.values, series.times, self.seasonal.season)
             interval, adjusted, fit = self.seasonal.adjust(series, cycles)
@@ -66,11 +64,11 @@ class _BlockTable(Question):
                 raise ValueError(f"This series has {notes.describe(notes.UNDER_ONE_CYCLE)}")
             if fit.found[0]:
                 table.interval, series = interval, adjusted
-            table._fill(series, rule, answer.values[:, index], answer.notes[index])
+            table._fill(series, rule, answer.series(index))
             cycles.annotate(fit, answer.notes[index : index + 1], answer.attrs)
         return answer
 
-    def _fill(self, series: Sample, rule: BlockRule, out: Floats, note: np.ndarray) -> None:
+    def _fill(self, series: Sample, rule: BlockRule, out: Answer) -> None:
         raise NotImplementedError
 
     def _fit(self, series: Sample) -> Fit | None:
@@ -89,14 +87,15 @@ class BlockPivots(_BlockTable):
         super().__init__("distribution", statistic, options)
         self.axis = Axis("row", range(max(length, 1)))
 
-    def _fill(self, series: Sample, rule: BlockRule, out: Floats, note: np.ndarray) -> None:
+    def _fill(self, series: Sample, rule: BlockRule, out: Answer) -> None:
         fit = self._fit(series)
-        note[:] = notes.SHORT if fit is None else notes.BLOCK_MISFIT
+        out.notes[:] = notes.SHORT if fit is None else notes.BLOCK_MISFIT
         for _, size, pivots in sample_blocks(fit, ONLY_ROW, series.counts, rule) if fit else ():
             cautions = self.method.adjust(pivots, rule)
             firsts = series.times.rows[0, :: rule.step_for(size)][: pivots.values.shape[1]]
-            out[0, firsts], out[1, firsts] = pivots.values[0], size
-            note[:] = notes.CONSTANT if series.constant[0] else 0 if cautions is None else cautions
+            out["pivot"][firsts], out["block_size"][firsts] = pivots.values[0], size
+            note = 0 if cautions is None else cautions
+            out.notes[:] = notes.CONSTANT if series.constant[0] else note
 
 
 class BlockSensitivity(_BlockTable):
@@ -111,13 +110,15 @@ class BlockSensitivity(_BlockTable):
         rule = rule or self.interval.rule
         return rule.candidates(length) or [rule.smallest]
 
-    def _fill(self, series: Sample, rule: BlockRule, out: Floats, note: np.ndarray) -> None:
+    def _fill(self, series: Sample, rule: BlockRule, out: Answer) -> None:
         sizes = self.sizes(series.length, rule)
         series.alone = False  # a size that does not fit gets a note, like any other candidate's
         for entry, size in enumerate(sizes):
             found = self.interval.answer_by(replace(rule, size=size, named=(size,)), series)
-            out[:-1, entry], note[entry] = (size, *found.values.ravel()), found.notes.item()
+            out["candidate"][entry], out.notes[entry] = size, found.notes.item()
+            out[found.names][:, entry] = found.values.ravel()
         fit = self._fit(series)
         if fit is not None and not series.constant[0]:
             pivots = (sorted_pivots(fit, ONLY_ROW, size, rule) for size in sizes)
-            out[-1, : len(sizes) - 1] = [ks_distances(*pair)[0] for pair in pairwise(pivots)]
+            distances = [ks_distances(*pair)[0] for pair in pairwise(pivots)]
+            out["ks_distance"][: len(distances)] = distances

@@ -29,7 +29,7 @@ BlockPivots = Callable[[Floats, Floats, int], Floats]
 
 
 class Effect(Question):
-    """A test against no effect, with a critical value from blocks. Its last field is their size.
+    """A test against no effect, with a critical value from blocks.
 
     The critical value is never below that of short memory: where blocks suggest less, they are
     mostly quiet or too few.
@@ -87,7 +87,7 @@ class Effect(Question):
     def note(self, answer: Answer, sample: Sample, margin: Floats, exact: Bools) -> None:
         """Say what is amiss with the blocks, or that the data hold no noise."""
         note = answer.notes[:, 0]
-        note[2 * answer.values[-1, :, 0] > sample.length] = notes.FEW_BLOCKS
+        note[2 * answer["block_size"][:, 0] > sample.length] = notes.FEW_BLOCKS
         note[exact] = notes.EXACT_FIT
         note[sample.constant] = notes.CONSTANT
         note[np.isnan(margin)] = notes.BLOCK_MISFIT

@@ -81,7 +81,7 @@ class Estimation(Question):
         answer = self.blank(sample.counts)
         for series, rule in self.rule.by_series(sample):
             part = self.answer_by(rule, sample.take(series))
-            answer.values[:, series], answer.notes[series] = part.values, part.notes
+            answer.put(series, part)
         return answer
 
     def answer_by(self, rule: BlockRule, sample: Sample) -> Answer:
@@ -101,13 +101,11 @@ class Estimation(Question):
             counts = counts - count_within(np.isnan(sample.values[0]), spans.starts, spans.stops)
         answer, done = self.blank(counts), np.zeros(len(spans), np.int64)
         for entry, statistic in enumerate(self.statistics):
-            out, note = answer.values[..., entry], answer.notes[:, entry]
-            rule = self.rule.at_lag(statistic.lag)
+            out, rule = answer.entry(entry), self.rule.at_lag(statistic.lag)
             for windows, size, found in sample_windows(statistic, sample, spans, counts, rule):
                 group = as_slice(windows)
-                drawn = self.conclusion.draw(found, statistic.bounds)
-                out[1, group], out[2, group], note[group] = drawn
-                out[0, group], out[4, group] = found.estimate, size
+                self.conclusion.write(found, statistic.bounds, out, group)
+                out["estimate"][group], out["block_size"][group] = found.estimate, size
                 done[group] += 1
         return answer, done == self.width
 
@@ -135,52 +133,46 @@ class Estimation(Question):
         sample: Sample,
         answer: Answer,
     ) -> None:
-        statistic = self.statistics[entry]
-        out, note = answer.values[..., entry], answer.notes[:, entry]
-        counts, length = sample.counts, sample.length
+        statistic, out = self.statistics[entry], answer.entry(entry)
+        counts, length, note = sample.counts, sample.length, out.notes
         if length <= statistic.lag:
             note[:] = notes.SHORT
             return
         rule = rule.at_lag(statistic.lag)
         items = self.count_items(statistic, sample)
         fit = fitter(statistic)
-        out[0] = fit.estimate
+        out["estimate"] = fit.estimate
         rows = _rows_with_pivot(statistic, sample, fit, items)
         if len(rows) < len(counts):
-            exact = _note_degenerate(statistic, sample, fit.scale, items, rows, out[0], note)
-            self._fill_exact(statistic, rule, length, exact, out, note)
+            exact = _note_degenerate(statistic, sample, fit.scale, items, rows, out)
+            self._fill_exact(statistic, rule, length, exact, out)
             if not len(rows):
                 return
         usable = slice(None) if len(rows) == len(counts) else rows  # slices are faster
         note[usable] = notes.BLOCK_MISFIT
         for found, size, uncertainty in self.method.uncertainties(fit, rows, counts, rule):
             group = usable if len(found) == len(rows) else found
-            drawn = self.conclusion.draw(uncertainty, statistic.bounds)
-            out[1, group], out[2, group], note[group] = drawn
-            out[4, group] = size
+            self.conclusion.write(uncertainty, statistic.bounds, out, group)
+            out["block_size"][group] = size
             if sample.alone and isinstance(uncertainty, FromPivot):
                 answer.scale = uncertainty.scale.item()
         if rule.named:
-            note[rows[(note[rows] == 0) & (2 * out[4, rows] > length)]] = notes.FEW_BLOCKS
+            has_few = 2 * out["block_size"][rows] > length
+            note[rows[(note[rows] == 0) & has_few]] = notes.FEW_BLOCKS
 
     def _fill_exact(
-        self,
-        statistic: Statistic,
-        rule: BlockRule,
-        length: int,
-        exact: Bools,
-        out: Floats,
-        note: Ints,
+        self, statistic: Statistic, rule: BlockRule, length: int, exact: Bools, out: Answer
     ) -> None:
         if rule.named and not rule.candidates(length):
-            note[exact] = notes.BLOCK_MISFIT
+            out.notes[exact] = notes.BLOCK_MISFIT
             return
-        exact &= np.isfinite(out[0])
-        out[1, exact], out[2, exact] = self.conclusion.draw_exactly(out[0, exact], statistic.bounds)
+        exact &= np.isfinite(out["estimate"])
+        drawn = self.conclusion.draw_exactly(out["estimate"][exact], statistic.bounds)
+        out[self.conclusion.drawn][:, exact] = drawn
         if self.method.takes_block_options and rule.size is None:
-            out[4, exact] = rule.default_sizes(out[3, exact])
+            out["block_size"][exact] = rule.default_sizes(out["n"][exact])
         elif isinstance(rule.size, int):
-            out[4, exact] = rule.size
+            out["block_size"][exact] = rule.size
 
 
 def _check_options(method: Method, options: Options) -> None:
@@ -210,16 +202,10 @@ def _rows_with_pivot(statistic: Statistic, sample: Sample, fit: Fit, items: Ints
 
 
 def _note_degenerate(
-    statistic: Statistic,
-    sample: Sample,
-    scale: Floats,
-    items: Ints,
-    usable: Ints,
-    estimate: Floats,
-    note: Ints,
+    statistic: Statistic, sample: Sample, scale: Floats, items: Ints, usable: Ints, out: Answer
 ) -> Bools:
     """Say why series have no pivot, and return those that have no uncertainty either."""
-    enough = items >= notes.MIN_VALUES
+    estimate, note, enough = out["estimate"], out.notes, items >= notes.MIN_VALUES
     exact: Bools = enough & (sample.constant | (scale == 0) | statistic.is_exact)
     note[:], note[usable] = notes.UNDEFINED, 0
     note[exact & np.isfinite(estimate)] = 0 if statistic.is_exact else notes.ZERO_SCALE

@@ -53,12 +53,17 @@ class Ellipsoid(Question):
         if missing := sample.length - sample.counts.min():
             raise gap_error("A joint region", missing)
         fit = self._fit(sample.values)
-        answer.values[:2] = fit.estimate, fit.scale
-        answer.values[2:] = fit.correlation.transpose(2, 0, 1)
+        answer["estimate", "scale"] = fit.estimate, fit.scale
+        answer[_lag_names(answer)] = fit.correlation.transpose(2, 0, 1)
         answer.notes[~np.isfinite(fit.distance(0.0))] = notes.UNDEFINED
         answer.notes[sample.constant] = notes.CONSTANT
         return answer
 
 
 def joint_fit(answer: Answer) -> JointFit:
-    return JointFit(answer.values[0], answer.values[1], answer.values[2:].transpose(1, 2, 0))
+    correlation = answer[_lag_names(answer)].transpose(1, 2, 0)
+    return JointFit(answer["estimate"], answer["scale"], correlation)
+
+
+def _lag_names(answer: Answer) -> tuple[str, ...]:
+    return tuple(filter(str.isdigit, answer.names))

@@ -13,7 +13,7 @@ from .. import notes
 from ..calibrated.design import FEWEST_FREEDOM
 from ..calibrated.regression import Regression
 from ..options import Options
-from ..question import PVALUE, Answer, Axis, Field, N, Question
+from ..question import EFFECT, INTERVAL, PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..times import Times
@@ -49,7 +49,7 @@ class Term(NamedTuple):
 class Regress(Question):
     """The covariates are the sample's inputs."""
 
-    fields = (*(Field(name, 1) for name in ("estimate", "low", "high")), PVALUE, N)
+    fields = (*(Field(name, 1) for name in INTERVAL), PVALUE, N)
     cheaper = "Use fewer covariates"
     has_separate_entries = False
     advice = (unnamed_season,)
@@ -137,7 +137,7 @@ class Regress(Question):
         fit = regress_sample(sample, covariates, season, gls=self.is_gls, intercept=True)
         if sample.alone:
             self._refuse_redundant(fit)
-        answer.values[:4] = fit.estimate, *fit.error.conclude(fit.estimate, self.options)
+        answer[EFFECT] = fit.estimate, *fit.error.conclude(fit.estimate, self.options)
         note_regression(self, sample, fit, answer)
         season.annotate(self, answer)
         return answer

@@ -55,8 +55,7 @@ class Seasonal(Question):
         else:
             answer = question.answer(adjusted)
             if len(left):
-                part = self.plain.answer(sample.take(left))
-                answer.values[:, left], answer.notes[left] = part.values, part.notes
+                answer.put(left, self.plain.answer(sample.take(left)))
         self.withhold(answer, fit.short)
         cycles.annotate(fit, answer.notes, answer.attrs if sample.alone else {})
         return answer

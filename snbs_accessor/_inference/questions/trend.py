@@ -18,7 +18,7 @@ from ..calibrated.mean import CalibratedMethod
 from ..methods import margins
 from ..methods.block_sampling import floored_pivots
 from ..options import Attrs, Options
-from ..question import BLOCK_SIZE, PVALUE, Answer, Field, N, Pass, Question
+from ..question import BLOCK_SIZE, EFFECT, INTERVAL, PVALUE, Answer, Field, N, Pass, Question
 from ..sample import Sample
 from ..spans import Spans
 from ..streaming.trend import StreamedTrend
@@ -49,11 +49,12 @@ class Lines(NamedTuple):
 def fit_lines(values: Floats, times: Floats) -> Lines:
     residuals, out = np.empty_like(values), np.empty((4, len(values)))
     kernels.trend.lines(values, np.ascontiguousarray(times, np.float64), residuals, out)
-    return Lines(out[0], out[1], out[2], np.sqrt(out[3]), residuals)
+    slope, scale, noise, time_variance = out
+    return Lines(slope, scale, noise, np.sqrt(time_variance), residuals)
 
 
 def _fields(per: str) -> tuple[Field, ...]:
-    return *(Field(name, 1, per=per) for name in ("estimate", "low", "high")), PVALUE, N, BLOCK_SIZE
+    return *(Field(name, 1, per=per) for name in INTERVAL), PVALUE, N, BLOCK_SIZE
 
 
 class Trend(Effect):
@@ -87,7 +88,7 @@ class Trend(Effect):
 
     def answer(self, sample: Sample) -> Answer:
         answer, times = self.blank(sample.counts), sample.times.elapsed
-        out, note = answer.values[..., 0], answer.notes[:, 0]
+        out = answer.entry(0)
         adjusted = adjust(sample.values, sample.times, self.options.cycles, times)
         values, unit = rescale(adjusted.values)
         slack = rounding(values) + adjusted.slack / unit
@@ -95,19 +96,21 @@ class Trend(Effect):
         slack += np.abs(lines.slope) * np.finfo(float).eps * np.abs(times[:, [0, -1]]).max(axis=1)
         exact = lines.noise <= slack
         is_level = exact & (np.abs(lines.slope) * lines.spread <= slack)
-        out[0] = slope = np.where(is_level, 0.0, lines.slope) * self.period * unit
+        out["estimate"] = slope = np.where(is_level, 0.0, lines.slope) * self.period * unit
         if sample.length < notes.MIN_VALUES:
-            note[:] = notes.SHORT
+            out.notes[:] = notes.SHORT
             return answer
 
         pivots = partial(floored_pivots, sloped=True)
-        critical, out[5] = self.critical_values(sample, lines.residuals, lines.scale, pivots)
+        critical, out["block_size"] = self.critical_values(
+            sample, lines.residuals, lines.scale, pivots
+        )
         scale = np.where(exact, 0.0, lines.scale * adjusted.widening)
         margin = critical * scale / lines.spread * self.period * unit
-        out[1:4] = margins.conclude(slope, margin, margin, self.options, exact)
+        out["low", "high", "pvalue"] = margins.conclude(slope, margin, margin, self.options, exact)
         self.note(answer, sample, margin, exact)
         adjusted.annotate(self, sample, answer)
-        note[lines.spread == 0] = notes.ONE_TIME
+        out.notes[lines.spread == 0] = notes.ONE_TIME
         return answer
 
 
@@ -135,7 +138,7 @@ class CalibratedTrend(Trend):
         season = SeasonalTerms(sample, self.options, times)
         fit = regress_sample(sample, times[:, None], season, gls=False, intercept=False)
         slope = fit.estimate[:, 1:]
-        answer.values[:4] = slope, *fit.error[:, 1:].conclude(slope, self.options)
+        answer[EFFECT] = slope, *fit.error[:, 1:].conclude(slope, self.options)
         note_regression(self, sample, fit, answer)
         season.annotate(self, answer)
         answer.notes[fit.is_constant] = notes.ONE_TIME

@@ -51,7 +51,7 @@ class Uncorrelated(Question):
         else:
             fit = fit_autocovariances(working, list(range(1, lags + 1)), normalize=False)
         distance = np.where(sample.constant, np.nan, fit.distance(0.0))
-        answer.values[..., 0] = distance, limit_law.survival(distance, lags)
+        answer.entry(0)["statistic", "pvalue"] = distance, limit_law.survival(distance, lags)
         answer.notes[np.isnan(distance)] = notes.UNDEFINED
         answer.notes[sample.constant] = notes.CONSTANT
         return answer

@@ -45,6 +45,6 @@ class Weighted(Question):
         kernels.influence.weighted_mean(values, weights, counted, series, totals)
         is_weightless = totals == 0
         answer = self.plain.ask(Sample(series, sample.times, alone=sample.alone))
-        answer.values[:, is_weightless] = self.blank(sample.counts[is_weightless]).values
+        answer.put(is_weightless, self.blank(sample.counts[is_weightless]))
         answer.notes[is_weightless] = notes.NO_WEIGHT
         return answer

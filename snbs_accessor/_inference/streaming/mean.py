@@ -85,24 +85,22 @@ class StreamedMean(StreamedQuestion):
         self, whole: Whole, law: Reference, size: float = math.nan, too_quiet: bool = False
     ) -> Answer:
         answer = self.blank(np.array([whole.count]))
-        out, note = answer.values[..., 0], answer.notes[:, 0]
-        out[0], out[4] = whole.mean, size
-        uncertainty = FromPivot(out[0], np.array([whole.scale * whole.unit]), law)
-        out[1], out[2], note[:] = self.conclusion.draw(uncertainty, UNBOUNDED)
-        if self.rule.named and too_quiet and not note[0]:
-            note[:] = notes.QUIET_BLOCKS
+        out = answer.entry(0)
+        out["estimate"], out["block_size"] = whole.mean, size
+        uncertainty = FromPivot(out["estimate"], np.array([whole.scale * whole.unit]), law)
+        self.conclusion.write(uncertainty, UNBOUNDED, out, slice(None))
+        if self.rule.named and too_quiet and not out.notes[0]:
+            out.notes[:] = notes.QUIET_BLOCKS
         return answer
 
     def _without_pivot(self, whole: Whole) -> Answer:
         answer = self.blank(np.array([whole.count]))
-        out = answer.values[..., 0]
-        out[0], answer.notes[:] = whole.mean, notes.SHORT
+        answer["estimate"], answer.notes[:] = whole.mean, notes.SHORT
         if whole.count >= notes.MIN_VALUES:
-            out[1:3], answer.notes[:] = (
-                self.conclusion.draw_exactly(out[0], UNBOUNDED),
-                notes.CONSTANT,
-            )
-            out[4] = self._first_size(whole.count) if self.method.takes_block_options else np.nan
+            drawn = self.conclusion.draw_exactly(answer["estimate"], UNBOUNDED)
+            answer[self.conclusion.drawn], answer.notes[:] = drawn, notes.CONSTANT
+            if self.method.takes_block_options:
+                answer["block_size"] = self._first_size(whole.count)
         return answer
 
     def _first_size(self, count: int) -> int:

@@ -39,7 +39,7 @@ class StreamedTrend(StreamedQuestion):
             size = self.rule.given[0] if self.rule.named else math.isqrt(whole.count)
             return self.sample_blocks(whole, size)
         answer = self.blank(np.array([whole.count]))
-        answer.values[0] = self._slope(whole) if whole.spread else np.nan
+        answer["estimate"] = self._slope(whole) if whole.spread else np.nan
         answer.notes[:] = notes.SHORT if whole.count < notes.MIN_VALUES else notes.ONE_TIME
         return answer
 
@@ -55,15 +55,16 @@ class StreamedTrend(StreamedQuestion):
 
     def conclude(self, whole: Whole, law: Reference, size: float, too_quiet: bool) -> Answer:
         answer = self.blank(np.array([whole.count]))
-        out, note = answer.values[..., 0], answer.notes[:, 0]
+        out = answer.entry(0)
         largest = max(whole.highest, -whole.lowest) / whole.unit
         latest = abs(whole.time.value) + 2 * whole.spread
         exact = whole.noise <= 8 * math.ulp(1.0) * (largest + abs(whole.slope) * latest)
         critical = np.maximum(law.quantile(margins.LEVEL, True), self.short_memory_point)
         margin = critical * (not exact) * whole.scale / whole.spread * self.period * whole.unit
-        out[0], out[5] = self._slope(whole), size
-        out[1:4] = margins.conclude(out[0], margin, margin, self.options, exact)
-        note[:] = notes.CONSTANT if whole.is_constant else notes.EXACT_FIT * exact
+        out["estimate"], out["block_size"] = self._slope(whole), size
+        drawn = margins.conclude(out["estimate"], margin, margin, self.options, exact)
+        out["low", "high", "pvalue"] = drawn
+        out.notes[:] = notes.CONSTANT if whole.is_constant else notes.EXACT_FIT * exact
         return answer
 
     def _slope(self, whole: Whole) -> float:
