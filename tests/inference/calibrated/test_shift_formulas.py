@@ -130,7 +130,22 @@ def test_a_weak_step_does_not_stand_in_for_a_strong_one_that_fails():
     x = normal(900) / 9 + stairs(900, [400, 406], [5, 0.1])
     x[402] -= 9  # the brief stretch between the last two strays far
     rows, first = np.array([150, 400, 406]), np.array([1e-3, 1e-30, 1e-2])
-    assert rows[holding.lasting(x, rows, first, 5) < 0.05].tolist() == [400]
+    rows, both = holding.lasting(x, rows, first, 5, 0.05)
+    assert rows[both < 0.05].tolist() == [400]
+
+
+def test_two_steps_for_one_shift_keep_the_better_row_and_pvalue():
+    x = normal(900) + stairs(900, [400], [3])
+    x[389:400] += np.linspace(0, 1, 11)
+    rows, both = holding.lasting(x, np.array([389, 400]), np.array([1e-30, 1e-3]), 5, 0.05)
+    assert (rows[both < 0.05].tolist(), both.min() < 1e-4) == ([400], True)
+
+
+def test_best_runs_are_their_formula():
+    pvalues, is_long = np.exp(normal(20)), np.arange(21) != 12
+    own = np.where(np.isin(np.arange(20), [11, 12]), np.inf, pvalues)
+    expected = [min(own[a : a + 5].max() for a in range(16) if a <= k < a + 5) for k in range(20)]
+    assert_close(holding._best_runs(pvalues, is_long), expected)
 
 
 def test_contrast_and_running_median_are_their_formulas():

@@ -163,6 +163,15 @@ def test_an_episode_is_seldom_a_shift_but_a_lasting_rise_among_them_is(values):
     assert risen["location"].between(295, 305).sum() >= 36
 
 
+@pytest.mark.parametrize(("n", "apart", "size"), [(2000, 50, 3), (10_000, 910, 2)])
+def test_a_missed_step_does_not_take_the_others_with_it(n, apart, size):
+    for seed in range(4):
+        true = np.cumsum(np.random.default_rng(seed).integers(apart // 2, 3 * apart // 2, 99))
+        true = true[true < n - 25]
+        x = normal(n, seed) + stairs(n, true, size * (-1.0) ** np.arange(len(true)))
+        assert len(rows(x, season=False)) > len(true) / 3
+
+
 def test_a_burst_elsewhere_does_not_hide_a_brief_level():
     x = normal(2000) + stairs(2000, [1500, 1512], [60, -60])
     x[300:380] += 20 * np.hanning(80) * normal(80, 1) ** 2

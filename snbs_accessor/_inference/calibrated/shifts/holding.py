@@ -9,42 +9,67 @@ import math
 
 import numpy as np
 
-from ...._types import Floats, Ints
+from ...._types import Bools, Floats, Ints
 from .steps import bounded, stretch_means
 
 _WINDOWS = 3  # the moving mean spans one of so many parts of the shorter stretch
 _OUTLYING = 3.5  # interquartile ranges: a farther stray is an event of its own, and counts as this
+_LEAST_STRAY = 1.5  # in white noise's spreads; a smaller one is luck, or is hidden by ties
+_RUN = 5  # steps in a row
 _SPENT = 0.5  # of a brief stretch's rows after the first, since a few values can agree by chance
 # The ratio's tail is a power law, fitted on queues and other noise that moves in episodes.
-_CRITICAL, _POWER = 1.8, 4.0  # at 5%
+_CRITICAL, _POWER = 1.9, 4.0  # at 5%
+_NONE = 1e-9  # a stray or a ratio that is zero but for rounding
 _CLEAR_OF_ROUNDING = 5.0  # times the largest move that is no shift
 
 
-def lasting(series: Floats, rows: Ints, pvalues: Floats, brief: int) -> Floats:
-    """The p-values by both tests, of steps at rising `rows` with these by the first.
+def lasting(
+    series: Floats, rows: Ints, pvalues: Floats, brief: int, size: float
+) -> tuple[Ints, Floats]:
+    """The rows and p-values by both tests, of steps at rising `rows` with these by the first.
 
     The step with the largest p-value of either kind is dropped, its stretches are joined, and so
-    on. Each step gets the least level of significance at which it would be left. `series` is
-    tamed, and a stretch of `brief` rows is a brief one.
+    on. Each step gets the least level of significance at which it would be left. The rows are
+    those at the level `size`. `series` is tamed, and a stretch of `brief` rows is a brief one.
     """
     sums = np.concatenate([[0.0], np.cumsum(series - series.mean())])
     edges, steps = bounded(rows, len(series)).tolist(), list(range(len(rows)))
 
-    def both(k: int) -> float:
+    def strayed(k: int) -> float:
         start, row, stop = edges[k : k + 3]
         held = ratio(sums[start : row + 1], sums[row : stop + 1], brief)
-        return max(0.05 * (_CRITICAL / max(held, 1e-9)) ** _POWER, float(pvalues[steps[k]]))
+        return float(0.05 * (_CRITICAL / max(held, _NONE)) ** _POWER)
 
-    current, found, least = [both(k) for k in steps], np.empty(len(rows)), 1.0
+    second, found, least = np.array([strayed(k) for k in steps]), np.empty(len(rows)), 1.0
+    rows, in_run = rows.copy(), np.full(len(rows), math.inf)
     while steps:
-        k = current.index(max(current))
-        least = min(least, current[k])
-        k = _to_drop(sums, edges, k, pvalues[steps])
-        found[steps[k]] = least
-        del steps[k], edges[k + 1], current[k]
-        for neighbour in range(max(k - 1, 0), min(k + 1, len(steps))):
-            current[neighbour] = both(neighbour)
-    return found
+        first = pvalues[steps]
+        runs = _best_runs(np.maximum(first, second), np.diff(edges) >= 2 * brief)
+        in_run[steps] = np.minimum(in_run[steps], runs)
+        current = np.maximum(first, np.minimum(second, in_run[steps]))
+        least = min(least, current.max())
+        k = _give_way(sums, edges, int(current.argmax()), first)
+        found[steps[k]], second = least, np.delete(second, k)
+        del steps[k], edges[k + 1]
+        if least >= size:
+            rows[steps] = edges[1:-1]
+        for near in range(max(k - 2, 0), min(k + 2, len(steps))):
+            second[near] = strayed(near)
+    return rows, found
+
+
+def _best_runs(pvalues: Floats, is_long: Bools) -> Floats:
+    """For each step, the least p-value that all in a run with it reach, between long stretches.
+
+    A dropped step counts as a stray against its neighbours, which then against theirs. That clears
+    a queue's episodes, but one missed step would clear a whole staircase. So such a run stands.
+    """
+    import bottleneck
+
+    ends = np.full(_RUN - 1, math.inf)
+    padded = np.concatenate([ends, np.where(is_long[:-1] & is_long[1:], pvalues, math.inf), ends])
+    worst = bottleneck.move_max(padded, _RUN)[_RUN - 1 :]
+    return np.asarray(bottleneck.move_min(worst, _RUN)[_RUN - 1 :])
 
 
 def ratio(before: Floats, after: Floats, brief: int) -> float:
@@ -59,24 +84,34 @@ def ratio(before: Floats, after: Floats, brief: int) -> float:
     ]
     low, high = (0, 1) if levels[0] < levels[1] else (1, 0)
     stray = max(means[low][-1] - levels[low], levels[high] - means[high][0])
-    usual = max(side[-1 - len(side) // 4] - side[len(side) // 4] for side in means)
-    # Ties leave no range, but the tamed series' unit is a usual change.
-    stray = min(stray, _OUTLYING * max(usual, 1 / math.sqrt(width)))
+    if stray > _NONE:
+        usual = max(side[-1 - len(side) // 4] - side[len(side) // 4] for side in means)
+        white = 1 / math.sqrt(width)  # a window mean's spread, were the changes independent
+        stray = min(max(stray, _LEAST_STRAY * white), _OUTLYING * max(usual, white))
     gap = (levels[high] - levels[low]) * shorter / (shorter + _SPENT * (brief - 1))
-    return float(gap / max(stray, 1e-9))
+    return float(gap / max(stray, _NONE))
 
 
-def _to_drop(sums: Floats, edges: list[int], k: int, pvalues: Floats) -> int:
-    """Step k, unless a weaker neighbour would then stand in for it, at the wrong date."""
+def _give_way(sums: Floats, edges: list[int], k: int, pvalues: Floats) -> int:
+    """The step to drop for k: a weaker neighbour, if the two stand for one shift.
 
-    def fit(start: int, row: int, stop: int) -> float:
-        before, after = sums[row] - sums[start], sums[stop] - sums[row]
-        return float(before**2 / (row - start) + after**2 / (stop - row))
+    Step k then takes the better of their rows, in `edges`.
+    """
+
+    def gap_and_fit(start: int, row: int, stop: int) -> tuple[float, float]:
+        before, after = row - start, stop - row
+        gap = (sums[stop] - sums[row]) / after - (sums[row] - sums[start]) / before
+        return gap, gap**2 * before * after
 
     for other in k - 1, k + 1:
         if 0 <= other < len(pvalues) and pvalues[other] >= pvalues[k]:
-            start, stop = edges[min(k, other)], edges[max(k, other) + 2]
-            if fit(start, edges[k + 1], stop) > fit(start, edges[other + 1], stop):
+            start, first, second, stop = edges[min(k, other) : max(k, other) + 3]
+            own, others = (gap_and_fit(start, edges[each + 1], stop)[1] for each in (k, other))
+            if own > others:
+                return other
+            gaps = gap_and_fit(start, first, second)[0] * gap_and_fit(first, second, stop)[0]
+            if gaps > 0 and second - first < min(first - start, stop - second):
+                edges[k + 1] = edges[other + 1]
                 return other
     return k
 

@@ -61,11 +61,12 @@ def search(
         chances = pruning.pvalues[series]
         rows = pruning.rows(series, int(np.count_nonzero(chances < 1)))
         rank = np.argsort(rows)
-        pvalues = lasting(record.series[series], rows[rank], chances[rank], record.brief)
+        own = record.series[series]
+        rows, pvalues = lasting(own, rows[rank], chances[rank], record.brief, 1 - level)
         is_listed = pvalues < 1 - level
         if is_listed.any():
             rank, pvalues = rank[is_listed], pvalues[is_listed]
-            dates = _dates(record, series, rows[rank], level)
+            dates = _dates(record, series, rows[is_listed], level)
             is_crowded = len(proposed[series]) == MOST_CANDIDATES
             found[varying[series]] = Dates(*dates, pvalues, rank, is_crowded)
     return found
