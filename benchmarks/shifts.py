@@ -16,11 +16,12 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import ruptures
+import xarray as xr
 from tqdm import tqdm
 
-import snbs_accessor  # noqa: F401  (adds .snbs)
+import snbs_accessor as snbs
 
-from .coverage_study.models import HELD_OUT, SUITE
+from .coverage_study.models import HELD_OUT, SUITE, Recipe
 from .pages import markdown, write_table
 
 SERIES = {100: 200, 500: 200, 5000: 100}  # of each model, by length
@@ -29,8 +30,21 @@ PEER_SERIES = 20  # of each model, and twice as many with steps: binary segmenta
 STEPPED = ["iid normal", "AR(1) 0.5", "fGn H=0.8", "t(1.5) H=0.5", "lognormal H=0.8"]
 
 
+def whole_units(count, n, rng):
+    """A slow swing whose standard deviation is half of the rounding step."""
+    return np.round(0.15 * snbs.simulate.ARMA(ar=[0.95]).sample(n, count, rng=rng))
+
+
+ROUNDED = {"rounded AR(1) 0.95": Recipe(0.0, whole_units)}
+
+
 def ours(x):
     return pd.Series(x).snbs.changes()["location"].to_numpy()
+
+
+def has_shift(sample):
+    """For each of many series."""
+    return xr.DataArray(sample, dims=("series", "time")).snbs.changes()["count"].to_numpy() > 0
 
 
 def with_usual_penalty(method):
@@ -79,11 +93,11 @@ def turing_f1(found, annotations, margin=5):
 def false_alarms(scale, rng):
     """The percentage of series without a shift that get one."""
     rates = {}
-    for name, model in progress(SUITE | HELD_OUT):
+    for name, model in progress(SUITE | HELD_OUT | ROUNDED):
         rates[name] = row = {}
         for n, count in SERIES.items():
             sample = model.sample(n, math.ceil(scale * count), rng=rng).astype(float)
-            row[f"`changes`, n = {n:,}"] = np.mean([len(ours(x)) > 0 for x in sample])
+            row[f"`changes`, n = {n:,}"] = has_shift(sample).mean()
             if n == LENGTH:
                 seen = sample[:PEER_SERIES]
         for peer, find in PEERS.items():

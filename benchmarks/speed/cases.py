@@ -193,11 +193,18 @@ def of_several_shifts():
         x = stepped(n).to_numpy()
         return Call(name, lambda: method().fit(x).predict(pen=3 * np.log(n)), once=once)
 
+    noise = np.random.default_rng(0).standard_normal((1000, 240))
+    cells = xr.DataArray(noise, dims=("cell", "time")).snbs
     pelt = "ruptures' `KernelCPD`", partial(ruptures.KernelCPD, min_size=5)
     pairs = [
         Pair(changes(10**4, 10), peer(*pelt, 10**4), 1),
         Pair(changes(10**5, 10), peer(*pelt, 10**5, once=True), 0.1),
         Pair(changes(10**6, 100), changes(10**6, 10)),
+        Pair(
+            Call("`changes()`, 1,000 steady cells of 240 values", cells.changes),
+            Call('`trend(method="calibrated")`', partial(cells.trend, method="calibrated")),
+            80,
+        ),
     ]
     if find_spec("ruptures_rs"):  # it is in no extra, as it can clash with ruptures
         port = partial(import_module("ruptures_rs").Binseg, model="l2")
