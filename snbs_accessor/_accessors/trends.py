@@ -224,7 +224,8 @@ def changes(
 
     There is no penalty to tune: each shift must stand out from the series' own noise, which
     may have long memory and heavy tails. A spike, a change of spread and a steady line are no
-    shifts. A slow swing can look like one, and so can an episode such as a flood or a long queue.
+    shifts. The level must also hold on both sides, so a flood or a queue's busy spell is seldom
+    one, and nor is a jump that the series' drift soon undoes. A slow swing can look like one.
     A size that was searched for tends to come out too large.
 
     Parameters
@@ -234,6 +235,7 @@ def changes(
         shift begins at the first row from its date on. A window has those that it spans.
     min_length : int or duration, optional
         The shortest stretch that counts as a level. By default 5 rows, or fewer below 20 values.
+        With 1, a large rise in the newest row is found, and so is a large spike.
     min_shift : float or duration, default 0
         Leave out smaller shifts. It is in the data's units.
     max_changes : int, optional
@@ -260,7 +262,7 @@ def changes(
     Warns
     -----
     MethodWarning
-        If there are more shifts than `max_changes`.
+        If there are more shifts than `max_changes`, or rounded or held values leave one in doubt.
     ConstantSeriesWarning
         If the levels hold no noise.
     ShortSeriesWarning, NonFiniteWarning, TimeAxisWarning

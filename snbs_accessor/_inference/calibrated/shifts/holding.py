@@ -6,6 +6,7 @@ against the farthest that a moving mean strays from either of them towards the o
 """
 
 import math
+from functools import cache
 
 import numpy as np
 
@@ -19,7 +20,7 @@ _RUN = 5  # steps in a row
 _SPENT = 0.5  # of a brief stretch's rows after the first, since a few values can agree by chance
 # The ratio's tail is a power law, fitted on queues and other noise that moves in episodes.
 _CRITICAL, _POWER = 1.9, 4.0  # at 5%
-_NONE = 1e-9  # a stray or a ratio that is zero but for rounding
+_NONE = 1e-6  # a stray or a ratio that is zero but for rounding
 _CLEAR_OF_ROUNDING = 5.0  # times the largest move that is no shift
 
 
@@ -35,12 +36,13 @@ def lasting(
     sums = np.concatenate([[0.0], np.cumsum(series - series.mean())])
     edges, steps = bounded(rows, len(series)).tolist(), list(range(len(rows)))
 
-    def strayed(k: int) -> float:
-        start, row, stop = edges[k : k + 3]
+    @cache
+    def strayed(start: int, row: int, stop: int) -> float:
         held = ratio(sums[start : row + 1], sums[row : stop + 1], brief)
         return float(0.05 * (_CRITICAL / max(held, _NONE)) ** _POWER)
 
-    second, found, least = np.array([strayed(k) for k in steps]), np.empty(len(rows)), 1.0
+    second = np.array([strayed(*edges[k : k + 3]) for k in steps])
+    found, least = np.empty(len(rows)), 1.0
     rows, in_run = rows.copy(), np.full(len(rows), math.inf)
     while steps:
         first = pvalues[steps]
@@ -54,7 +56,7 @@ def lasting(
         if least >= size:
             rows[steps] = edges[1:-1]
         for near in range(max(k - 2, 0), min(k + 2, len(steps))):
-            second[near] = strayed(near)
+            second[near] = strayed(*edges[near : near + 3])
     return rows, found
 
 
