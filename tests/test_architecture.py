@@ -150,7 +150,7 @@ def test_times_follow_their_values_through_windows_nan_and_dask(windows, load):
     values[:, 0] = days
     times = pd.Timestamp("2020") + pd.to_timedelta(days, "D")
     grid = xr.DataArray(values, {"time": times}, ["time", "x"])
-    found = windows(load(grid).snbs)._ask(Span())["days"]
+    found = windows(load(grid).snbs)._open_and_run(Span())["days"]
     assert_close(found, windows(grid).max() - windows(grid).min())
 
 

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .._containers.array_source import ask_array
+from .._containers.array_source import run_on_array
 from .._containers.weights import weights_label
 from .._inference.options import (
     Alternative,
@@ -112,10 +112,10 @@ def ci(
     )
     named = weights_label(weights)
     if isinstance(statistic, list | tuple):
-        results = ask_array(*interval_questions(statistic, options, named), data, axis)
+        results = run_on_array(*interval_questions(statistic, options, named), data, axis)
     else:
         question = interval_question(statistic, options, named)
-        results = ask_array([question], question, data, axis, weights)
+        results = run_on_array([question], question, data, axis, weights)
     estimate, low, high, n, size = results.fields
     found = Interval(estimate, low, high, n.astype(np.int64), size)
     object.__setattr__(found, "_attrs", results.attrs)

@@ -37,6 +37,6 @@ class Calls(ABC, Generic[Result, Table]):
     def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
         """The series along `dim` or the times in `on`, and the windows to answer in."""
 
-    def _ask(self, question: Question) -> Any:
+    def _open_and_run(self, question: Question) -> Any:
         source, windows = self._open(question.options.dim, question.options.on)
-        return source.ask(question, windows)
+        return source.run_and_label(question, windows)

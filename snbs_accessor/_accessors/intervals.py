@@ -175,8 +175,10 @@ def ci(  # type: ignore[misc]  # the first overload does not repeat the options
     if isinstance(statistic, list | tuple):
         questions, together = interval_questions(statistic, options, weights_label(weights))
         source, windows = self._open(dim, on)
-        return source.ask_each(questions, together, windows)
-    return _ask(self, interval_question(statistic, options, weights_label(weights)), weights)
+        return source.run_side_by_side(questions, together, windows)
+    return _run_with_weights(
+        self, interval_question(statistic, options, weights_label(weights)), weights
+    )
 
 
 def test(
@@ -248,11 +250,11 @@ def test(
         dim=dim,
     )
     question = hypothesis_question(value, statistic, options, weights_label(weights))
-    return cast("Result", _ask(self, question, weights))
+    return cast("Result", _run_with_weights(self, question, weights))
 
 
-def _ask(calls: Calls[Result, Table], question: Question, weights: Weights) -> Any:
+def _run_with_weights(calls: Calls[Result, Table], question: Question, weights: Weights) -> Any:
     if weights is None:
-        return calls._ask(question)
+        return calls._open_and_run(question)
     source, windows = calls._open(question.options.dim, question.options.on)
-    return line_up_weights(source, windows, weights).ask(question)
+    return line_up_weights(source, windows, weights).run_and_label(question)

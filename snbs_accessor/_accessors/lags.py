@@ -245,7 +245,7 @@ def test_uncorrelated(
         dim=dim,
     )
     build = partial(of_anomalies, partial(Uncorrelated, lags, variant))
-    return cast("Result", self._ask(choose("test_uncorrelated", build, options)))
+    return cast("Result", self._open_and_run(choose("test_uncorrelated", build, options)))
 
 
 def ar(
@@ -316,10 +316,10 @@ def ar(
         dim=dim,
     )
     build = partial(of_anomalies, partial(Autoregression, order, intercept))
-    return cast("Table", self._ask(choose("ar", build, options)))
+    return cast("Table", self._open_and_run(choose("ar", build, options)))
 
 
 def _by_lag(self: Calls[Result, Table], lags: Lags, options: Options, *, normalize: bool) -> Table:
     source, windows = self._open(options.dim, options.on)
     question = by_lag(lags, windows.spans, options, normalize=normalize)
-    return cast("Table", source.ask(question, windows))
+    return cast("Table", source.run_and_label(question, windows))

@@ -139,7 +139,7 @@ def region(
     question = choose("region", partial(of_anomalies, build), options)
     assert question.axis is not None
     source, windows = self._open(dim, on)
-    answer = source.ask_one(question, windows, "region")
+    answer = source.run_unlabelled(question, windows, "region")
     if note := notes.of_one(answer["estimate"][0, 0], answer.notes[0, 0]):
         raise ValueError(f"There is no region for this series: {notes.describe(note)}")
     return Region(joint_fit(answer), question.axis.labels, statistic, options.confidence_level)

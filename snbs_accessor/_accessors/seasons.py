@@ -4,7 +4,7 @@ from collections.abc import Hashable
 from functools import partial
 from typing import Any
 
-from .._containers.by_row import ask_by_row
+from .._containers.by_row import run_by_row
 from .._inference.options import Options, SeasonLike
 from .._inference.questions.anomalies import Anomalies
 from .._time.reference import reference_rows
@@ -92,7 +92,7 @@ def anomalies(
     source, windows = self._open(dim, on)
     rows = None if reference is None else reference_rows(windows.axis, reference)
     question_for = partial(Anomalies, keep_mean=keep_mean, reference=rows, options=options)
-    result = ask_by_row(source, windows, question_for)
+    result = run_by_row(source, windows, question_for)
     if reference is not None:
         start = "the start" if reference.start is None else reference.start
         stop = "the end" if reference.stop is None else reference.stop

@@ -108,7 +108,7 @@ def trend(
         on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(trend_question(per, options)))
+    return cast("Result", self._open_and_run(trend_question(per, options)))
 
 
 def change(
@@ -203,7 +203,7 @@ def change(
         on=on,
         dim=dim,
     )
-    return cast("Result", self._ask(choose("change", Change, options)))
+    return cast("Result", self._open_and_run(choose("change", Change, options)))
 
 
 def changes(
@@ -297,7 +297,7 @@ def changes(
     )
     source, windows = self._open(dim, on)
     question = changes_question(source, windows, at, min_length, min_shift, max_changes, options)
-    return cast("Table", source.ask(question, windows))
+    return cast("Table", source.run_and_label(question, windows))
 
 
 def changes_question(

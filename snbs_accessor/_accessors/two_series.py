@@ -350,8 +350,8 @@ def corr(
         lags=any(lags),
     )
     if is_list:
-        return cast("Result", aligned.ask_by_lag(question, lags))
-    return cast("Result", aligned.ask(question, lags[0]))
+        return cast("Result", aligned.run_by_lag(question, lags))
+    return cast("Result", aligned.run_and_label(question, lags[0]))
 
 
 def _whole_rows(lags: list[Any]) -> list[int]:
@@ -461,4 +461,4 @@ def regress(
     )
     aligned, terms = line_up_covariates(*self._open(dim, on), x)
     build = partial(Regress, terms, trend, per, estimator)
-    return cast("Table", aligned.ask(choose("regress", build, options)))
+    return cast("Table", aligned.run_and_label(choose("regress", build, options)))

@@ -19,7 +19,7 @@ from .values import not_numeric, unwrap
 from .weights import checked
 
 
-def ask_array(
+def run_on_array(
     questions: Sequence[Question],
     together: Question,
     data: ArrayLike,

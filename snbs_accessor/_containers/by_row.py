@@ -16,7 +16,7 @@ from .running import warning_once
 from .source import Source
 
 
-def ask_by_row(
+def run_by_row(
     source: Source, windows: Windows, question_for: Callable[[ServedRows], Question]
 ) -> Any:
     """`question_for(served)` has one field, and an entry for each row that a window serves.

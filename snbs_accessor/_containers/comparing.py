@@ -21,7 +21,7 @@ from .alignment import Aligned, line_up
 from .alignment.opening import open_other
 from .alignment.rows import pair_with_window
 from .alignment.series import Match, match_series
-from .one_record import ask_jointly, record_of_one, record_of_two
+from .one_record import record_of_one, record_of_two, run_jointly
 from .parts import are_parts_of_one_series, are_separate_periods
 from .results import Results
 from .running import Run, warning_once
@@ -43,10 +43,10 @@ def compare_with_other(
     if separate is not None and separate.paired:
         aligned = line_up(source, windows, other)
         aligned.match.require_same_units()
-        return aligned.ask(separate)
+        return aligned.run_and_label(separate)
     sides = _Sides(source, windows, other, theirs)
     sides.match.check_memory(asked.either, windows, _COPIES)
-    return _first_that_serves(asked, sides.are_periods, sides.ask_jointly, sides.ask_apart)
+    return _first_that_serves(asked, sides.are_periods, sides.run_jointly, sides.run_apart)
 
 
 def compare_with_baseline(source: Source, windows: Windows, label: Any, asked: Comparisons) -> Any:
@@ -59,8 +59,8 @@ def compare_with_baseline(source: Source, windows: Windows, label: Any, asked: C
     return _first_that_serves(
         asked,
         partial(are_parts_of_one_series, windows, baseline),
-        partial(_ask_within_record, source, windows, baseline),
-        partial(_ask_paired if is_paired else _ask_each_window, source, windows, baseline),
+        partial(_run_within_record, source, windows, baseline),
+        partial(_run_paired if is_paired else _run_each_window, source, windows, baseline),
     )
 
 
@@ -97,7 +97,7 @@ class _Sides:
     def are_periods(self) -> bool:
         return are_separate_periods(self.windows, self.theirs.axis, self._baselines())
 
-    def ask_apart(self, question: OfTwoSeries) -> Any:
+    def run_apart(self, question: OfTwoSeries) -> Any:
         side, match = question.side, self.match
         with warning_once():
             ours, attrs = _by_cell(self.source.prepare(side, self.windows), match.ours)
@@ -112,13 +112,13 @@ class _Sides:
         combined = map(partial(_combined, question.combine), ours, theirs)
         return _label(match.labelled, self.windows, question, combined, attrs)
 
-    def ask_jointly(self, question: Question) -> Any:
+    def run_jointly(self, question: Question) -> Any:
         """Each window goes to the question together with its counterpart."""
         record = record_of_two(self.match, self.windows, self.theirs)
         with warning_once():
             self.source.check_axis(self.windows.axis, lags_count=False)
             self.second.check_axis(self.theirs.axis, lags_count=False)
-            results, asked = ask_jointly(record, self.windows, self._baselines(), question)
+            results, asked = run_jointly(record, self.windows, self._baselines(), question)
         return self.match.labelled.label(results, self.windows, asked)
 
     def _baselines(self) -> Spans:
@@ -128,25 +128,25 @@ class _Sides:
         return Spans(starts, np.where(places < 0, starts, stops))
 
 
-def _ask_paired(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
+def _run_paired(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
     """Each window gets the baseline's values at its own times as the input "other"."""
     window = windows.spans.part(slice(baseline, baseline + 1))
     pairing = pair_with_window(windows.axis, int(window.starts[0]), int(window.stops[0]))
     arrays = source.arrays()
     match = Match(source, arrays, [{"other": array} for array in arrays])
-    return Aligned(windows, match, pairing).ask(question)
+    return Aligned(windows, match, pairing).run_and_label(question)
 
 
-def _ask_within_record(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
+def _run_within_record(source: Source, windows: Windows, baseline: int, question: Question) -> Any:
     """Each window goes to the question together with the baseline."""
     source.prepare(question, windows)
     baselines = windows.spans.part(np.full(len(windows.spans), baseline))
     record = record_of_one(source.arrays(), windows.axis)
-    results, asked = ask_jointly(record, windows, baselines, question)
+    results, asked = run_jointly(record, windows, baselines, question)
     return source.label(results, windows, asked)
 
 
-def _ask_each_window(source: Source, windows: Windows, baseline: int, question: OfTwoSeries) -> Any:
+def _run_each_window(source: Source, windows: Windows, baseline: int, question: OfTwoSeries) -> Any:
     results, attrs = _by_cell(source.prepare(question.side, windows), source.arrays())
     rows = slice(baseline, baseline + 1)
     combined = (_combined(question.combine, out, out[..., rows, :, :]) for out in results)

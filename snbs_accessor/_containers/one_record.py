@@ -171,7 +171,7 @@ def check_limits(question: Question, windows: Spans, lengths: Ints, *, is_lazy: 
         limits.check_memory(question, 0, windows, sorted_bytes=_BYTES_A_ROW * lengths.sum())
 
 
-def ask_jointly(
+def run_jointly(
     record: Record, windows: Windows, baselines: Spans, question: Question
 ) -> tuple[Results, Question]:
     """Each window together with its own of the `baselines`, and the input "part" to tell which."""

@@ -85,11 +85,13 @@ class Source(ABC):
         """What a windowed result records about where its times were."""
         return {} if self.named is None else {"on": str(self.named.place.name)}
 
-    def ask(self, question: Question, windows: Windows) -> Any:
+    def run_and_label(self, question: Question, windows: Windows) -> Any:
         run = self.prepare(question, windows)
         return self.label(run.results(self.arrays()), windows, run.question)
 
-    def ask_each(self, questions: Sequence[Question], together: Question, windows: Windows) -> Any:
+    def run_side_by_side(
+        self, questions: Sequence[Question], together: Question, windows: Windows
+    ) -> Any:
         """The answers side by side, along the axis of `together`."""
         arrays = self.arrays()
         self._check_memory(together, windows)
@@ -98,7 +100,7 @@ class Source(ABC):
         shapes = [(*array.shape[:-1], len(windows.spans)) for array in arrays]
         return self.label(side_by_side(parts, shapes), windows, together)
 
-    def ask_one(self, question: Question, windows: Windows, call: str) -> Answer:
+    def run_unlabelled(self, question: Question, windows: Windows, call: str) -> Answer:
         """The bare answer for the one whole series that `call` takes, without its warnings."""
         values = self.only_series(call)
         return self.prepare(question, windows).answer(values).series(0)

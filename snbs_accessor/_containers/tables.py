@@ -26,7 +26,7 @@ def pivots(
     source: Source, windows: Windows, statistic: object, options: Options
 ) -> tuple[pd.Series, Attrs]:
     question = choose("distribution", partial(BlockPivots, statistic, len(windows.axis)), options)
-    answer = source.ask_one(question, windows, "distribution")
+    answer = source.run_unlabelled(question, windows, "distribution")
     values, sizes = answer["pivot"][0], answer["block_size"][0]
     firsts = np.flatnonzero(~np.isnan(sizes))
     size = int(sizes[firsts[0]]) if len(firsts) else np.nan
@@ -41,7 +41,7 @@ def pivots(
 
 def sensitivity(source: Source, windows: Windows, question: Question) -> pd.DataFrame:
     assert isinstance(question, BlockSensitivity)
-    answer = source.ask_one(question, windows, "block_sensitivity")
+    answer = source.run_unlabelled(question, windows, "block_sensitivity")
     table = _table(answer.values, question)
     table.attrs.update(answer.attrs)
     sizes = table.pop("candidate").dropna().astype(np.int64).tolist()

@@ -62,7 +62,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
         series = fit.anomalies[0] + fit.level[0]
         rest = examine(series)
         found = replace(found, **{name: getattr(rest, name) for name in _SLOW})
-    change = _ask(Change(Options(season=season and literal_eval(season))), sample)
+    change = _answer_whole(Change(Options(season=season and literal_eval(season))), sample)
     row, before, after, pvalue = change["location", "before", "after", "pvalue"].ravel()
     if pvalue < _SHIFT_LEVEL:
         step = np.where(np.arange(len(series)) < row, before, after)
@@ -72,7 +72,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
             found = replace(rest, shift=True, shift_location=label_of(int(row)), **kept)
 
     plain = interval_question("mean", Options(block_size=math.isqrt(found.n)))
-    is_quiet = _ask(plain, sample).notes.item() == notes.QUIET_BLOCKS
+    is_quiet = _answer_whole(plain, sample).notes.item() == notes.QUIET_BLOCKS
     return replace(
         found,
         season=season is not None,
@@ -82,7 +82,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
     )
 
 
-def _ask(question: Question, sample: Sample) -> Answer:
+def _answer_whole(question: Question, sample: Sample) -> Answer:
     whole = Spans(np.array([0]), np.array([sample.length]))
     return batch.run(question.for_windows(sample.times, whole, whole=True), sample, whole)
 

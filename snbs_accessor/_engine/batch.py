@@ -26,7 +26,7 @@ def run(question: Question, sample: Sample, spans: Spans) -> Answer:
 def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
     if len(sample) == len(spans) == 1:  # spare a lone series the planning
         series = sample.between(spans.starts.item(), spans.stops.item()).as_floats()
-        answer = missing.ask(question, series, spans.fewest)
+        answer = missing.screen_and_answer(question, series, spans.fewest)
         answer.values, answer.notes = answer.values[:, None], answer.notes[None]
         return answer
     whole = unfilled_answer(question, sample, spans)
@@ -53,12 +53,12 @@ def _run_jobs(question: Question, sample: Sample, spans: Spans) -> Answer:
 
 def _by_stacking(question: Question, sample: Sample, spans: Spans) -> Answer:
     stacked = sample.windows(spans.starts, int(spans.stops[0] - spans.starts[0]))
-    return missing.ask(question, stacked.as_floats(), spans.fewest)
+    return missing.screen_and_answer(question, stacked.as_floats(), spans.fewest)
 
 
 def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
     sample = sample.as_floats()
-    answer, left = missing.ask_windows(question, sample, spans)
+    answer, left = missing.screen_and_answer_windows(question, sample, spans)
 
     unanswered = np.flatnonzero(left)
     series, windows = np.divmod(unanswered, len(spans))
@@ -66,6 +66,6 @@ def _by_sharing(question: Question, sample: Sample, spans: Spans) -> Answer:
     for run in equal_runs(lengths[:, None]):
         for part, _ in split_by_load(run, lengths[run]):
             picked = sample.pick(series[part], spans.starts[windows[part]], lengths[run[0]])
-            found = missing.ask(question, picked.as_floats(), spans.fewest)
+            found = missing.screen_and_answer(question, picked.as_floats(), spans.fewest)
             answer.put(unanswered[part], found)
     return answer

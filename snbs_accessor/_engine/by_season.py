@@ -61,7 +61,7 @@ class _Seeker:
             spans = self.spans.part(windows)
             is_whole = spans.lengths == self.records.spans.lengths[self.owners[windows]]
             for held, places in held_twice(periods, sample.times, spans, is_whole):
-                part, is_used = self._ask(held, some, spans.part(places))
+                part, is_used = self._answer_with(held, some, spans.part(places))
                 cells = series[:, None], windows[places]
                 answer.values[:, *cells], answer.notes[cells] = part.values, part.notes
                 used.update(held * is_used)
@@ -83,7 +83,7 @@ class _Seeker:
                 groups[periods, tuple(records)].append(series)
         return ((periods, np.array(rows), records) for (periods, records), rows in groups.items())
 
-    def _ask(self, periods: Found, sample: Sample, spans: Spans) -> tuple[Answer, bool]:
+    def _answer_with(self, periods: Found, sample: Sample, spans: Spans) -> tuple[Answer, bool]:
         """The answer, and whether it used the season. That must cost no result that plain has."""
         if not periods:
             return self.engine(self.plain, sample, spans), False
@@ -94,7 +94,7 @@ class _Seeker:
             limits.check_memory(question, 0, spans)  # the results are counted already
             answer = self.engine(question, sample, spans)
         except ValueError:  # too much work or memory, or a covariate that is the season
-            return self._ask((), sample, spans)
+            return self._answer_with((), sample, spans)
         is_lost = np.asarray(np.isin(answer.notes, notes.OF_A_SEASON).any(axis=2))
         if is_lost.any():
             series, windows = (np.flatnonzero(is_lost.any(axis=axis)) for axis in (1, 0))

@@ -25,7 +25,7 @@ def refuse_if_asked(question: Question, sample: Sample) -> None:
         )
 
 
-def ask(question: Question, sample: Sample, fewest: int) -> Answer:
+def screen_and_answer(question: Question, sample: Sample, fewest: int) -> Answer:
     """Series with under `fewest` values are silently NaN."""
     for array in sample.inputs.values():
         if not (finite := np.isfinite(array)).all():
@@ -33,12 +33,12 @@ def ask(question: Question, sample: Sample, fewest: int) -> Answer:
             spoiled = np.where(np.isnan(sample.values), np.nan, array)
             sample = sample.with_values(np.where(finite, sample.values, spoiled))
     if sample.length >= fewest and sample.is_clean:
-        return question.ask(sample)
+        return question.answer_and_advise(sample)
 
     answer, usable = screen(question, sample.counts, sample.length, sample.infinite, fewest)
     question.recount(sample, answer)
     for series, clean in _without_missing(question, sample, usable):
-        part = question.ask(clean)
+        part = question.answer_and_advise(clean)
         answer.put(series, part)
         answer.attrs.update(part.attrs)
     return answer
@@ -54,8 +54,10 @@ def screen(
     return answer, usable & ~infinite
 
 
-def ask_windows(question: Question, sample: Sample, spans: Spans) -> tuple[Answer, Bools]:
-    """The question's faster way over every series' windows, and which it leaves to `ask`."""
+def screen_and_answer_windows(
+    question: Question, sample: Sample, spans: Spans
+) -> tuple[Answer, Bools]:
+    """The question's faster way over every series' windows, and which of them it left unanswered."""
     spans, sample = spans.for_each(len(sample), sample.length), sample.joined()
     lengths = counts = spans.lengths
     if sample.counts[0] < sample.length:

@@ -176,7 +176,7 @@ class Question(ABC):
     def width(self) -> int:
         return 1 if self.axis is None else len(self.axis.labels)
 
-    def ask(self, sample: Sample) -> Answer:
+    def answer_and_advise(self, sample: Sample) -> Answer:
         """`answer`, and then the advice."""
         answer = self.answer(sample)
         if sample.alone:

@@ -34,7 +34,7 @@ class Products(Question):
 
 def products(calls, x):
     aligned, terms = line_up_covariates(*calls._open(None), x)
-    return aligned.ask(Products(terms))
+    return aligned.run_and_label(Products(terms))
 
 
 Y = dated(normal(120))

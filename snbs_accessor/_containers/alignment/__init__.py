@@ -28,13 +28,13 @@ class Aligned:
     pairing: Pairing | None
     """None if the rows match one by one, and no lag is asked for."""
 
-    def ask(self, question: Question, lag: int = 0) -> Any:
+    def run_and_label(self, question: Question, lag: int = 0) -> Any:
         """The labelled answers, on the rows that have a partner `lag` rows earlier."""
         results, asked = self.results(question, lag)
         return self.match.labelled.label(results, self.windows, asked)
 
-    def ask_by_lag(self, question: Question, lags: Sequence[int]) -> Any:
-        """The answers of `ask` along an axis "lag". Only the shortest lag gives advice."""
+    def run_by_lag(self, question: Question, lags: Sequence[int]) -> Any:
+        """As `run_and_label`, along an axis "lag". Only the shortest lag gives advice."""
         silent, whole = copy(question), copy(question)
         silent.advice, whole.axis = (), Axis("lag", lags)
         self.match.check_memory(whole, self.windows, copies=2)

@@ -146,7 +146,7 @@ class Comparison(OfTwoSeries):
             answer[EFFECT], answer.notes = self._paired_ratio(sample, other)
             return answer
         gaps = sample.with_values(sample.values - other)
-        found = self.side.ask(gaps)
+        found = self.side.answer_and_advise(gaps)
         estimate, low, high = found[INTERVAL]
         exact = gaps.constant[:, None]
         answer[EFFECT] = difference.paired((estimate, low, high), self.options, exact=exact)
@@ -154,10 +154,13 @@ class Comparison(OfTwoSeries):
 
     def _paired_ratio(self, sample: Sample, other: Floats) -> tuple[Floats, np.ndarray]:
         """The ratios r for which a - r b may have mean zero, as Fieller has it."""
-        top, bottom = self.side.ask(sample), self.side.ask(sample.with_values(other))
+        top, bottom = (
+            self.side.answer_and_advise(sample),
+            self.side.answer_and_advise(sample.with_values(other)),
+        )
         ratio, size = top["estimate"] / bottom["estimate"], np.abs(bottom["estimate"])
         rest = sample.with_values(sample.values - np.nan_to_num(ratio, posinf=0, neginf=0) * other)
-        found = self.side.ask(rest)
+        found = self.side.answer_and_advise(rest)
         own, shared = ((part["high"] - part["low"]) / 2 for part in (found, bottom))
         factor = margins.stretch(self.options)
         room = size**2 - (factor * shared) ** 2

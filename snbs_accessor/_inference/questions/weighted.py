@@ -44,7 +44,7 @@ class Weighted(Question):
         series, totals = np.empty_like(values), np.empty(len(values))
         kernels.influence.weighted_mean(values, weights, counted, series, totals)
         is_weightless = totals == 0
-        answer = self.plain.ask(Sample(series, sample.times, alone=sample.alone))
+        answer = self.plain.answer_and_advise(Sample(series, sample.times, alone=sample.alone))
         answer.put(is_weightless, self.blank(sample.counts[is_weightless]))
         answer.notes[is_weightless] = notes.NO_WEIGHT
         return answer

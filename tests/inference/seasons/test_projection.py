@@ -43,7 +43,7 @@ def leverage_of(projection):
 
 def projection(values, season):
     question = Capture()
-    pd.Series(values[0]).snbs._ask(question)
+    pd.Series(values[0]).snbs._open_and_run(question)
     return Cycles(values, question.times, season).projection(values)
 
 
