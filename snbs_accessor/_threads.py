@@ -53,7 +53,9 @@ def run_all(work: Callable[[_T], _R], pieces: Sequence[_T], *, threaded: bool = 
     if len(pieces) < 2:
         return [work(piece) for piece in pieces]
     if (checkpoint := _state.checkpoint) is None:
-        return _Run(work, pieces).finish(min(thread_count(), len(pieces)) - 1 if threaded else 0)
+        return _WorkQueue(work, pieces).finish(
+            min(thread_count(), len(pieces)) - 1 if threaded else 0
+        )
     results: list[_R] = []
     for piece in pieces:
         checkpoint((len(results) + 1, len(pieces)))
@@ -72,7 +74,7 @@ class OneCall:
         _state.began = self._before
 
 
-def watched(work: float) -> AbstractContextManager[None]:
+def with_progress(work: float) -> AbstractContextManager[None]:
     """Show that a call of about `work` nanoseconds goes on, though it be all in one piece."""
     if work < _WATCHED_WORK or _state.checkpoint is not None:
         return nullcontext()
@@ -92,7 +94,7 @@ def in_worker() -> AbstractContextManager[None]:
     return _working(_state.checkpoint or checkpoint)
 
 
-def turn_with(function: object) -> AbstractContextManager[Any]:
+def lock_for(function: object) -> AbstractContextManager[Any]:
     """A lock to hold while calling a user's function, which may not be safe in threads."""
     with _finding_turn:
         lock: AbstractContextManager[Any] = _turns.setdefault(id(function), threading.RLock())
@@ -108,7 +110,7 @@ def _working(checkpoint: Callable[[tuple[int, int]], None]) -> Iterator[None]:
         _state.checkpoint = before
 
 
-class _Run(Generic[_T, _R]):
+class _WorkQueue(Generic[_T, _R]):
     def __init__(self, work: Callable[[_T], _R], pieces: Sequence[_T]) -> None:
         self.work, self.pieces = work, pieces
         self.waiting = deque(range(len(pieces)))

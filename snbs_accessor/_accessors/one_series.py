@@ -335,7 +335,7 @@ def diagnose(
     source, windows = self._open(dim, on)
     series = windows.axis.arranged_values(source.only_series("diagnose"))
     source.check_axis(windows.axis, lags_count=False)
-    with threads.watched(1000 * len(series)):  # about a microsecond a value
+    with threads.with_progress(1000 * len(series)):  # about a microsecond a value
         return diagnostics.diagnose(
             series, Times(AxisClock(windows.axis)), windows.axis.labels.__getitem__
         )

@@ -20,7 +20,7 @@ from .._inference.options import (
     SeasonLike,
 )
 from .._inference.questions.acf import Lags, by_lag
-from .._inference.questions.change import Change
+from .._inference.questions.change import SingleShift
 from .._inference.questions.ci import interval_question
 from .._inference.questions.distribution import BlockSensitivity
 from .._inference.questions.regress import Regress
@@ -297,7 +297,7 @@ def plot_change(
         dim=dim,
     )
     source, windows = self._open(dim, on)
-    question = choose("change", Change, options)
+    question = choose("change", SingleShift, options)
     name, values, table = tables.of_one(source, windows, question, "plot_change")
     return draw_fits.change(open_axes(ax), name, values, windows.axis.stamps(), table)
 

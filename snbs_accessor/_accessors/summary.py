@@ -10,7 +10,7 @@ import xarray as xr
 from .._containers.units import Quantity
 from .._diagnostics import Diagnosis
 from .._summary import rounding, rows, sections
-from .._summary.page import Column, Section, Summary
+from .._summary.page import Section, Summary, TableColumn
 from .arrays import Interval
 from .base import plain_signature
 from .fdr import fdr
@@ -69,12 +69,12 @@ def summary(result: object) -> Summary:
 def _of_region(region: Region) -> Section:
     centre = region.estimate
     columns = [
-        Column("lag", list(map(str, centre.index)), is_label=True),
-        Column("centre", [rounding.rounded(value, np.nan) for value in centre]),
+        TableColumn("lag", list(map(str, centre.index)), is_label=True),
+        TableColumn("centre", [rounding.rounded(value, np.nan) for value in centre]),
     ]
     title = f"Joint {100 * region.confidence_level:g}% region for {centre.name}"
-    chance = rounding.pvalue(region.pvalue(0.0))
-    finding = f"p {'' if '<' in chance else '= '}{chance} against 0 at every lag"
+    pvalue = rounding.pvalue(region.pvalue(0.0))
+    finding = f"p {'' if '<' in pvalue else '= '}{pvalue} against 0 at every lag"
     return Section(title, [finding], columns, notes=["method shao"])
 
 

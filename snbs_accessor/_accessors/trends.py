@@ -9,7 +9,7 @@ from .._durations import DurationLike, is_duration
 from .._inference.automatic import Build, choose
 from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.question import Question
-from .._inference.questions.change import Change
+from .._inference.questions.change import SingleShift
 from .._inference.questions.changes import Changes, ChangesAt
 from .._inference.questions.trend import Per, trend_question
 from .._time.lookup import locate
@@ -203,7 +203,7 @@ def change(
         on=on,
         dim=dim,
     )
-    return cast("Result", self._open_and_run(choose("change", Change, options)))
+    return cast("Result", self._open_and_run(choose("change", SingleShift, options)))
 
 
 def changes(

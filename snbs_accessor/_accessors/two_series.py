@@ -22,13 +22,13 @@ from .._inference.options import (
     Options,
     SeasonLike,
 )
-from .._inference.questions.compare import comparisons
+from .._inference.questions.compare import plan_comparison
 from .._inference.questions.corr import Correlation
 from .._inference.questions.regress import Regress
 from .._inference.questions.trend import Per
 from .._inference.registry import MethodLike
 from .._inference.statistics import StatisticLike
-from .._inference.two_sides import Comparisons
+from .._inference.two_sides import ComparisonPlan
 from .._windows.base import Windows
 from .base import Calls, Result, Table
 
@@ -147,7 +147,7 @@ def compare(
         on=on,
         dim=dim,
     )
-    question = comparisons(statistic, ratio, paired, options)
+    question = plan_comparison(statistic, ratio, paired, options)
     if isinstance(other, Calls):
         raise TypeError(
             "other must be a series, not windows or an accessor. Pass the data themselves; or cut "
@@ -224,7 +224,7 @@ def compare_windows(
         dim=dim,
     )
     source, windows = self._open(dim, on)
-    question = comparisons(statistic, ratio, paired, options, windows.spans.fewest)
+    question = plan_comparison(statistic, ratio, paired, options, windows.spans.fewest)
     if isinstance(baseline, Calls):
         return cast("Table", _with_other(source, windows, baseline, question))
     if isinstance(baseline, pd.Series | pd.DataFrame | xr.Dataset | xr.DataArray | np.ndarray):
@@ -234,7 +234,7 @@ def compare_windows(
     return cast("Table", compare_with_baseline(source, windows, baseline, question))
 
 
-def _with_other(source: Source, windows: Windows, other: object, asked: Comparisons) -> Any:
+def _with_other(source: Source, windows: Windows, other: object, asked: ComparisonPlan) -> Any:
     theirs = None
     if isinstance(other, Calls):
         other, theirs = other._open(None)

@@ -12,7 +12,7 @@ from .._checks import LimitError
 from .._inference.options import Attrs
 from .._inference.question import Question
 from .._inference.spans import Spans
-from .._inference.two_sides import Comparisons, OfTwoSeries
+from .._inference.two_sides import ComparisonPlan, OfTwoSeries
 from .._types import Floats, Ints
 from .._warnings import SkippedDataWarning, warn
 from .._windows import ranges
@@ -36,7 +36,7 @@ Combine = Callable[[Floats, Floats], Floats]
 
 
 def compare_with_other(
-    source: Source, windows: Windows, other: object, theirs: Windows | None, asked: Comparisons
+    source: Source, windows: Windows, other: object, theirs: Windows | None, asked: ComparisonPlan
 ) -> Any:
     """The other is taken whole, or else window against window of the same label."""
     separate = asked.separate
@@ -49,7 +49,9 @@ def compare_with_other(
     return _first_that_serves(asked, sides.are_periods, sides.run_jointly, sides.run_apart)
 
 
-def compare_with_baseline(source: Source, windows: Windows, label: Any, asked: Comparisons) -> Any:
+def compare_with_baseline(
+    source: Source, windows: Windows, label: Any, asked: ComparisonPlan
+) -> Any:
     """Each window against the one with this label."""
     baseline = _find_baseline(windows, label)
     for question in asked:
@@ -65,7 +67,7 @@ def compare_with_baseline(source: Source, windows: Windows, label: Any, asked: C
 
 
 def _first_that_serves(
-    asked: Comparisons,
+    asked: ComparisonPlan,
     are_parts: Callable[[], bool],
     together: Callable[[Question], Any],
     apart: Callable[[OfTwoSeries], Any],

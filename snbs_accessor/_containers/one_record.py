@@ -38,7 +38,7 @@ _OTHER_METHODS = "For separate series, use method='calibrated' or 'snbs'"
 
 
 @dataclass
-class Record:
+class MergedRecord:
     """The rows of both parts, each once and in time order."""
 
     arrays: list[Any]
@@ -55,17 +55,17 @@ class Record:
     """Whether the labels tell where the parts lay."""
 
 
-def record_of_one(arrays: list[Any], axis: TimeAxis) -> Record:
+def record_of_one(arrays: list[Any], axis: TimeAxis) -> MergedRecord:
     """For windows of one container."""
     ticks = np.arange(len(axis.index)) if axis.key is None else sortable(axis.key)
     order = np.argsort(ticks, kind="stable")
     rows, ticks = np.argsort(order)[axis.positions()], ticks[order]
     clock = _RecordClock(TimeAxis(axis.index, axis.key, axis.is_time, order), ticks, [axis])
     labels = axis.index if axis.key is None else axis.key
-    return Record(arrays, Times(clock), order, ticks, labels, rows, rows)
+    return MergedRecord(arrays, Times(clock), order, ticks, labels, rows, rows)
 
 
-def record_of_two(match: Match, windows: Windows, their_windows: Windows) -> Record:
+def record_of_two(match: Match, windows: Windows, their_windows: Windows) -> MergedRecord:
     ours, theirs = windows.axis, their_windows.axis
     key = times_of_both(ours, theirs)
     labels = ours.index.append(theirs.index) if key is None else key
@@ -82,7 +82,7 @@ def record_of_two(match: Match, windows: Windows, their_windows: Windows) -> Rec
     series = partial(_separate_series, windows, their_windows)
     clock = _RecordClock(axis, ticks, [ours, theirs], series, is_ordered=is_ordered)
     own, other = rows[ours.positions()], rows[len(ours.index) + theirs.positions()]
-    return Record(arrays, Times(clock), order, ticks, labels, own, other, is_ordered)
+    return MergedRecord(arrays, Times(clock), order, ticks, labels, own, other, is_ordered)
 
 
 def times_of_both(ours: TimeAxis, theirs: TimeAxis) -> pd.Index | None:
@@ -172,7 +172,7 @@ def check_limits(question: Question, windows: Spans, lengths: Ints, *, is_lazy: 
 
 
 def run_jointly(
-    record: Record, windows: Windows, baselines: Spans, question: Question
+    record: MergedRecord, windows: Windows, baselines: Spans, question: Question
 ) -> tuple[Results, Question]:
     """Each window together with its own of the `baselines`, and the input "part" to tell which."""
     lengths = windows.spans.lengths + baselines.lengths
@@ -272,14 +272,14 @@ def _differs(ticks: AnyArray) -> Bools:
     return np.append(True, ticks[1:] != ticks[:-1])
 
 
-def _runs(record: Record, stops: Ints) -> Iterator[slice]:
+def _runs(record: MergedRecord, stops: Ints) -> Iterator[slice]:
     loaded = [math.prod(array.shape[:-1]) for array in record.arrays if not is_dask(array)]
     size = max(_ROWS_AT_ONCE // max([*loaded, 1]), 1)
     edges = np.flatnonzero(np.diff(stops // size)) + 1
     return (slice(*ends) for ends in pairwise([0, *edges.tolist(), len(stops)]))
 
 
-def _refuse_shared_times(record: Record, windows: Spans, baselines: Spans) -> None:
+def _refuse_shared_times(record: MergedRecord, windows: Spans, baselines: Spans) -> None:
     """Some windows or cells may overlap the baseline, and get no bounds. Not all may."""
     first_shared = None
     for window in np.flatnonzero(windows.lengths * baselines.lengths).tolist():
@@ -300,7 +300,7 @@ def _refuse_shared_times(record: Record, windows: Spans, baselines: Spans) -> No
         )
 
 
-def _shared_in_every_cell(record: Record, rows: Ints, is_first: Bools) -> str | None:
+def _shared_in_every_cell(record: MergedRecord, rows: Ints, is_first: Bools) -> str | None:
     """Where both parts have a value at one time; "" if a part is empty; None if a cell is apart.
 
     Parts masked with `where` share all labels but no value. Lazy values are not looked at: on one
@@ -346,7 +346,7 @@ def _describe_overlap(labels: pd.Index, ours: Bools, theirs: Bools, *, is_lazy: 
     return text
 
 
-def _merged(record: Record, windows: Spans, baselines: Spans) -> tuple[Ints, AnyArray, Spans]:
+def _merged(record: MergedRecord, windows: Spans, baselines: Spans) -> tuple[Ints, AnyArray, Spans]:
     """The record's rows for each window and its baseline, which part each is of, and the spans."""
     members, rows = [], []
     for spans, places in (windows, record.ours), (baselines, record.theirs):

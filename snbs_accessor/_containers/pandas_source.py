@@ -11,7 +11,7 @@ from .._inference.options import Attrs
 from .._inference.question import Field, Question
 from .._quiet import ignoring
 from .._time.axis import TimeAxis
-from .._time.order_checks import warn_about_sideways
+from .._time.order_checks import warn_about_transposed
 from .._time.places import Column, Place
 from .._time.side_times import may_be_times
 from .._types import AnyArray, Bools
@@ -166,7 +166,7 @@ class PandasSource(Source):
     def check_axis(self, axis: TimeAxis, *, lags_count: bool, by_row: str = "") -> None:
         super().check_axis(axis, lags_count=lags_count, by_row=by_row)
         if axis.key is None and isinstance(self.data, pd.DataFrame):
-            warn_about_sideways(self.data.columns)
+            warn_about_transposed(self.data.columns)
 
     def check_dim(self, dim: Hashable | None) -> None:
         if dim is not None:
@@ -193,7 +193,7 @@ def _read_frame(frame: pd.DataFrame, keys: Collection[Hashable]) -> _Read:
     skipped = {column.name: column for place, column in columns.items() if place not in kept}
     report_skipped(skipped, "pandas", any_left=bool(kept), noun="column")
     stack = np.stack([values.numbers for values in kept.values()], dtype=np.float64)
-    unit = None if numbers else Seconds.holding(stack)
+    unit = None if numbers else Seconds.wide_enough_for(stack)
     return _Read(stack, frame.columns[list(kept)], unit, list(kept))
 
 

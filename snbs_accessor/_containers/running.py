@@ -147,7 +147,7 @@ class Run:
         alone, answers = alone and self._is_whole and series == 1, []
         if self.question.search is not None:
             work += by_season.SEARCH_COST * len(self._windows.axis)
-        with threads.watched(work * series):
+        with threads.with_progress(work * series):
             for values, inputs in groups:
                 values = in_order(values, self.order)
                 inputs = {name: in_order(array, partners) for name, array in inputs.items()}

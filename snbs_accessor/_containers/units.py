@@ -24,7 +24,7 @@ class Seconds:
     text = "s"
 
     @staticmethod
-    def holding(seconds: Floats) -> "Seconds":
+    def wide_enough_for(seconds: Floats) -> "Seconds":
         """Nanoseconds reach to three centuries only."""
         is_long = np.fmax.reduce(np.abs(seconds), axis=None, initial=0) > _CENTURY
         return Seconds("us") if is_long else SECOND

@@ -125,7 +125,7 @@ def _from_numpy(array: AnyArray) -> Values | None:
         if np.datetime_data(array.dtype)[0] in ("Y", "M"):  # which have no fixed length
             return None
         seconds = array / np.timedelta64(1, "s")
-        return Values(seconds, Seconds.holding(seconds))
+        return Values(seconds, Seconds.wide_enough_for(seconds))
     if array.dtype.kind != "O":
         return None
     items = array.ravel()

@@ -12,7 +12,7 @@ from .._engine import batch
 from .._inference import notes, seasons
 from .._inference.options import Options
 from .._inference.question import Answer, Question
-from .._inference.questions.change import Change
+from .._inference.questions.change import SingleShift
 from .._inference.questions.ci import interval_question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
@@ -62,7 +62,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
         series = fit.anomalies[0] + fit.level[0]
         rest = examine(series)
         found = replace(found, **{name: getattr(rest, name) for name in _SLOW})
-    change = _answer_whole(Change(Options(season=season and literal_eval(season))), sample)
+    change = _answer_whole(SingleShift(Options(season=season and literal_eval(season))), sample)
     row, before, after, pvalue = change["location", "before", "after", "pvalue"].ravel()
     if pvalue < _SHIFT_LEVEL:
         step = np.where(np.arange(len(series)) < row, before, after)

@@ -48,9 +48,9 @@ def strongest_cycle(x: Floats) -> float | None:
 
     n, time = len(x), np.arange(len(x))
     power = periodogram(x)
-    surprise = _peak_surprise(power, power)
-    is_clear = bool(surprise.max() > 0)
-    peak = int(np.argmax(power * (surprise > 0) if is_clear else surprise))
+    significance = _peak_significance(power, power)
+    is_clear = bool(significance.max() > 0)
+    peak = int(np.argmax(power * (significance > 0) if is_clear else significance))
     best = optimize.minimize_scalar(
         lambda cycles: -abs(x @ np.exp(2j * np.pi * cycles / n * time)),
         bounds=(peak - 0.6, min(peak + 0.6, n / 2)),
@@ -61,11 +61,11 @@ def strongest_cycle(x: Floats) -> float | None:
         wave = np.exp(2j * np.pi * best.x / n * time)
         rest = periodogram(x - (2 / n * (x @ wave) * wave.conj()).real)
         rest[peak] = power[peak] = best.fun**2 / n
-        is_clear = _peak_surprise(power, rest)[peak] > 2  # the search raises chance peaks too
+        is_clear = _peak_significance(power, rest)[peak] > 2  # the search raises chance peaks too
     return float(best.x) / n if is_clear else None
 
 
-def _peak_surprise(power: Floats, others: Floats) -> Floats:
+def _peak_significance(power: Floats, others: Floats) -> Floats:
     """Positive where `power` stands too far above the local median of `others` for chance."""
     from scipy import ndimage
 
@@ -76,11 +76,11 @@ def _peak_surprise(power: Floats, others: Floats) -> Floats:
         background[j] = np.median(others[1 : 2 * j])
     ratio = power / np.maximum(background, 1e-20 * power.max())
     # Low frequencies are few and get a larger share of the false alarms: yearly cycles lie there.
-    surprise = np.log(_FALSE_PEAK_RATE / (np.maximum(bins, 1) * math.log(len(power))))
+    significance = np.log(_FALSE_PEAK_RATE / (np.maximum(bins, 1) * math.log(len(power))))
     # Less the log chance that an exponential exceeds this multiple of the median of 2 * reach.
     for i in range(reach[-1]):
-        surprise += (i < reach) * np.log1p(ratio / np.maximum(2 * reach - i, 1))
-    return np.where(bins < _FEWEST_CYCLES, -np.inf, surprise)
+        significance += (i < reach) * np.log1p(ratio / np.maximum(2 * reach - i, 1))
+    return np.where(bins < _FEWEST_CYCLES, -np.inf, significance)
 
 
 def outgrows_exponential(deviations: Floats) -> bool:

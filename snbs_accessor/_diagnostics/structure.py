@@ -33,10 +33,10 @@ def examine(series: Floats) -> Diagnosis:
 
     x = x - np.median(x)
     x /= np.abs(x).max()
-    # A lone spike would hide every other feature, so the most extreme values are pulled in.
-    tamed = np.clip(x, *np.quantile(x, [0.005, 0.995], method="nearest"))
-    tamed = tamed if np.ptp(tamed) > 0 else x
-    model = _Regression(time - time[0], tamed / np.abs(tamed).max())
+    # A lone spike would hide every other feature, so the most extreme values are clipped.
+    winsorized = np.clip(x, *np.quantile(x, [0.005, 0.995], method="nearest"))
+    winsorized = winsorized if np.ptp(winsorized) > 0 else x
+    model = _TrendAndCycles(time - time[0], winsorized / np.abs(winsorized).max())
     period, unexplained = np.nan, model.residuals().var()
     for _ in range(_MOST_CYCLES):
         if model.is_exact or (frequency := estimators.strongest_cycle(model.residuals())) is None:
@@ -53,7 +53,7 @@ def examine(series: Floats) -> Diagnosis:
     if not has_slope:  # removing a line that is not there would understate the memory
         d, error, _ = estimators.memory(model.residuals(keep_slope=True))
     if has_slope or found.season:
-        x = x - model.fitted * np.abs(tamed).max()
+        x = x - model.fitted * np.abs(winsorized).max()
     x = x - np.median(x)
     tail, tail_error = estimators.tail_index(x)
     wanders = d - 2 * error > 0.5
@@ -70,7 +70,7 @@ def examine(series: Floats) -> Diagnosis:
     )
 
 
-class _Regression:
+class _TrendAndCycles:
     """Least squares on a constant, a line and the cycles found so far."""
 
     def __init__(self, time: Ints, values: Floats) -> None:

@@ -11,7 +11,7 @@ from .._inference.times import Times
 from .._types import AnyArray, Ints
 
 
-class Pairs(Sample):
+class BroadcastSample(Sample):
     """A series for each joint cell. The arrays keep their own rows, until `take` copies some."""
 
     __slots__ = "input_rows", "rows"
@@ -24,8 +24,8 @@ class Pairs(Sample):
     def __len__(self) -> int:
         return self.rows.size
 
-    def between(self, start: int, stop: int) -> "Pairs":
-        return Pairs(super().between(start, stop), self.rows, self.input_rows)
+    def between(self, start: int, stop: int) -> "BroadcastSample":
+        return BroadcastSample(super().between(start, stop), self.rows, self.input_rows)
 
     def take(self, series: slice | Ints) -> Sample:
         inputs = {
@@ -53,7 +53,7 @@ def sample_of(
             np.arange(math.prod(array.shape[:-1])).reshape(array.shape[:-1]), cells
         )
 
-    return Pairs(own, rows(values), {name: rows(array) for name, array in inputs.items()})
+    return BroadcastSample(own, rows(values), {name: rows(array) for name, array in inputs.items()})
 
 
 def cells_of(values: Any, inputs: Mapping[str, Any]) -> tuple[int, ...]:

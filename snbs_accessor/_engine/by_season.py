@@ -12,7 +12,7 @@ from .._inference.question import Answer, Question, SeasonSearch
 from .._inference.sample import Sample
 from .._inference.seasons import Season
 from .._inference.seasons.periods import Period
-from .._inference.seasons.records import find_cycles, held_twice
+from .._inference.seasons.records import find_cycles, group_by_periods_held
 from .._inference.seasons.search import Found
 from .._inference.spans import Spans
 from .._types import Ints
@@ -60,7 +60,7 @@ class _Seeker:
             windows = np.flatnonzero(np.isin(self.owners, records))
             spans = self.spans.part(windows)
             is_whole = spans.lengths == self.records.spans.lengths[self.owners[windows]]
-            for held, places in held_twice(periods, sample.times, spans, is_whole):
+            for held, places in group_by_periods_held(periods, sample.times, spans, is_whole):
                 part, is_used = self._answer_with(held, some, spans.part(places))
                 cells = series[:, None], windows[places]
                 answer.values[:, *cells], answer.notes[cells] = part.values, part.notes

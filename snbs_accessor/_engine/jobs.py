@@ -11,7 +11,7 @@ from .._inference.question import Answer, Question
 from .._inference.sample import Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Floats, Ints
-from .broadcast import Pairs
+from .broadcast import BroadcastSample
 
 _SHARED_WINDOWS = 1 << 15  # the most windows in a batch that shares its work
 _POOL = 8  # batches in one job, where series differ in their numbers of NaN
@@ -45,7 +45,9 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
     pool = 1 if shares or question.gaps != "close" else _pool(sample)
     for windows, load in batches:
         count = max(int(pool * BATCH_VALUES / load), 1)
-        if isinstance(sample, Pairs):  # whose jobs copy all the time that their windows span
+        if isinstance(
+            sample, BroadcastSample
+        ):  # whose jobs copy all the time that their windows span
             extent = max(int(spans.stops[windows[-1]] - spans.starts[windows[0]]), 1)
             count = min(count, max(_POOL * BATCH_VALUES // extent, 1))
         if pool > 1 and count < series:  # an even number of equal jobs keeps two threads busy
@@ -70,7 +72,7 @@ def split_by_load(items: Ints, load: AnyArray) -> Batches:
         yield items[first:last], float(after[last - 1] - after[first] + load[first])
 
 
-def bulk(question: Question) -> float:
+def memory_factor(question: Question) -> float:
     """How many values each counts as in a batch, so that its working copies stay bounded too."""
     return max(question.work_copies / _BATCH_COPIES, 1)
 
@@ -117,7 +119,7 @@ def _stacked_batches(question: Question, lengths: Ints, skipped: int) -> Batches
         length = max(int(lengths[run[0]]), 1)
         # Costly questions get smaller batches, so that threads share them and progress shows.
         cost = float(question.cost(np.array([float(length)]))[0]) * question.width
-        load = max(length * bulk(question), question.width, cost / _STACKED_NS)
+        load = max(length * memory_factor(question), question.width, cost / _STACKED_NS)
         count = max(int(BATCH_VALUES / load), 1)
         for first in range(0, len(run), count):
             windows = run[first : first + count]

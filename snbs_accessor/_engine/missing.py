@@ -11,7 +11,7 @@ from .._inference.question import Answer, Question
 from .._inference.sample import Gaps, Sample
 from .._inference.spans import Spans
 from .._types import AnyArray, Bools, Floats, Ints
-from .jobs import bulk
+from .jobs import memory_factor
 
 
 def refuse_if_asked(question: Question, sample: Sample) -> None:
@@ -57,7 +57,7 @@ def screen(
 def screen_and_answer_windows(
     question: Question, sample: Sample, spans: Spans
 ) -> tuple[Answer, Bools]:
-    """The question's faster way over every series' windows, and which of them it left unanswered."""
+    """The question's faster way over every series' windows, and which it left unanswered."""
     spans, sample = spans.for_each(len(sample), sample.length), sample.joined()
     lengths = counts = spans.lengths
     if sample.counts[0] < sample.length:
@@ -99,7 +99,7 @@ def _without_missing(
     candidates = np.flatnonzero(usable)
     for run in equal_runs(lengths[candidates, None]):
         length = int(lengths[candidates[run[0]]])
-        batch = max(int(BATCH_VALUES / bulk(question)) // length, 1)
+        batch = max(int(BATCH_VALUES / memory_factor(question)) // length, 1)
         for first in range(0, len(run), batch):
             series = candidates[run[first : first + batch]]
             if length == sample.length:

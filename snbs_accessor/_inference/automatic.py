@@ -36,19 +36,19 @@ def choose(call: str, build: Build, options: Options, **attrs: str | float) -> Q
         question.attrs.update(attrs)
         return question
     *better, default = _METHODS[call]
-    last, ways = _ways(build, replace(options, method=default)), []
+    last, questions = _with_and_without_search(build, replace(options, method=default)), []
     for method in better:
         try:
-            ways += _ways(build, replace(options, method=method))
+            questions += _with_and_without_search(build, replace(options, method=method))
         except ValueError:
             continue
-    ways += last
-    for question in ways:
+    questions += last
+    for question in questions:
         method = question.attrs.get("method", default)  # type: ignore[assignment]
         question.attrs.update(attrs, method=f"auto: {method}")
-    for question, cheaper in pairwise(ways):
+    for question, cheaper in pairwise(questions):
         question.fallback = cheaper
-    return ways[0]
+    return questions[0]
 
 
 def check_method(call: str, options: Options) -> None:
@@ -60,7 +60,7 @@ def check_method(call: str, options: Options) -> None:
         )
 
 
-def _ways(build: Build, options: Options) -> list[Question]:
+def _with_and_without_search(build: Build, options: Options) -> list[Question]:
     """With a search for a season where one can be allowed for, and then without."""
     if options.season is not None:
         return [build(options)]

@@ -10,7 +10,7 @@ from .calibrated.variance import CalibratedVariance
 from .methods.base import Method
 from .methods.bootstrap import Bootstrap, BootstrapMethod
 from .methods.jmp import JMP, JMPMethod
-from .methods.linearization import MEAN, Linearized
+from .methods.linearization import MEAN, LinearizedMethod
 from .methods.mcelroy_jach import McElroyJach, McElroyJachMethod
 from .methods.shao import Shao
 from .methods.snbs import SNBS
@@ -46,7 +46,7 @@ def find_method(given: object, statistic: Statistic) -> Method:
     if isinstance(given, str) and given == "joint":
         raise ValueError("method 'joint' is for compare() only. Here, use method='auto'.")
     if statistic.name == "sharpe":
-        return Linearized(find_method(given, MEAN))
+        return LinearizedMethod(find_method(given, MEAN))
     if isinstance(given, str):
         kinds = _BY_NAME[checks.choice("method", given, ["auto", *_BY_NAME])]
     elif type(given) in _BY_OPTIONS:

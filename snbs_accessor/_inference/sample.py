@@ -9,7 +9,7 @@ from numpy.lib.stride_tricks import sliding_window_view
 
 from .. import _kernels as kernels
 from .._types import AnyArray, Bools, Ints
-from .times import Step, Times
+from .times import Times, Transform
 
 Gaps = Literal["close", "keep", "leave"]
 """NaN are dropped; or keep their place except at the ends, where lags count; or are all left."""
@@ -140,7 +140,7 @@ class Sample:
     def _for_each(self, array: AnyArray) -> AnyArray:
         return array if len(array) == len(self) else np.broadcast_to(array, self.values.shape)
 
-    def _map(self, step: Step) -> "Sample":
+    def _map(self, step: Transform) -> "Sample":
         inputs = {name: step(array) for name, array in self.inputs.items()}
         return Sample(step(self.values), self.times.map(step), inputs, alone=self.alone)
 

@@ -11,7 +11,7 @@ CalendarCycle = Literal["day", "week", "month", "year"]
 Reading = Literal["rows", "ticks", "elapsed", "date"] | CalendarCycle
 """A calendar cycle counts days, weeks, months or years by the local clock: its fraction is the
 phase. "date" counts years as if all were leap years, so that each date has one phase."""
-Step = Callable[[AnyArray], AnyArray]
+Transform = Callable[[AnyArray], AnyArray]
 
 _NAMES_YEARS = re.compile(r"([a-z]+[_ ])?(years?|yr)", re.IGNORECASE)  # but not day_of_year
 
@@ -73,7 +73,7 @@ class Times:
 
     __slots__ = "_known", "_parent", "_step", "clock"
 
-    def __init__(self, clock: Clock, parent: "Times | None" = None, step: Step | None = None):
+    def __init__(self, clock: Clock, parent: "Times | None" = None, step: Transform | None = None):
         self.clock, self._parent, self._step = clock, parent, step
         self._known: dict[Reading, AnyArray] = {}
 
@@ -109,5 +109,5 @@ class Times:
                 self._known[reading] = self._step(self._parent.read(reading))
         return self._known[reading]
 
-    def map(self, step: Step) -> "Times":
+    def map(self, step: Transform) -> "Times":
         return Times(self.clock, self, step)

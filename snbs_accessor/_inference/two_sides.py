@@ -18,7 +18,7 @@ class OfTwoSeries(Question):
         """From the fields of `side` for each series, on the last axis."""
 
 
-class Comparisons(NamedTuple):
+class ComparisonPlan(NamedTuple):
     """The questions that a call allows. With both, how the two sides lie in time decides."""
 
     joint: Question | None

@@ -63,7 +63,7 @@ def pivots(values: Matrix, floors: Vector, size: int, step: int, edge: int, out:
 
 
 @tiered(microseconds=1)
-def pull_in(values: Matrix, low: Vector, high: Vector, out: OutMatrix) -> None:
+def winsorize(values: Matrix, low: Vector, high: Vector, out: OutMatrix) -> None:
     """Write each row clipped, unless its limits are equal, and then centred."""
     n = values.shape[1]
     for row in range(len(values)):

@@ -53,7 +53,7 @@ Tests and benchmarks set this to 0.
 """
 _CALL_STEPS = 10  # what a call costs besides its own steps
 
-_liberties: dict[object, set[str]] = {}  # for each helper, LLVM's fast-math flags
+_fastmath: dict[object, set[str]] = {}  # for each helper, LLVM's fast-math flags
 _primitives: set[object] = set()
 _compiling = threading.RLock()
 if hasattr(os, "register_at_fork"):
@@ -67,13 +67,13 @@ if hasattr(os, "register_at_fork"):
 
 def helper(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a function that kernels call. Outside tiered ones, it may fuse a * b + c."""
-    _liberties[function] = {"contract"}
+    _fastmath[function] = {"contract"}
     return function
 
 
 def summing(function: Callable[_P, _R]) -> Callable[_P, _R]:
     """Mark a helper that may also add in any order, outside tiered kernels, to run in vectors."""
-    _liberties[function] = {"contract", "reassoc"}
+    _fastmath[function] = {"contract", "reassoc"}
     return function
 
 
@@ -176,7 +176,7 @@ def _compiled_callee(function: FunctionType, strict: bool) -> object:
 
     if function in _primitives:
         return getattr(lanes_llvm, function.__name__)
-    if function not in _liberties:
+    if function not in _fastmath:
         return function
-    liberties = False if strict else _liberties[function]
-    return numba.njit(fastmath=liberties, **_INLINED)(_linked(function, strict))
+    fastmath = False if strict else _fastmath[function]
+    return numba.njit(fastmath=fastmath, **_INLINED)(_linked(function, strict))

@@ -15,7 +15,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 
-class _Fit(canvas.Plot):
+class _FitPlot(canvas.Plot):
     """It begins with the series, at `x`. What is fitted is then drawn in `colour`."""
 
     def __init__(self, ax: Axes, values: Floats, times: pd.Index) -> None:
@@ -36,7 +36,7 @@ def trend(
     ax: Axes, name: Hashable, values: Floats, times: pd.Index, periods: Floats, table: pd.DataFrame
 ) -> Axes:
     """`periods` holds each row's time, in the spans that the slope is given for."""
-    plot = _Fit(ax, values, times)
+    plot = _FitPlot(ax, values, times)
     x, colour = plot.x, plot.colour
     found, known = table.iloc[0], np.flatnonzero(np.isfinite(values))
     entries: list[tuple[Any, str]] = []
@@ -46,7 +46,7 @@ def trend(
         (line,) = ax.plot(
             x[rows], level + found["estimate"] * offsets[rows], color=colour, linewidth=2
         )
-        text = f"{found['estimate']:+.3g} per {table.attrs['per']}{_chance(found['pvalue'])}"
+        text = f"{found['estimate']:+.3g} per {table.attrs['per']}{_p_text(found['pvalue'])}"
         entries.append((line, text))
         if np.isfinite(found[["low", "high"]]).all():
             edges = (level + found[bound] * offsets[rows] for bound in ("low", "high"))
@@ -57,7 +57,7 @@ def trend(
 
 
 def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.DataFrame) -> Axes:
-    plot = _Fit(ax, values, times)
+    plot = _FitPlot(ax, values, times)
     x, colour = plot.x, plot.colour
     found, entries = table.iloc[0], []
     if np.isfinite(found["location"]):
@@ -65,13 +65,13 @@ def change(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.
         levels = np.where(np.arange(len(x)) < row, found["before"], found["after"])
         (line,) = ax.plot(x, levels, drawstyle="steps-post", color=colour, linewidth=2)
         when = _when(times[row])
-        text = f"{found['before']:.4g} to {found['after']:.4g} at {when}{_chance(found['pvalue'])}"
+        text = f"{found['before']:.4g} to {found['after']:.4g} at {when}{_p_text(found['pvalue'])}"
         entries.append((line, text))
     return plot.label(name, entries)
 
 
 def changes(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd.DataFrame) -> Axes:
-    plot = _Fit(ax, values, times)
+    plot = _FitPlot(ax, values, times)
     x, colour = plot.x, plot.colour
     found = table.dropna(subset="location")
     if table["count"].isna().all():  # the series could not be searched
@@ -86,7 +86,7 @@ def changes(ax: Axes, name: Hashable, values: Floats, times: pd.Index, table: pd
     text = f"{len(rows):,} shifts" if len(rows) else "no shift found"
     if len(rows) == 1:
         size, pvalue = found[["estimate", "pvalue"]].iloc[0]
-        text = f"{size:+.3g} at {_when(times[rows[0]])}{_chance(pvalue)}"
+        text = f"{size:+.3g} at {_when(times[rows[0]])}{_p_text(pvalue)}"
     entries: list[tuple[Any, str]] = [(line, text)]
     # A shift at a row happened at some time since the row before.
     shades = [
@@ -123,5 +123,5 @@ def coefficients(ax: Axes, name: Hashable, table: pd.DataFrame) -> Axes:
     return plot.finish(effect, "", entries, f"{subject}, {level}")
 
 
-def _chance(pvalue: float) -> str:
+def _p_text(pvalue: float) -> str:
     return "" if np.isnan(pvalue) else f" (p = {pvalue:.2g})"

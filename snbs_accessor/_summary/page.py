@@ -11,7 +11,7 @@ GLUE = "\N{NO-BREAK SPACE}"
 
 
 @dataclass
-class Column:
+class TableColumn:
     heading: str
     cells: list[str]
     is_label: bool = False
@@ -22,7 +22,7 @@ class Section:
     title: str
     findings: list[str] = field(default_factory=list)
     """Sentences above the table."""
-    columns: list[Column] = field(default_factory=list)
+    columns: list[TableColumn] = field(default_factory=list)
     sentences: list[str] = field(default_factory=list)
     """The table's rows in words, for where the table is too wide."""
     headline: str = ""
@@ -60,7 +60,7 @@ def _lines(section: Section) -> Iterator[str]:
         yield from _wrapped(text)
 
 
-def _padded(column: Column) -> list[str]:
+def _padded(column: TableColumn) -> list[str]:
     cells = [_printable(cell).replace(GLUE, " ") for cell in (column.heading, *column.cells)]
     widest = max(map(_width, cells))
     gaps = [" " * (widest - _width(cell)) for cell in cells]
@@ -107,7 +107,7 @@ def _html(section: Section) -> str:
     return "".join(parts)
 
 
-def _html_cells(column: Column) -> list[str]:
+def _html_cells(column: TableColumn) -> list[str]:
     style = "text-align:left" if column.is_label else "text-align:right;white-space:nowrap"
     style += ";padding:0.25em 0.6em"
     return [_tag("th", column.heading, style), *(_tag("td", cell, style) for cell in column.cells)]

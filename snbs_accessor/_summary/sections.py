@@ -10,7 +10,7 @@ import pandas as pd
 from .._inference.notes import MIN_VALUES
 from .._types import Bools, Floats, Ints
 from . import rounding, wording
-from .page import GLUE, Column, Section
+from .page import GLUE, Section, TableColumn
 from .rows import ENTRIES, Rows
 
 Adjust = Callable[[Floats], Floats]
@@ -25,7 +25,7 @@ _MOST_COUNTS = 8  # of terms or lags that get a sentence each
 def section(rows: Rows, adjust: Adjust) -> Section:
     rows = _without_baseline(_named_after_its_column(rows))
     findings: list[str] = []
-    notes = [wording.making(rows, _has_answer(rows))]
+    notes = [wording.provenance(rows, _has_answer(rows))]
     if "earliest" in rows.fields:
         findings, rows = _shifts(rows, adjust)
     elif "pvalue" in rows.fields:
@@ -57,7 +57,7 @@ def _without_baseline(rows: Rows) -> Rows:
     """The baseline's comparison with itself is no finding."""
     if "baseline" not in rows.attrs:
         return rows
-    is_own = (rows.numbers("estimate") == wording.no_effect(rows)) & (rows.numbers("pvalue") == 1)
+    is_own = (rows.numbers("estimate") == wording.null_value(rows)) & (rows.numbers("pvalue") == 1)
     baseline = wording.label(rows.attrs["baseline"])
     for row in np.flatnonzero(is_own).tolist():
         is_own[row] = any(wording.label(label[row]) == baseline for label in rows.labels)
@@ -116,7 +116,7 @@ def _noun(rows: Rows) -> str:
 
 def _effects(rows: Rows, adjust: Adjust) -> list[str]:
     """How many series show an effect. Each term or lag is a family of its own."""
-    pvalues, sizes, null = _pvalues(rows)[0], _sizes(rows), wording.no_effect(rows)
+    pvalues, sizes, null = _pvalues(rows)[0], _sizes(rows), wording.null_value(rows)
     rate, entries = _false_discovery_rate(rows), [x for x in rows.labels if x.name in ENTRIES]
     sentences = []
     for family in _by_entry(rows):
@@ -190,7 +190,7 @@ def _prefixed(name: str, text: str) -> str:
     return f"{name}: {text}" if name else text
 
 
-def _table(rows: Rows) -> tuple[list[Column], list[str]]:
+def _table(rows: Rows) -> tuple[list[TableColumn], list[str]]:
     """The rows as columns of text, and as sentences."""
     records = [_record(rows, row) for row in range(len(rows))]
     sentences = [
@@ -210,7 +210,7 @@ def _table(rows: Rows) -> tuple[list[Column], list[str]]:
         "p": f"p against {rows.attrs['value']:.10g}" if "value" in rows.attrs else "p",
     }
     columns = [
-        Column(
+        TableColumn(
             "" if x.name is None else wording.label(x.name), [*map(wording.label, x.array)], True
         )
         for x in rows.labels
@@ -218,7 +218,7 @@ def _table(rows: Rows) -> tuple[list[Column], list[str]]:
     for key, heading in headings.items():
         cells = [record.get(key, "") for record in records]
         if any(cells) and not (key == "unit" and shared):
-            columns.append(Column(heading, cells, is_label=key in ("date", "unit")))
+            columns.append(TableColumn(heading, cells, is_label=key in ("date", "unit")))
     return columns, sentences
 
 
@@ -227,7 +227,7 @@ def _record(rows: Rows, row: int) -> dict[str, str]:
     record = {"unit": str(rows.units[row])}
     if not _has_answer(rows)[row]:
         return record | {"estimate": "no answer"}
-    size, null, margin = float(_sizes(rows)[row]), wording.no_effect(rows), math.nan
+    size, null, margin = float(_sizes(rows)[row]), wording.null_value(rows), math.nan
     if "low" in rows.fields:
         low, high = (float(rows.numbers(name)[row]) for name in ("low", "high"))
         margin, record["bounds"] = rounding.interval(size, low, high)
@@ -261,9 +261,9 @@ def _sentence(rows: Rows, record: dict[str, str]) -> str:
         parts[0] += " at " + _glued(record["date"])
         parts[0] += " " + _glued(f"({level}: {record['dates']})") if "dates" in record else ""
         parts.append(_glued(f"from {record['levels']}"))
-    if chance := record["p"]:
+    if pvalue := record["p"]:
         against = f" against {rows.attrs['value']:.10g}" if "value" in rows.attrs else ""
-        parts.append(_glued(f"p {'' if chance[0] == '<' else '= '}{chance}{against}"))
+        parts.append(_glued(f"p {'' if pvalue[0] == '<' else '= '}{pvalue}{against}"))
     return ", ".join(filter(None, parts))
 
 

@@ -64,7 +64,7 @@ def _statistic(rows: Rows) -> str:
     return f"weighted {name}" if "weights" in rows.attrs else name
 
 
-def no_effect(rows: Rows) -> float | None:
+def null_value(rows: Rows) -> float | None:
     """The value that the p-values are tests of, if that can be told."""
     if "comparison" in rows.attrs:
         return float("ratio" in str(rows.attrs["comparison"]))
@@ -89,7 +89,7 @@ def label(value: Hashable) -> str:
     return re.sub(r"(?<=-\d\d) 00:00:00$|(?<=-\d\d \d\d:\d\d):00$", "", str(value))
 
 
-def making(rows: Rows, has_answer: Bools) -> str:
+def provenance(rows: Rows, has_answer: Bools) -> str:
     """Such as "720 values; method calibrated; season year"."""
     attrs, parts = rows.attrs, []
     counted = has_answer if has_answer.any() else ~has_answer

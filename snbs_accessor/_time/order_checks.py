@@ -143,7 +143,7 @@ def warn_about_mismatch(
                 return
 
 
-def warn_about_sideways(columns: pd.Index) -> None:
+def warn_about_transposed(columns: pd.Index) -> None:
     """For a table whose rows have no times."""
     if len(columns) >= MIN_VALUES and as_times(columns) is not None:
         warn(

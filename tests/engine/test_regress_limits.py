@@ -105,7 +105,7 @@ def test_fits_take_turns_where_memory_holds_only_one(monkeypatch):
     monkeypatch.setenv("SNBS_NUM_THREADS", "4")
     monkeypatch.setattr(limits, "free_memory", lambda: 2e8)
     monkeypatch.setattr(
-        threads._Run, "finish", lambda self, helpers: pytest.fail(f"{helpers} more")
+        threads._WorkQueue, "finish", lambda self, helpers: pytest.fail(f"{helpers} more")
     )
     y = pd.Series(normal(200_000))
     with pytest.raises(pytest.fail.Exception, match="0 more"):

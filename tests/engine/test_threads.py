@@ -131,7 +131,7 @@ def test_the_time_is_not_shown_early_nor_beside_a_count(monkeypatch, capsys):
         time.sleep(0.02)
         return capsys.readouterr().err
 
-    with threads.watched(1e12):
+    with threads.with_progress(1e12):
         assert not piece(0)
         with threads.OneCall():
             threads._state.began = -9.0

@@ -42,7 +42,7 @@ class CalibratedAutocorrelation(CalibratedMethod):
         self, statistics: Sequence[Statistic], options: Options, sample: Sample, answer: Answer
     ) -> None:
         lags, normalize = np.array([each.lag for each in statistics]), statistics[0].degree == 0
-        # The chance left beyond each bound. The bias has one sign, so no interval is symmetric.
+        # The tail beyond each bound. The bias has one sign, so no interval is symmetric.
         tail = (1 - options.confidence_level) / (2 if options.alternative == "two-sided" else 1)
         (estimate, low, high), note = answer[INTERVAL], answer.notes
         variances, correlations, pairs, errors = lag_errors(sample.values, lags, normalize)

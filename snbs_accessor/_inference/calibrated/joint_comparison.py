@@ -42,7 +42,7 @@ _FEWEST_BEYOND = 2  # values on each side of the indicator's threshold
 
 
 @dataclass(frozen=True, slots=True)
-class Parts:
+class PartEstimates:
     """Arrays are (2, series): the first part, then the second."""
 
     estimates: Floats
@@ -71,7 +71,7 @@ def joint_means(
     ratio: bool = False,
     season: SeasonTerms | None = None,
     positions: Floats | None = None,
-) -> Parts:
+) -> PartEstimates:
     """The means of (series, n) values in time order, where `is_first` is true and where false.
 
     `is_first` and `positions` are (1 or series, n). The means are adjusted for the season, and are
@@ -106,9 +106,9 @@ def joint_means(
 
     shares = spreads * np.sqrt((weights**2).sum(axis=2)).T
     scales = law.scale * shares / np.hypot(*(factors * shares))
-    is_void = _parts_are_season(design)
-    scales = np.where(is_void | design.is_short, np.nan, scales)
-    return Parts(np.where(is_void, np.nan, estimates), scales, law.freedom)
+    is_undefined = _parts_are_season(design)
+    scales = np.where(is_undefined | design.is_short, np.nan, scales)
+    return PartEstimates(np.where(is_undefined, np.nan, estimates), scales, law.freedom)
 
 
 def joint_quantiles(
@@ -118,7 +118,7 @@ def joint_quantiles(
     *,
     season: SeasonTerms | None = None,
     positions: Floats | None = None,
-) -> Parts:
+) -> PartEstimates:
     """As `joint_means`, for the quantiles of the two parts, which `links` hold.
 
     The first part is equally long in all series. The season is taken out of the noise only.
@@ -140,8 +140,8 @@ def joint_quantiles(
     law = scores.wider(indicator)
 
     scales = law.scale * np.sqrt(counts[::-1] / counts.sum())
-    is_void = _parts_are_season(design) | design.is_short
-    return Parts(estimates, np.where(is_void, np.nan, scales), law.freedom, links)
+    is_undefined = _parts_are_season(design) | design.is_short
+    return PartEstimates(estimates, np.where(is_undefined, np.nan, scales), law.freedom, links)
 
 
 def joint_deviations(

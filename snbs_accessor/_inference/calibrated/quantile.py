@@ -27,11 +27,11 @@ from ..._types import Floats, Ints
 from ..methods.base import Uncertainties
 from ..methods.block_size import BlockRule
 from ..methods.centring import Centring
-from ..methods.laws import FromLaw
+from ..methods.laws import ContinuousReference
 from ..methods.linearization import CentredMethod
-from ..methods.margins import StudentLaw
+from ..methods.margins import UnitMarginLaw
 from ..methods.ranks import Ranks, cosines, rank, slow_size
-from ..methods.uncertainty import FromPivot, Link, Linked, Stretched
+from ..methods.uncertainty import BackTransformed, Link, Pivotal, ScaledLink
 from ..statistics import Statistic
 from ..statistics.fit import Fit
 from ..statistics.quantile import SampleQuantile
@@ -66,14 +66,16 @@ class CalibratedQuantile(CalibratedMethod, CentredMethod):
         if values.shape[1] < 3:  # too few to rank, and far too few for bounds
             return statistic.fit(values)
         ranks = rank(values, statistic.q, self.centring)
-        link = Stretched(ranks.link, *_margins(ranks, self.centring))
+        link = ScaledLink(ranks.link, *_margins(ranks, self.centring))
         varies = ranks.link.ordered[:, 0] < ranks.link.ordered[:, -1]
         return _RankFit(values, ranks.link.estimate, varies.astype(np.float64), _no_blocks, link)
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         assert isinstance(fit, _RankFit)
-        shift = FromPivot(np.zeros(len(rows)), np.ones(len(rows)), FromLaw(StudentLaw()))
-        yield rows, math.nan, Linked(shift, fit.link.take(rows))
+        shift = Pivotal(
+            np.zeros(len(rows)), np.ones(len(rows)), ContinuousReference(UnitMarginLaw())
+        )
+        yield rows, math.nan, BackTransformed(shift, fit.link.take(rows))
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return 120 * lengths + 5000

@@ -33,7 +33,7 @@ _HARMONIC_ROUNDING = 1e-11
 _SCALE_COSINES = 32  # those that carry 98% of the mean's recursive scale
 
 
-class Regression(NamedTuple):
+class RegressionFit(NamedTuple):
     """The terms are the intercept, then the covariates. Unanswerable entries are NaN."""
 
     estimate: Floats
@@ -58,7 +58,7 @@ def regress(
     positions: Floats | None = None,
     gls: bool = False,
     intercept: bool = True,
-) -> Regression:
+) -> RegressionFit:
     """Regress (series, n) values on a constant and (1 or series, covariates, n) covariates.
 
     The season's terms are fitted but not reported, and count as centred. `positions` are the rows'
@@ -108,10 +108,10 @@ def regress(
     is_constant = design.is_constant[:, :reported] | each[:, None]
     is_collinear = design.is_collinear[:, :reported] | each[:, None]
     is_short = design.is_short | each
-    is_void = np.column_stack([is_collinear.any(axis=1), is_constant | is_collinear])
-    estimate[is_void] = scale[is_void | is_short[:, None]] = np.nan
+    is_undefined = np.column_stack([is_collinear.any(axis=1), is_constant | is_collinear])
+    estimate[is_undefined] = scale[is_undefined | is_short[:, None]] = np.nan
     is_exact &= ~is_short
-    return Regression(
+    return RegressionFit(
         estimate, Student(scale, freedom), is_constant, is_collinear, is_short, is_exact
     )
 

@@ -9,8 +9,8 @@ import numpy as np
 
 from ..._types import Floats
 from ..batches import rescale
-from ..methods.linearization import Linearization, Linearized
-from ..methods.uncertainty import Stretched
+from ..methods.linearization import Linearization, LinearizedMethod
+from ..methods.uncertainty import ScaledLink
 from ..statistics import Statistic
 from .mean import CalibratedMean, CalibratedMethod, mean_margin
 
@@ -21,7 +21,7 @@ _FEW_VALUES = 6
 """The effective sample size below which a series has not shown how far it swings."""
 
 
-class CalibratedVariance(CalibratedMethod, Linearized):
+class CalibratedVariance(CalibratedMethod, LinearizedMethod):
     statistics = ("var", "std")
 
     def __init__(self) -> None:
@@ -36,7 +36,7 @@ class CalibratedVariance(CalibratedMethod, Linearized):
         hidden = np.hypot(lost, _unseen_tail(working))
         above = np.hypot(1, np.nan_to_num(hidden / mean_margin(linear.series), posinf=0))
         above *= np.hypot(1, _FEW_VALUES / _effective_size(anomalies))
-        return replace(linear, link=Stretched(linear.link, np.ones(len(values)), above))
+        return replace(linear, link=ScaledLink(linear.link, np.ones(len(values)), above))
 
 
 def _unseen_tail(values: Floats) -> Floats:

@@ -14,8 +14,8 @@ from ..statistics import Statistic
 from ..statistics.fit import Fit, Pivots
 from .block_sampling import sample_blocks
 from .block_size import BlockRule
-from .laws import FromLaw, FromPivots, Law
-from .uncertainty import FromPivot, Uncertainty
+from .laws import ContinuousReference, EmpiricalReference, Law
+from .uncertainty import Pivotal, Uncertainty
 
 Uncertainties = Iterator[tuple[Ints, float, Uncertainty]]
 """Groups of rows, each with its block size (NaN if none) and its uncertainty."""
@@ -85,7 +85,7 @@ class BlockMethod(Method):
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         for group, size, pivots in sample_blocks(fit, rows, counts, rule):
             cautions = self.adjust(pivots, rule)
-            uncertainty = FromPivot.of(fit, group, FromPivots(pivots))
+            uncertainty = Pivotal.of(fit, group, EmpiricalReference(pivots))
             uncertainty.cautions = cautions
             yield group, size, uncertainty
 
@@ -109,7 +109,7 @@ class LawMethod(Method):
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         law = self.law(take(fit.values, rows), fit.estimate[rows], fit.scale[rows])
-        yield rows, math.nan, FromPivot.of(fit, rows, FromLaw(law))
+        yield rows, math.nan, Pivotal.of(fit, rows, ContinuousReference(law))
 
 
 def whole_part(number: float) -> int:

@@ -26,7 +26,7 @@ def is_too_quiet(quiet: Ints, blocks: Ints) -> Bools:
     return 100 * quiet > blocks
 
 
-def heed_quiet(pivots: Pivots, rule: BlockRule) -> Ints | None:
+def floor_or_note_quiet(pivots: Pivots, rule: BlockRule) -> Ints | None:
     """Under the default rule, floor the scales of rows that are too quiet. Else note those rows."""
     if pivots.quiet is None or pivots.floored is None:
         return None

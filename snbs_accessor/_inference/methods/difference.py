@@ -15,7 +15,7 @@ from . import margins
 
 Interval = tuple[Floats, Floats, Floats]
 """The estimate and its low and high bounds, found with `side_options`."""
-Comparison = tuple[Floats, Floats, Floats, Floats]
+Contrast = tuple[Floats, Floats, Floats, Floats]
 """The estimate, its low and high bounds, and the p-value."""
 
 
@@ -29,7 +29,7 @@ class _Margins(NamedTuple):
         return _Margins(*(np.where(where, *pair) for pair in zip(flipped, self, strict=True)))
 
     def times(self, factor: float) -> "_Margins":
-        below, above = (margins.stretched(margin, factor) for margin in self[1:])
+        below, above = (margins.scaled(margin, factor) for margin in self[1:])
         return _Margins(self.estimate, below, above)
 
 
@@ -38,7 +38,7 @@ def side_options(options: Options) -> Options:
     return replace(options, confidence_level=margins.LEVEL, alternative="two-sided")
 
 
-def paired(interval: Interval, options: Options, *, exact: Bools | bool = False) -> Comparison:
+def paired(interval: Interval, options: Options, *, exact: Bools | bool = False) -> Contrast:
     """For paired series, from the interval of their differences. `exact` marks constant ones."""
     with np.errstate(all="ignore"):
         found = _margins(interval, nonnegative=False)
@@ -53,7 +53,7 @@ def compare(
     ratio: bool = False,
     nonnegative: bool = False,
     exact: Bools | bool = False,
-) -> Comparison:
+) -> Contrast:
     """The first less the second, or over it. `exact` marks where both series are constant.
 
     `nonnegative` says that the statistic cannot be negative, and its bounds were cut off at 0.
@@ -70,7 +70,7 @@ def compare(
 def _margins(interval: Interval, nonnegative: bool) -> _Margins:
     estimate, low, high = (np.asarray(part, float) for part in interval)
     below, above = np.maximum(estimate - low, 0.0), np.maximum(high - estimate, 0.0)
-    if nonnegative:  # a margin that was cut off would be too short once it is stretched
+    if nonnegative:  # a margin that was cut off would be too short once it is scaled
         below = np.where(low <= 0, np.maximum(below, above), below)
     unknown = np.isnan(below + above)
     return _Margins(estimate, np.where(unknown, np.nan, below), np.where(unknown, np.nan, above))
@@ -87,11 +87,11 @@ def _difference(a: _Margins, b: _Margins, weight: Floats | float) -> _Margins:
     return _Margins(estimate, combined(a.below, b.above), combined(a.above, b.below))
 
 
-def _ratio(a: _Margins, b: _Margins, options: Options, exact: Bools | bool) -> Comparison:
+def _ratio(a: _Margins, b: _Margins, options: Options, exact: Bools | bool) -> Contrast:
     """The stretch of ratios r around the estimate for which a - r b may be zero (Fieller's way)."""
     a, b = a.negated(b.estimate < 0), b.negated(b.estimate < 0)
     b = b._replace(estimate=np.abs(b.estimate))  # no -0.0
-    estimate, factor = a.estimate / b.estimate, margins.stretch(options)
+    estimate, factor = a.estimate / b.estimate, margins.level_factor(options)
     top, bottom = a.times(abs(factor)), b.times(abs(factor))
     low, high = 0.0 - _highest_ratio(top.negated(), bottom), _highest_ratio(top, bottom)
     if factor < 0:

@@ -30,7 +30,7 @@ class Reference(ABC):
     def tails(
         self, estimate: Floats, scale: Floats, value: float, fold: bool
     ) -> tuple[Floats, Floats]:
-        """The chances that a lower bound is at most `value`, and an upper bound at least it."""
+        """The p-values: that a lower bound is at most `value`, and an upper bound at least it."""
 
 
 class Law(Protocol):
@@ -39,7 +39,7 @@ class Law(Protocol):
     def cdf(self, t: Floats, absolute: bool) -> Floats: ...
 
 
-class FromLaw(Reference):
+class ContinuousReference(Reference):
     """A continuous distribution."""
 
     def __init__(self, law: Law) -> None:
@@ -56,7 +56,7 @@ class FromLaw(Reference):
         return 1 - below, 1 - below if fold else below
 
 
-class FromPivots(Reference):
+class EmpiricalReference(Reference):
     """The pivots of blocks or resamples, which it reorders."""
 
     counts: Ints

@@ -20,7 +20,7 @@ from .base import Method, Uncertainties
 from .block_size import BlockRule
 from .centring import Centring
 from .ranks import cosines, rank, slow_size
-from .uncertainty import FromPivot, Link, Linked
+from .uncertainty import BackTransformed, Link, Pivotal
 
 
 @dataclass(frozen=True, slots=True)
@@ -114,7 +114,7 @@ class CentredMethod(Method):
         return method
 
 
-class Linearized(CentredMethod):
+class LinearizedMethod(CentredMethod):
     statistics: tuple[str, ...] = ("quantile", "var", "std", "sharpe")
 
     def __init__(self, of_mean: Method) -> None:
@@ -141,8 +141,8 @@ class Linearized(CentredMethod):
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         assert isinstance(fit, _LinearizedFit)
         for group, size, mean in self.of_mean.uncertainties(fit.mean, rows, counts, rule):
-            assert isinstance(mean, FromPivot)
-            yield group, size, Linked(mean, fit.link.take(group))
+            assert isinstance(mean, Pivotal)
+            yield group, size, BackTransformed(mean, fit.link.take(group))
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return 60 * lengths + 3 * self.of_mean.cost(MEAN, lengths, rule)

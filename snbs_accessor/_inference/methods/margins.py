@@ -17,7 +17,7 @@ _POINT = 2.4469118511449786  # Student's, at LEVEL
 _TOUCHING = 1 + 1e-12  # tied data put a bound exactly at zero, which rounding must not exclude
 
 
-class StudentLaw:
+class UnitMarginLaw:
     """That law, scaled so that the 95% point of its size is 1."""
 
     def quantile(self, p: float, absolute: bool) -> Floats:
@@ -36,14 +36,14 @@ def conclude(
     estimate: Floats, below: Floats, above: Floats, options: Options, exact: Bools | bool
 ) -> tuple[Floats, Floats, Floats]:
     """The low and high bounds, and the p-value for an effect of zero."""
-    factor = stretch(options)
+    factor = level_factor(options)
     down, up = (below, above) if factor >= 0 else (above, below)
-    low, high = estimate - stretched(down, factor), estimate + stretched(up, factor)
-    chance = pvalue(distance(estimate, below, above), options.alternative, exact)
-    return *open_ends(low, high, options.alternative), chance
+    low, high = estimate - scaled(down, factor), estimate + scaled(up, factor)
+    size = distance(estimate, below, above)
+    return *open_ends(low, high, options.alternative), pvalue(size, options.alternative, exact)
 
 
-def stretch(options: Options) -> float:
+def level_factor(options: Options) -> float:
     """What turns a 95% margin into the one asked for. Negative for one side under 50%."""
     from scipy.special import stdtrit
 
@@ -53,7 +53,7 @@ def stretch(options: Options) -> float:
     return float(stdtrit(_FREEDOM, (1 + level) / 2 if is_two_sided else level)) / _POINT
 
 
-def stretched(margin: Floats, factor: float) -> Floats:
+def scaled(margin: Floats, factor: float) -> Floats:
     return factor * (margin if factor else np.minimum(margin, 0.0))  # 0 * inf is 0 here
 
 
@@ -76,8 +76,8 @@ def pvalue(distance: Floats, alternative: str, exact: Bools | bool) -> Floats:
     from scipy.special import stdtr
 
     if alternative == "two-sided":
-        chance = 2 * stdtr(_FREEDOM, -_POINT * np.abs(distance))
+        tail = 2 * stdtr(_FREEDOM, -_POINT * np.abs(distance))
     else:
-        chance = stdtr(_FREEDOM, _POINT * (distance if alternative == "less" else -distance))
-    chance = np.where(exact & (distance == 0), 1.0, chance)
-    return np.where(exact, chance, np.maximum(chance, np.finfo(float).tiny))
+        tail = stdtr(_FREEDOM, _POINT * (distance if alternative == "less" else -distance))
+    tail = np.where(exact & (distance == 0), 1.0, tail)
+    return np.where(exact, tail, np.maximum(tail, np.finfo(float).tiny))

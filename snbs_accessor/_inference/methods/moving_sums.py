@@ -56,12 +56,12 @@ def _segment_sums(segments: Floats, size: int, taper: Floats, level: Floats | No
     largest = np.maximum.accumulate(sizes[:, size - 1 :: -1], axis=1)[:, ::-1][:, :run]
     largest = np.maximum(largest, np.maximum.accumulate(sizes[:, size - 1 :], axis=1))
     threshold = 0.02 * largest.max(axis=1, keepdims=True)
-    drowned = largest < threshold
-    redo = np.flatnonzero(drowned.any(axis=1))
+    is_swamped = largest < threshold
+    redo = np.flatnonzero(is_swamped.any(axis=1))
     if len(redo):
         small = np.where(sizes[redo] < threshold[redo], segments[redo], 0.0)
         again = _segment_sums(small, size, taper, None if level is None else level[redo])
-        sums[redo] = np.where(drowned[redo], again, sums[redo])
+        sums[redo] = np.where(is_swamped[redo], again, sums[redo])
     return sums
 
 

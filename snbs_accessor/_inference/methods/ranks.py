@@ -37,7 +37,7 @@ def rank(values: Floats, q: float, centring: Centring) -> Ranks:
     link = QuantileFunction.of(values, centring.weights, q)
     rest, cut = _above(values, link, q, centring)
     if centring.cycle is not None:
-        _take_out(_chance_above(values, centring.cycle, link.estimate), rest)
+        _take_out(_probability_above(values, centring.cycle, link.estimate), rest)
     raw_scores = normal_scores(values, link.ordered)
     scores, rest = centring.anomalies(raw_scores), centring.anomalies(rest)
     return Ranks(link, raw_scores, scores, _take_out(scores, rest), rest, cut)
@@ -81,13 +81,13 @@ def _above(
     return marks, -score
 
 
-def _chance_above(values: Floats, cycle: Floats, cut: Floats) -> Floats:
+def _probability_above(values: Floats, cycle: Floats, cut: Floats) -> Floats:
     """The likely cycle of the indicator, which is too steep to learn from it alone."""
     from scipy import special
 
     spread = math.sqrt(math.pi / 2) * np.abs(values - cycle).mean(axis=1, keepdims=True)
-    chance = special.ndtr(np.nan_to_num((cycle - cut[:, None]) / spread))
-    return np.asarray(chance - chance.mean(axis=1, keepdims=True))
+    probability = special.ndtr(np.nan_to_num((cycle - cut[:, None]) / spread))
+    return np.asarray(probability - probability.mean(axis=1, keepdims=True))
 
 
 def _take_out(part: Floats, series: Floats) -> Floats:

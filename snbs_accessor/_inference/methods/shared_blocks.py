@@ -18,7 +18,7 @@ from ..statistics.fit import FLOOR_SHARE, QUIET_SHARE, zero_tolerance
 from .block_sampling import is_too_quiet, must_double
 from .block_size import BlockRule
 from .laws import Reference, rank, tail_shares
-from .uncertainty import FromPivot
+from .uncertainty import Pivotal
 
 _FEW = 48  # blocks in a window, too few for neighbours to share a search
 _DEEPEST = 24  # the longest list of extreme pivots that beats a quickselect
@@ -30,7 +30,7 @@ def can_share(statistics: Sequence[Statistic], rule: BlockRule) -> bool:
 
 def sample_windows(
     statistic: Statistic, sample: Sample, spans: Spans, counts: Ints, rule: BlockRule
-) -> Iterator[tuple[Ints, int, FromPivot]]:
+) -> Iterator[tuple[Ints, int, Pivotal]]:
     """Yield groups of windows over one series, with their block size and uncertainty.
 
     `counts` holds each window's values that are not NaN. Short, constant, infinite and extreme
@@ -123,13 +123,13 @@ class _SharedBlocks:
     def only(self, windows: Bools) -> "_SharedBlocks":
         return _SharedBlocks(self.moments, self.firsts[windows], self.totals[windows])
 
-    def uncertainty(self, estimate: Floats, scale: Floats, rule: BlockRule) -> FromPivot:
+    def uncertainty(self, estimate: Floats, scale: Floats, rule: BlockRule) -> Pivotal:
         quiet, limits = np.empty_like(self.totals), 1 / (QUIET_SHARE * scale)
         kernels.shared_blocks.count_above(self.moments[1], self.firsts, self.totals, limits, quiet)
         too_quiet = is_too_quiet(quiet, self.counts)
         fits = np.empty((3, len(estimate)))
         fits[0], fits[1], fits[2] = estimate, zero_tolerance(estimate, scale), np.inf
-        uncertainty = FromPivot(estimate, scale, _FromSharedBlocks(self, fits))
+        uncertainty = Pivotal(estimate, scale, _SharedReference(self, fits))
         if rule.named:
             uncertainty.cautions = notes.QUIET_BLOCKS * too_quiet
         else:
@@ -137,7 +137,7 @@ class _SharedBlocks:
         return uncertainty
 
 
-class _FromSharedBlocks(Reference):
+class _SharedReference(Reference):
     counts: Ints
 
     def __init__(self, blocks: _SharedBlocks, fits: Floats) -> None:

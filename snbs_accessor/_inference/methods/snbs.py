@@ -3,7 +3,7 @@
 from ..._types import Ints
 from ..statistics.fit import Pivots
 from .base import BlockMethod
-from .block_sampling import heed_quiet
+from .block_sampling import floor_or_note_quiet
 from .block_size import BlockRule
 
 
@@ -13,4 +13,4 @@ class SNBS(BlockMethod):
     shares_lags = True
 
     def adjust(self, pivots: Pivots, rule: BlockRule) -> Ints | None:
-        return heed_quiet(pivots, rule)
+        return floor_or_note_quiet(pivots, rule)

@@ -1,4 +1,4 @@
-"""What a method knows about some estimates: bounds at any level, and a value's chances."""
+"""What a method knows about some estimates: bounds at any level, and p-values."""
 
 from abc import ABC, abstractmethod
 from dataclasses import dataclass
@@ -13,7 +13,7 @@ from .laws import Reference
 
 
 def tail_share(side: str, level: float) -> float:
-    """The chance left beyond one bound, or beyond both of a symmetric interval."""
+    """The probability left beyond one bound, or beyond both of a symmetric interval."""
     return (1 - level) / (2 if side == "equal-tailed" else 1)
 
 
@@ -31,7 +31,7 @@ class Uncertainty(ABC):
 
     @abstractmethod
     def tails(self, value: float, fold: bool) -> tuple[Floats, Floats]:
-        """The chances that a lower bound is at most `value`, and an upper bound at least it.
+        """The p-values: that a lower bound is at most `value`, and an upper bound at least it.
 
         With `fold`, the bounds are those of symmetric intervals.
         """
@@ -41,7 +41,7 @@ class Uncertainty(ABC):
         """The estimate's distance from `value`, in units of the method's scale."""
 
 
-class FromPivot(Uncertainty):
+class Pivotal(Uncertainty):
     """An estimate and a scale, with the distribution of the error over the scale."""
 
     def __init__(self, estimate: Floats, scale: Floats, reference: Reference) -> None:
@@ -49,7 +49,7 @@ class FromPivot(Uncertainty):
         self.counts = reference.counts
 
     @classmethod
-    def of(cls, fit: Fit, rows: Ints, reference: Reference) -> "FromPivot":
+    def of(cls, fit: Fit, rows: Ints, reference: Reference) -> "Pivotal":
         return cls(take(fit.estimate, rows), take(fit.scale, rows), reference)
 
     def bounds(self, side: str, level: float) -> tuple[Floats, Floats, Ints]:
@@ -98,15 +98,15 @@ class Link(ABC):
 
 
 @dataclass(frozen=True, slots=True)
-class Stretched(Link):
+class ScaledLink(Link):
     """A link whose shifts count `below` times going down, and `above` times going up."""
 
     link: Link
     below: Floats
     above: Floats
 
-    def take(self, rows: Ints) -> "Stretched":
-        return Stretched(self.link.take(rows), take(self.below, rows), take(self.above, rows))
+    def take(self, rows: Ints) -> "ScaledLink":
+        return ScaledLink(self.link.take(rows), take(self.below, rows), take(self.above, rows))
 
     def value(self, shift: Floats) -> Floats:
         return self.link.value(shift * self._factor(shift))
@@ -122,10 +122,10 @@ class Stretched(Link):
         return np.where(shift > 0, self.above, self.below)
 
 
-class Linked(Uncertainty):
+class BackTransformed(Uncertainty):
     """The uncertainty of an influence series' mean, carried over to the statistic."""
 
-    def __init__(self, mean: FromPivot, link: Link) -> None:
+    def __init__(self, mean: Pivotal, link: Link) -> None:
         self.scale, self.reference, self.link = mean.scale, mean.reference, link
         self.counts, self.cautions = mean.counts, mean.cautions
 
@@ -149,5 +149,5 @@ class Linked(Uncertainty):
         least, most = self.link.shifts(value)
         return least.clip(-far, far), most.clip(-far, far)
 
-    def _from(self, shift: Floats) -> FromPivot:
-        return FromPivot(-shift, self.scale, self.reference)
+    def _from(self, shift: Floats) -> Pivotal:
+        return Pivotal(-shift, self.scale, self.reference)

@@ -19,12 +19,12 @@ from ..sample import Sample
 from ..spans import Spans
 from ..statistics import Autocovariance
 from .estimation import Estimation
-from .seasonal import Seasonal
+from .seasonal import SeasonallyAdjusted
 
 Lags = int | Iterable[int] | None
 
-_TEAM = 24  # the most lags that share a pass over the values, which bounds the memory
-_LONG = 20_000  # values, from which threads share each team's work instead of taking a team each
+_LAGS_AT_ONCE = 24  # the most lags that share a pass over the values, which bounds the memory
+_LONG = 20_000  # values, from which threads share each group of lags instead of taking one each
 
 
 def default_lags(length: int) -> int:
@@ -49,7 +49,9 @@ def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> 
 
 def _at_lags(lags: list[int], normalize: bool, options: Options) -> Question:
     statistics = [Autocovariance(lag, normalize=normalize) for lag in lags]
-    return Seasonal.if_asked(ByLag(statistics, Bounds(options), options, Axis("lag", lags)))
+    return SeasonallyAdjusted.if_asked(
+        ByLag(statistics, Bounds(options), options, Axis("lag", lags))
+    )
 
 
 class ByLag(Estimation):
@@ -57,7 +59,7 @@ class ByLag(Estimation):
         if self.method.bounds_all_lags:
             self.method.fill_lags(self.statistics, self.options, sample, answer)
         elif self.method.shares_lags and self.width > 1:
-            self._fill_by_teams(rule, sample, answer)
+            self._fill_in_groups(rule, sample, answer)
         else:
             fitter = partial(self.method.fit, values=sample.values)
             threads.run_all(
@@ -69,30 +71,30 @@ class ByLag(Estimation):
     def _work(self, sample: Sample) -> float:
         return float(self.cost(np.array([float(sample.length)]))[0]) * len(sample) * self.width
 
-    def _fill_by_teams(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
-        """Lags share their passes over the values, in teams that keep the memory bounded."""
+    def _fill_in_groups(self, rule: BlockRule, sample: Sample, answer: Answer) -> None:
+        """Lags share their passes over the values, in groups that keep the memory bounded."""
         entries = [i for i, each in enumerate(self.statistics) if each.lag < sample.length]
         answer.notes[:] = notes.SHORT
-        count = -(-len(entries) // _TEAM)
-        teams = [
+        count = -(-len(entries) // _LAGS_AT_ONCE)
+        groups = [
             entries[len(entries) * i // count : len(entries) * (i + 1) // count]
             for i in range(count)
         ]
-        is_foreseen = self.method.takes_block_options and rule.has_one_size
-        is_foreseen = is_foreseen and sample.counts.min() == sample.length
+        has_known_blocks = self.method.takes_block_options and rule.has_one_size
+        has_known_blocks = has_known_blocks and sample.counts.min() == sample.length
 
-        def fill(team: list[int]) -> None:
-            statistics = [self.statistics[entry] for entry in team]
+        def fill(group: list[int]) -> None:
+            statistics = [self.statistics[entry] for entry in group]
             blocks = [
-                rule.first_block(sample.length, each.lag) for each in statistics if is_foreseen
+                rule.first_block(sample.length, each.lag) for each in statistics if has_known_blocks
             ]
             fits = self.statistic.fit_together(statistics, sample.values, blocks)
             fitter = dict(zip(statistics, fits, strict=True)).__getitem__
-            for entry in team:
+            for entry in group:
                 self._fill_entry(entry, fitter, rule, sample, answer)
 
         if sample.length > _LONG:
-            for team in teams:
-                fill(team)
+            for group in groups:
+                fill(group)
         else:
-            threads.run_all(fill, teams, threaded=count > 1 and self._work(sample) > THREAD_WORK)
+            threads.run_all(fill, groups, threaded=count > 1 and self._work(sample) > THREAD_WORK)

@@ -20,7 +20,7 @@ from ..options import Options
 from ..question import BOUNDS, INTERVAL, Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.records import drop_foretold
+from ..seasons.records import drop_collinear_periods
 from ..seasons.search import LONG, UNASKED, find_season, may_have_season
 from ..spans import Spans
 from ..statistics import Statistic
@@ -46,7 +46,7 @@ _FEWEST_FOR_WIDTHS = 100  # on fewer values, two methods' widths differ this muc
 _BEYOND_RANGE, _WITHIN_RANGE = 2.0, 3.0
 
 _CLEAR_SHIFT = 0.999  # the confidence level of a search that nobody asked for
-_GLANCE_BLOCKS, _SEARCH_BLOCKS = 48, 2000  # a series is averaged down to so many values at most
+_SCREEN_BLOCKS, _SEARCH_BLOCKS = 48, 2000  # a series is averaged down to so many values at most
 _STANDS_OUT = 12.0  # times the lower quartile of the moves: 3.8 standard deviations, if normal
 
 _WITHOUT_PIVOT = notes.SHORT, notes.BLOCK_MISFIT, notes.CONSTANT, notes.ZERO_SCALE, notes.UNDEFINED
@@ -75,7 +75,9 @@ def season_in_interval(question: Estimation, sample: Sample, answer: Answer) -> 
     if answer.notes.item() in _WITHOUT_PIVOT:
         return False
     margin = _margin(options.side, answer)
-    if not _hints_at_season(sample, margin / (margins.stretch(options) or math.nan), answer.scale):
+    if not _hints_at_season(
+        sample, margin / (margins.level_factor(options) or math.nan), answer.scale
+    ):
         return False
     if (season := find_season(sample, UNASKED)) is None:
         return False
@@ -100,7 +102,7 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     if (season := next(filter(None, seasons), None)) is None:
         return False
     found, whole = [[season.periods]], Spans(np.array([0]), np.array([sample.length]))
-    drop_foretold(found, question.covariates(sample), sample.times, whole)
+    drop_collinear_periods(found, question.covariates(sample), sample.times, whole)
     if not (season := Season(found[0][0])).periods:
         return False
     seasonal = question.with_options(replace(question.options, season=season))  # type: ignore[arg-type]
@@ -210,7 +212,7 @@ def missed_shifts(question: Question, sample: Sample, answer: Answer) -> bool:
 
 def clear_shifts(values: Floats) -> tuple[Ints, Floats]:
     """The rough rows and sizes of shifts beyond doubt. The search runs only on a hint."""
-    means = _block_means(values, _GLANCE_BLOCKS)[1]
+    means = _block_means(values, _SCREEN_BLOCKS)[1]
     moves = np.sort(np.abs(means[2:] - means[:-2]))  # a shift inside a block spans two moves
     if not moves[-1] > _STANDS_OUT * moves[len(moves) // 4]:
         return np.zeros(0, np.int64), np.zeros(0)

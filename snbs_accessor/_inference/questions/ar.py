@@ -11,9 +11,9 @@ from .. import notes
 from ..batches import rescale
 from ..joint import JointFit, check_dimension, from_paths
 from ..methods.conclusions import UNBOUNDED, Bounds
-from ..methods.laws import FromLaw
+from ..methods.laws import ContinuousReference
 from ..methods.limit_law import ShortMemoryLaw
-from ..methods.uncertainty import FromPivot
+from ..methods.uncertainty import Pivotal
 from ..options import Options
 from ..question import Answer, Axis, Question
 from ..sample import Sample, gap_error
@@ -61,7 +61,9 @@ class Autoregression(Question):
             answer.notes[:] = notes.SHORT
             return answer
         known = np.isfinite(fit.estimate + fit.scale)
-        found = FromPivot(fit.estimate[known], fit.scale[known], FromLaw(ShortMemoryLaw()))
+        found = Pivotal(
+            fit.estimate[known], fit.scale[known], ContinuousReference(ShortMemoryLaw())
+        )
         answer["low"][known], answer["high"][known], _ = self.conclusion.draw(found, UNBOUNDED)
         answer.notes[~known] = notes.UNDEFINED
         answer.notes[known & (fit.scale == 0)] = notes.ZERO_SCALE

@@ -28,7 +28,7 @@ _QUIETEST = 0.02  # added to each local spread, as a share of their mean
 _STEADY = 2.0
 
 
-class Change(Effect):
+class SingleShift(Effect):
     """Shao's (2011) self-normalized ratio, on values winsorized at their outer deciles.
 
     That gives the power of ranks under heavy tails, yet stays continuous, needs no sort, and lets
@@ -64,11 +64,11 @@ class Change(Effect):
         adjusted = adjust(sample.values, sample.times, self.options.cycles)
         values, unit = rescale(adjusted.values)
         slack, work = rounding(values) + adjusted.slack / unit, np.empty_like(values)
-        tamed = values if adjusted.fitted is None else self._without_echoes(sample, values, unit)
-        low, high = _inner_range(tamed, work)
-        kernels.change.pull_in(tamed, low - (high - low), high + (high - low), work)
+        despiked = values if adjusted.fitted is None else self._despiked(sample, values, unit)
+        low, high = _inner_range(despiked, work)
+        kernels.change.winsorize(despiked, low - (high - low), high + (high - low), work)
         split = _best_splits(work)
-        steady = _standardized(tamed, work, split)
+        steady = _standardized(despiked, work, split)
         before, after, noise, _ = _two_levels(values, split, work)
         exact = noise <= slack
         is_level = exact & (np.abs(after - before) <= slack)
@@ -76,9 +76,9 @@ class Change(Effect):
         out["location"] = np.where(is_level, np.nan, rows)
         out["before", "after"] = before * unit + adjusted.level, after * unit + adjusted.level
 
-        if steady is not tamed:
+        if steady is not despiked:
             low, high = _inner_range(steady, work)
-        kernels.change.pull_in(steady, low, high, work)
+        kernels.change.winsorize(steady, low, high, work)
         size, blocks = self._size(sample, work, adjusted.widening)
         out["block_size"] = blocks
         size = np.where(exact & np.isfinite(blocks), np.where(is_level, 0.0, np.inf), size)
@@ -88,16 +88,16 @@ class Change(Effect):
         adjusted.annotate(self, sample, answer)
         return answer
 
-    def _without_echoes(self, sample: Sample, anomalies: Floats, unit: Floats) -> Floats:
-        """The anomalies of the values with their spikes pulled in, which else enter every cycle."""
+    def _despiked(self, sample: Sample, anomalies: Floats, unit: Floats) -> Floats:
+        """The anomalies of the values with their spikes clipped, which else enter every cycle."""
         low, high = (end[:, None] for end in _inner_range(sample.values, np.empty_like(anomalies)))
         reach = np.where(low < high, _SPIKE * (high - low), np.inf)
         clipped = sample.values.clip(low - reach, high + reach)
         if not len(rows := np.flatnonzero((clipped != sample.values).any(axis=1))):
             return anomalies
-        tamed, times = anomalies.copy(), sample.take(rows).times
-        tamed[rows] = adjust(clipped[rows], times, self.options.cycles).values / unit[rows, None]
-        return tamed
+        despiked, times = anomalies.copy(), sample.take(rows).times
+        despiked[rows] = adjust(clipped[rows], times, self.options.cycles).values / unit[rows, None]
+        return despiked
 
     def _size(
         self, sample: Sample, centred: Floats, widening: Floats | float

@@ -35,23 +35,23 @@ from ..spans import Spans
 from ..statistics import Mean, Statistic, find_statistic
 from ..statistics.quantile import SampleQuantile
 from ..times import Times
-from ..two_sides import Comparisons, OfTwoSeries
+from ..two_sides import ComparisonPlan, OfTwoSeries
 from .advice import unnamed_season
 from .ci import interval_question
-from .noise_model import SeasonalTerms, model_cost
+from .noise_model import RegressionSeason, model_cost
 
 _TIE_FREE = "mean", "var", "std"  # their intervals have no width only if the series is constant
 _SPREADS = "var", "std"
 _JOINT = "mean", "quantile", *_SPREADS
 
 
-def comparisons(
+def plan_comparison(
     statistic: object, ratio: object, paired: object, options: Options, fewest: int = 1
-) -> Comparisons:
+) -> ComparisonPlan:
     """A window with under `fewest` values is silently NaN."""
     build_joint = partial(JointComparison, statistic, ratio, paired, fewest=fewest)
     if options.method == "joint":
-        return Comparisons(build_joint(options), None)
+        return ComparisonPlan(build_joint(options), None)
     build, joint = partial(Comparison, statistic, ratio, paired), None
     # Unless they are paired, the two sides each make their own choice.
     is_paired = checks.flag("paired", paired)
@@ -60,7 +60,7 @@ def comparisons(
     if options.is_auto:
         with suppress(ValueError):
             joint = choose("compare parts", build_joint, options)
-    return Comparisons(joint, separate)
+    return ComparisonPlan(joint, separate)
 
 
 def _fields(statistic: Statistic, ratio: bool) -> tuple[Field, ...]:
@@ -129,15 +129,16 @@ class Comparison(OfTwoSeries):
         ours, theirs = (
             linearize_sharpe(x, Centring.without_season()) for x in (sample.values, other)
         )
-        is_void = ~np.isfinite(ours.estimate + theirs.estimate)
+        is_undefined = ~np.isfinite(ours.estimate + theirs.estimate)
         first, second = (
-            np.where(is_void[:, None], 0.0, x.series + x.estimate[:, None]) for x in (ours, theirs)
+            np.where(is_undefined[:, None], 0.0, x.series + x.estimate[:, None])
+            for x in (ours, theirs)
         )
         # A multiple of a series has its Sharpe ratio, but for rounding.
         is_same = np.abs(first - second).max(axis=1) <= ROUNDING * np.abs(first).max(axis=1)
         second[is_same] = first[is_same]
         answer = self._of_means(sample.with_values(first), second)
-        answer[EFFECT][:, is_void], answer.notes[is_void] = np.nan, notes.CONSTANT
+        answer[EFFECT][:, is_undefined], answer.notes[is_undefined] = np.nan, notes.CONSTANT
         return answer
 
     def _of_means(self, sample: Sample, other: Floats) -> Answer:
@@ -154,15 +155,12 @@ class Comparison(OfTwoSeries):
 
     def _paired_ratio(self, sample: Sample, other: Floats) -> tuple[Floats, np.ndarray]:
         """The ratios r for which a - r b may have mean zero, as Fieller has it."""
-        top, bottom = (
-            self.side.answer_and_advise(sample),
-            self.side.answer_and_advise(sample.with_values(other)),
-        )
+        top, bottom = map(self.side.answer_and_advise, (sample, sample.with_values(other)))
         ratio, size = top["estimate"] / bottom["estimate"], np.abs(bottom["estimate"])
         rest = sample.with_values(sample.values - np.nan_to_num(ratio, posinf=0, neginf=0) * other)
         found = self.side.answer_and_advise(rest)
         own, shared = ((part["high"] - part["low"]) / 2 for part in (found, bottom))
-        factor = margins.stretch(self.options)
+        factor = margins.level_factor(self.options)
         room = size**2 - (factor * shared) ** 2
         margin = np.where(room <= 0, np.inf, factor * own / np.sqrt(room)) + 0 * own
         low, high = margins.open_ends(ratio - margin, ratio + margin, self.options.alternative)
@@ -295,7 +293,7 @@ class JointComparison(Question):
     def _answer_together(self, sample: Sample) -> Answer:
         """For series whose first parts are equally long."""
         answer, is_first = self.blank(sample.counts), _is_first(sample)
-        season = SeasonalTerms(sample, self.options, is_first.astype(np.float64))
+        season = RegressionSeason(sample, self.options, is_first.astype(np.float64))
         found, note = np.empty((2, 3, len(sample))), answer.notes[:, 0]
         for rows, terms in season.groups():
             some, mask = sample.take(rows), rows_of(is_first, rows)

@@ -65,8 +65,8 @@ class Correlation(Effect):
         below = above = margin
         if pair[1].fitted is not None:
             cycles, fit = pair[1].fitted
-            doubt = np.where(exact | ~fit.found, 0.0, repeating_part(values, other, cycles))
-            below, above = margin + np.maximum(doubt, 0.0), margin - np.minimum(doubt, 0.0)
+            shared = np.where(exact | ~fit.found, 0.0, repeating_part(values, other, cycles))
+            below, above = margin + np.maximum(shared, 0.0), margin - np.minimum(shared, 0.0)
         low, high, out["pvalue"] = margins.conclude(estimate, below, above, self.options, exact)
         out[BOUNDS] = np.clip([low, high], -1.0, 1.0)
         self.note(answer, sample, margin, exact)

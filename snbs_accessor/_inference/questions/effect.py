@@ -13,7 +13,7 @@ from ..batches import rounding, take
 from ..methods import margins
 from ..methods.block_sampling import FLOOR, sample_blocks
 from ..methods.block_size import BlockRule
-from ..methods.laws import FromPivots
+from ..methods.laws import EmpiricalReference
 from ..options import Options
 from ..question import Answer, Question
 from ..sample import Sample
@@ -24,7 +24,7 @@ from ..times import Times
 
 _FIT_ROUNDING = 1e-11  # of a series' range: what the fit of an exact cycle can leave
 
-BlockPivots = Callable[[Floats, Floats, int], Floats]
+PivotFunction = Callable[[Floats, Floats, int], Floats]
 """(series, their floors, block size) -> pivots (series, blocks)."""
 
 
@@ -65,7 +65,7 @@ class Effect(Question):
         return self.cost_per_value * lengths + (0.0 if season is None else season.cost(lengths))
 
     def critical_values(
-        self, sample: Sample, series: Floats, scale: Floats, block_pivots: BlockPivots
+        self, sample: Sample, series: Floats, scale: Floats, block_pivots: PivotFunction
     ) -> tuple[Floats, Floats]:
         """Each series' critical value and block size, both NaN if no size fits it."""
 
@@ -80,7 +80,7 @@ class Effect(Question):
             if sample.alone and rule.named:
                 rule.check_largest(sample.length)
             for group, size, found in sample_blocks(fit, rows, sample.counts, rule):
-                critical[group] = FromPivots(found).quantile(margins.LEVEL, True)
+                critical[group] = EmpiricalReference(found).quantile(margins.LEVEL, True)
                 sizes[group] = size
         return np.maximum(critical, self.short_memory_point), sizes
 

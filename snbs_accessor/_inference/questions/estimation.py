@@ -14,7 +14,7 @@ from ..methods.base import Method
 from ..methods.block_size import BlockRule
 from ..methods.conclusions import Conclusion
 from ..methods.shared_blocks import can_share, count_within, sample_windows
-from ..methods.uncertainty import FromPivot
+from ..methods.uncertainty import Pivotal
 from ..options import Options
 from ..question import Answer, Axis, Pass, Question
 from ..registry import find_method
@@ -154,7 +154,7 @@ class Estimation(Question):
             group = usable if len(found) == len(rows) else found
             self.conclusion.write(uncertainty, statistic.bounds, out, group)
             out["block_size"][group] = size
-            if sample.alone and isinstance(uncertainty, FromPivot):
+            if sample.alone and isinstance(uncertainty, Pivotal):
                 answer.scale = uncertainty.scale.item()
         if rule.named:
             has_few = 2 * out["block_size"][rows] > length

@@ -7,7 +7,7 @@ import numpy as np
 from ..._types import Floats, Ints
 from .. import notes
 from ..batches import rows_of, take
-from ..calibrated.regression import Regression, regress
+from ..calibrated.regression import RegressionFit, regress
 from ..calibrated.student import Student
 from ..options import Options
 from ..question import Answer, Question
@@ -37,7 +37,7 @@ def centred_times(sample: Sample) -> Floats:
     return np.asarray(times - times.mean(axis=1, keepdims=True))
 
 
-class SeasonalTerms:
+class RegressionSeason:
     """The season of each series, if one is asked for, chosen with `regressor` held in the fit."""
 
     def __init__(self, sample: Sample, options: Options, regressor: Floats | None = None) -> None:
@@ -68,8 +68,8 @@ class SeasonalTerms:
 
 
 def regress_sample(
-    sample: Sample, covariates: Floats, season: SeasonalTerms, *, gls: bool, intercept: bool
-) -> Regression:
+    sample: Sample, covariates: Floats, season: RegressionSeason, *, gls: bool, intercept: bool
+) -> RegressionFit:
     """On (1 or series, covariates, time), and the season."""
     parts, order = [], []
     for rows, terms in season.groups():
@@ -88,14 +88,14 @@ def regress_sample(
         estimate, scale, freedom, *flags = (
             np.concatenate(x)[places] for x in zip(*parts, strict=True)
         )
-        found = Regression(estimate, Student(scale, freedom), *flags)
+        found = RegressionFit(estimate, Student(scale, freedom), *flags)
     if intercept and season.cycles is not None:
         explained = (np.nan_to_num(found.estimate[:, None, 1:]) @ covariates)[:, 0]
         found.estimate[:, 0] += season.level_less_mean(sample.values - explained)
     return found
 
 
-def note_regression(question: Question, sample: Sample, fit: Regression, answer: Answer) -> None:
+def note_regression(question: Question, sample: Sample, fit: RegressionFit, answer: Answer) -> None:
     """Say why a fit has no bounds, or no uncertainty."""
     note = answer.notes
     note[fit.is_exact] = notes.EXACT_FIT

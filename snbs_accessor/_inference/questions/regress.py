@@ -11,7 +11,7 @@ from ... import _checks as checks
 from ..._types import AnyArray, Floats
 from .. import notes
 from ..calibrated.design import FEWEST_FREEDOM
-from ..calibrated.regression import Regression
+from ..calibrated.regression import RegressionFit
 from ..options import Options
 from ..question import EFFECT, INTERVAL, PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
@@ -19,7 +19,7 @@ from ..spans import Spans
 from ..times import Times
 from .advice import unnamed_season
 from .noise_model import (
-    SeasonalTerms,
+    RegressionSeason,
     centred_times,
     note_regression,
     regress_sample,
@@ -133,7 +133,7 @@ class Regress(Question):
         inputs = {name: _shared(series) for name, series in sample.inputs.items()}
         columns += [term.column(inputs) for term in self.terms]
         covariates = np.stack(np.broadcast_arrays(*columns), axis=1, dtype=np.float64)
-        season = SeasonalTerms(sample, self.options, times)
+        season = RegressionSeason(sample, self.options, times)
         fit = regress_sample(sample, covariates, season, gls=self.is_gls, intercept=True)
         if sample.alone:
             self._refuse_redundant(fit)
@@ -161,7 +161,7 @@ class Regress(Question):
     def _fewest_rows(self) -> int:
         return max(notes.MIN_VALUES, self.width + FEWEST_FREEDOM)
 
-    def _refuse_redundant(self, fit: Regression) -> None:
+    def _refuse_redundant(self, fit: RegressionFit) -> None:
         names = np.array(self.axis.labels[1:], object)
         if len(constant := names[fit.is_constant[0]]):
             raise ValueError(

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._types import Floats
 from ..methods.centring import Centring
-from ..methods.linearization import CentredMethod, Linearized
+from ..methods.linearization import CentredMethod, LinearizedMethod
 from ..options import Options
 from ..question import Answer, Question
 from ..sample import Sample
@@ -18,10 +18,10 @@ from ..statistics import Mean
 from ..times import Times
 from .estimation import Estimation
 
-OF_A_CYCLE = ("mean", *Linearized.statistics)
+OF_A_CYCLE = ("mean", *LinearizedMethod.statistics)
 
 
-class Seasonal(Question):
+class SeasonallyAdjusted(Question):
     """A `plain` question, put to the anomalies."""
 
     def __init__(self, plain: Question, season: Season) -> None:
@@ -66,7 +66,7 @@ class Seasonal(Question):
         return self.plain, sample.with_values(fit.anomalies), fit
 
 
-class OverACycle(Seasonal):
+class OverACycle(SeasonallyAdjusted):
     """The statistic of the values themselves, with every part of the cycle counted once."""
 
     plain: Estimation
@@ -96,11 +96,11 @@ class OverACycle(Seasonal):
         centring, fit = Centring.with_season(
             sample.values, lambda series, weigh: cycles.fit(series, weigh=weigh, fewest=fewest)
         )
-        centred = method if isinstance(method, CentredMethod) else Linearized(method)
+        centred = method if isinstance(method, CentredMethod) else LinearizedMethod(method)
         question = copy(self.plain)
         question.method = centred.with_centring(centring)
         return question, sample, fit
 
 
 def of_anomalies(build: Callable[[Options], Question], options: Options) -> Question:
-    return Seasonal.if_asked(build(options))
+    return SeasonallyAdjusted.if_asked(build(options))

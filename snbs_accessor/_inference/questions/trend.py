@@ -25,7 +25,13 @@ from ..streaming.trend import StreamedTrend
 from ..times import Clock, Times, counts_years, has_unit
 from .advice import unnamed_season
 from .effect import Effect, adjust
-from .noise_model import SeasonalTerms, centred_times, model_cost, note_regression, regress_sample
+from .noise_model import (
+    RegressionSeason,
+    centred_times,
+    model_cost,
+    note_regression,
+    regress_sample,
+)
 
 Per = DurationLike | float | None
 PER_ROW = "The slope is per row (pass per=1 if that is meant)"
@@ -135,7 +141,7 @@ class CalibratedTrend(Trend):
         if sample.length < 2:
             answer.notes[:] = notes.SHORT
             return answer
-        season = SeasonalTerms(sample, self.options, times)
+        season = RegressionSeason(sample, self.options, times)
         fit = regress_sample(sample, times[:, None], season, gls=False, intercept=False)
         slope = fit.estimate[:, 1:]
         answer[EFFECT] = slope, *fit.error[:, 1:].conclude(slope, self.options)

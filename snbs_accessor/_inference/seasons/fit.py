@@ -9,7 +9,7 @@ import numpy as np
 from ..._types import Bools, Floats, Ints
 from . import weights as weighting
 from .folding import VARIANCE_FLOOR, Folding
-from .harmonics import CONSTANT, LINE, Design, HarmonicRegression
+from .harmonics import CONSTANT, LINE, HarmonicDesign, HarmonicRegression
 
 USUAL_HARMONICS = 3
 """Fitted without a test: a misfit that a wet season's noise hides still dwarfs a dry one's."""
@@ -81,7 +81,7 @@ def fit_cycles(
     `whole`, if `values` are only its reference period and NaN elsewhere.
     """
     with np.errstate(all="ignore"):
-        if model := CycleModel.choose(values, foldings, regressor, fewest):
+        if model := ModelSelection.choose(values, foldings, regressor, fewest):
             return model.fit(weigh, whole)
     fit = SeasonFit.without_cycle(values, weigh)
     fit.short[:] = fit.found[:] = any(f.phases[0, f.reference].size < 2 for f in foldings)
@@ -90,13 +90,13 @@ def fit_cycles(
     return fit
 
 
-class CycleModel:
+class ModelSelection:
     """The regressors and the sharp detail that each series is found to need."""
 
     @classmethod
     def choose(
         cls, values: Floats, foldings: Sequence[Folding], regressor: Floats | None, fewest: int
-    ) -> "CycleModel | None":
+    ) -> "ModelSelection | None":
         """None if the rows resolve none of the cycles."""
         resolved = sorted((f for f in foldings if f.is_resolved), key=lambda f: -f.step[0])
         return cls(values, resolved, regressor, fewest) if resolved else None
@@ -108,7 +108,9 @@ class CycleModel:
         self.values, self.foldings = values, foldings
         scaled = self._standardize()
         self.spans = [folding.spans(self.present) for folding in foldings]
-        design = Design.of(foldings, None if regressor is None else np.atleast_2d(regressor))
+        design = HarmonicDesign.of(
+            foldings, None if regressor is None else np.atleast_2d(regressor)
+        )
         self.regression = regression = HarmonicRegression(design, scaled, self.present)
 
         self.wanted = np.ones((len(values), design.size), np.bool_)
@@ -230,7 +232,7 @@ class CycleModel:
         is_unfit = np.any(holes, axis=0) | (fit.level < self.low) | (fit.level > self.high)
         if not (keep or is_unfit.any() or (inflation > _ILL_CONDITIONED).any()):
             return
-        weights = weighting.fair_weights(self.foldings, present, holes)
+        weights = weighting.stratum_weights(self.foldings, present, holes)
         own_inflation = (weights**2).sum(axis=1) * self.counts
         if keep:
             fit.lopsided = np.zeros_like(fit.short)

@@ -19,7 +19,7 @@ _LONGEST_KEPT = 1 << 16  # times; a longer design is built anew for each use, to
 _COLLINEAR = 1e-4  # a regressor is dropped if those before it leave less of its mean square
 
 
-class Design:
+class HarmonicDesign:
     """The regressors (1 or series, regressors, time): one set for series that share their times."""
 
     def __init__(self, foldings: Sequence[Folding], line: Floats | None) -> None:
@@ -38,10 +38,10 @@ class Design:
             self._kept = list(self.tiles())
 
     @staticmethod
-    def of(foldings: Sequence[Folding], line: Floats | None) -> "Design":
+    def of(foldings: Sequence[Folding], line: Floats | None) -> "HarmonicDesign":
         if line is None and all(folding.is_cached for folding in foldings):
             return _cached_design(tuple(foldings))
-        return Design(foldings, line)
+        return HarmonicDesign(foldings, line)
 
     def whole(self) -> Floats:
         return np.concatenate([tile for _, tile in self.tiles()], axis=2)
@@ -62,14 +62,14 @@ class Design:
 
 
 @lru_cache(maxsize=2)
-def _cached_design(foldings: tuple[Folding, ...]) -> Design:
-    return Design(foldings, None)
+def _cached_design(foldings: tuple[Folding, ...]) -> HarmonicDesign:
+    return HarmonicDesign(foldings, None)
 
 
 class HarmonicRegression:
     """The normal equations of a batch, which each series may solve for regressors of its own."""
 
-    def __init__(self, design: Design, values: Floats, present: Bools) -> None:
+    def __init__(self, design: HarmonicDesign, values: Floats, present: Bools) -> None:
         """`values` are 0 where not `present`, which has a row for each unless all are present."""
         self.design, is_complete = design, np.asarray(present.all(axis=1))
         self.products = np.zeros((len(values), design.size))

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..._types import Floats, Ints
 from ..batches import equal_runs
-from .fit import CycleModel, SeasonFit, fit_cycles
+from .fit import ModelSelection, SeasonFit, fit_cycles
 from .folding import Folding
 from .harmonics import LINE, inverse_cholesky
 
@@ -49,7 +49,7 @@ class SeasonProjection:
     ) -> None:
         """Choose the terms of some series of the batch."""
         with np.errstate(all="ignore"):
-            model = CycleModel.choose(values, foldings, line, fewest)
+            model = ModelSelection.choose(values, foldings, line, fewest)
             fit = model.fit() if model else fit_cycles(values, foldings)
         self.fit.put(rows, fit)
         if model is None:

@@ -26,11 +26,11 @@ def find_cycles(
         for series, record, periods in _search(Sample(values, sample.times), records):
             for own in found if len(values) < len(sample) else [found[series]]:
                 own[record] = tuple(dict.fromkeys(own[record] + periods))
-    drop_foretold(found, covariates, sample.times, records)
+    drop_collinear_periods(found, covariates, sample.times, records)
     return found
 
 
-def held_twice(
+def group_by_periods_held(
     periods: Found, times: Times, windows: Spans, is_whole: Bools
 ) -> Iterator[tuple[Found, Ints]]:
     """The windows, by which of their record's periods they hold twice. A whole record has all."""
@@ -69,7 +69,7 @@ def _search(sample: Sample, records: Spans) -> Iterator[tuple[int, int, Found]]:
                 yield int(series[place]), int(record[place]), periods
 
 
-def drop_foretold(
+def drop_collinear_periods(
     found: list[list[Found]], covariates: Iterable[AnyArray], times: Times, records: Spans
 ) -> None:
     """An indicator that follows a cycle, as "weekend" or "summer" does, asks about that cycle."""

@@ -19,7 +19,7 @@ _DECIMALS = 11  # windows a whole number of rows apart then have the very same p
 _VALUES_FOR_SHARING = 1 << 14  # series with the same times share a design if they hold this many
 _POOLED_VALUES = 1 << 15  # the others, with a design each, are fitted this many values at a time
 
-Part = tuple[Ints, list[Folding], Floats | None]
+FitGroup = tuple[Ints, list[Folding], Floats | None]
 """Series that can be fitted in one go, with their foldings and their regressor."""
 
 
@@ -31,7 +31,7 @@ class Cycles:
     ) -> None:
         """Only the `reference` rows count in finding and fitting the cycles."""
         self.times, self.season, self.reference = times, Season.parse(season), reference
-        self._plain_parts: list[Part] | None = None
+        self._plain_parts: list[FitGroup] | None = None
         self.periods: dict[tuple[Period, ...], Ints] = {}
         """The series that have each set of periods."""
         if periods := self.season.periods:
@@ -80,7 +80,7 @@ class Cycles:
             projection.add(rows, rows_of(values, rows), foldings, line, fewest)
         return projection
 
-    def parts(self, regressor: Floats | None = None) -> list[Part]:
+    def parts(self, regressor: Floats | None = None) -> list[FitGroup]:
         if regressor is not None:
             return list(self._split((regressor - regressor[:, :1]).astype(np.float64)))
         self._plain_parts = self._plain_parts or list(self._split(None))
@@ -105,7 +105,7 @@ class Cycles:
             attrs["season"] = f"auto: {Season(found).label if found else 'none'}"
         note[fit.short] = notes.UNDER_ONE_CYCLE
 
-    def _split(self, regressor: Floats | None) -> Iterator[Part]:
+    def _split(self, regressor: Floats | None) -> Iterator[FitGroup]:
         for periods, series in self.periods.items():
             times = times_of(self.times, series)
             pairs = [(period.phases(times), period.dates(times)) for period in periods]

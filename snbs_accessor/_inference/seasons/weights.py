@@ -25,7 +25,7 @@ _VALUES_PER_SLOT = 10  # on average, where slots are finer than the step between
 _OVERUSED = 3.0  # times a cycle's fair share of the weight
 
 
-class _Gaps(NamedTuple):
+class _UnseenRuns(NamedTuple):
     """Runs of unseen slots, by row and in order. One may run on past the cycle's end."""
 
     row: Ints
@@ -64,7 +64,7 @@ def has_hole(folding: Folding, present: Bools, spans: Floats) -> Bools:
     return found
 
 
-def fair_weights(foldings: Sequence[Folding], present: Bools, holes: Sequence[Bools]) -> Floats:
+def stratum_weights(foldings: Sequence[Folding], present: Bools, holes: Sequence[Bools]) -> Floats:
     """Post-stratify by phase, one cycle after another. Each series' weights sum to 1."""
     weights = present.astype(np.float64, order="C")
     for folding, holed in zip(foldings, holes, strict=True):
@@ -142,7 +142,7 @@ def _by_inverse_density(phases: Floats, weights: Floats, radius: float) -> Float
     return weights * factors
 
 
-def _gaps(seen: Bools) -> _Gaps:
+def _gaps(seen: Bools) -> _UnseenRuns:
     slots, was_seen = seen.shape[1], np.roll(seen, 1, axis=1)
     row, start = np.nonzero(was_seen & ~seen)
     end = np.nonzero(seen & ~was_seen)[1]
@@ -151,7 +151,7 @@ def _gaps(seen: Bools) -> _Gaps:
     following, previous = np.where(own < last, own + 1, first), np.where(own > first, own - 1, last)
     end = np.where(end[first] < start[first], end[following], end)  # the cycle begins in a gap
     seen_after = (start[following] - end) % slots
-    return _Gaps(row, start, (end - start) % slots, seen_after, seen_after[previous])
+    return _UnseenRuns(row, start, (end - start) % slots, seen_after, seen_after[previous])
 
 
 def _shares_of_gaps(seen: Bools) -> Floats:

@@ -61,7 +61,7 @@ class Function(Statistic):
             last = min(first + _CALLS_A_PIECE, len(stretch))
             return [self._call(stretch[: k + 1]) for k in range(first, last)]
 
-        with threads.turn_with(self.function), ignoring(RuntimeWarning):
+        with threads.lock_for(self.function), ignoring(RuntimeWarning):
             pieces = threads.run_all(work, range(0, len(stretch), _CALLS_A_PIECE), threaded=False)
         return np.concatenate(pieces)
 

@@ -13,15 +13,15 @@ from ..methods.base import LawMethod, Method
 from ..methods.block_sampling import must_double
 from ..methods.block_size import BlockRule
 from ..methods.conclusions import UNBOUNDED, Conclusion
-from ..methods.laws import FromLaw, Reference
-from ..methods.uncertainty import FromPivot
+from ..methods.laws import ContinuousReference, Reference
+from ..methods.uncertainty import Pivotal
 from ..question import Answer, Pass
 from ..sample import Sample
 from ..statistics import Mean, Statistic
 from ..statistics.fit import FLOOR_SHARE, studentize
-from .order_statistics import Tallied
+from .order_statistics import StreamedReference
 from .passes import StreamedQuestion
-from .summary import Whole
+from .summary import WholeSummary
 
 
 def stream_mean(
@@ -48,11 +48,11 @@ class StreamedMean(StreamedQuestion):
     method: Method
 
     def __post_init__(self) -> None:
-        wanted = Tallied()
-        self.conclusion.draw(FromPivot(np.zeros(1), np.ones(1), wanted), UNBOUNDED)
+        wanted = StreamedReference()
+        self.conclusion.draw(Pivotal(np.zeros(1), np.ones(1), wanted), UNBOUNDED)
         self.searches = list(wanted.results)
 
-    def after_survey(self, whole: Whole) -> Pass | Answer:
+    def after_survey(self, whole: WholeSummary) -> Pass | Answer:
         n = whole.count
         if self.rule.named:
             self.rule.check_largest(n)
@@ -68,10 +68,10 @@ class StreamedMean(StreamedQuestion):
             size *= 2
         return self.sample_blocks(whole, size)
 
-    def working(self, piece: Sample, whole: Whole) -> Floats:
+    def working(self, piece: Sample, whole: WholeSummary) -> Floats:
         return np.asarray(piece.values[0] / whole.unit)
 
-    def pivots(self, x: Floats, whole: Whole, size: int) -> tuple[Floats, Floats, int]:
+    def pivots(self, x: Floats, whole: WholeSummary, size: int) -> tuple[Floats, Floats, int]:
         starts, centre = np.arange(len(x) - size + 1), whole.mean / whole.unit
         means, scales = Mean().window_moments(x, starts, starts + size)[:, None]
         found = studentize(means, scales, np.array([centre]), np.array([whole.scale]))
@@ -82,18 +82,18 @@ class StreamedMean(StreamedQuestion):
         return plain, np.where(plain == 0, 0.0, (means[0] - centre) / floors), quiet
 
     def conclude(
-        self, whole: Whole, law: Reference, size: float = math.nan, too_quiet: bool = False
+        self, whole: WholeSummary, law: Reference, size: float = math.nan, too_quiet: bool = False
     ) -> Answer:
         answer = self.blank(np.array([whole.count]))
         out = answer.entry(0)
         out["estimate"], out["block_size"] = whole.mean, size
-        uncertainty = FromPivot(out["estimate"], np.array([whole.scale * whole.unit]), law)
+        uncertainty = Pivotal(out["estimate"], np.array([whole.scale * whole.unit]), law)
         self.conclusion.write(uncertainty, UNBOUNDED, out, slice(None))
         if self.rule.named and too_quiet and not out.notes[0]:
             out.notes[:] = notes.QUIET_BLOCKS
         return answer
 
-    def _without_pivot(self, whole: Whole) -> Answer:
+    def _without_pivot(self, whole: WholeSummary) -> Answer:
         answer = self.blank(np.array([whole.count]))
         answer["estimate"], answer.notes[:] = whole.mean, notes.SHORT
         if whole.count >= notes.MIN_VALUES:
@@ -111,7 +111,7 @@ class StreamedMean(StreamedQuestion):
 class _Averages(Pass):
     """Averages the series down to what the method's law reads of it."""
 
-    whole: Whole
+    whole: WholeSummary
     method: LawMethod
     conclude: Callable[[Reference], Answer]
     remaining = 1
@@ -128,4 +128,4 @@ class _Averages(Pass):
 
     def finish(self, found: Floats) -> Answer:
         law = self.method.law(found[None], np.zeros(1), np.array([self.whole.scale]))
-        return self.conclude(FromLaw(law))
+        return self.conclude(ContinuousReference(law))

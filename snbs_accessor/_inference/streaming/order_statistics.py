@@ -78,7 +78,7 @@ Search = QuantileSearch | TailSearch
 
 
 @dataclass
-class Tallied(Reference):
+class StreamedReference(Reference):
     """Gives the results of searches. Asked for another, it notes that search as wanted."""
 
     counts: Ints = field(default_factory=lambda: np.ones(1, np.int64))

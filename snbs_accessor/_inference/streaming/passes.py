@@ -11,8 +11,8 @@ from ..methods.block_sampling import is_too_quiet
 from ..methods.laws import Reference
 from ..question import Answer, Pass
 from ..sample import Sample
-from .order_statistics import Counts, QuantileSearch, Search, Tallied
-from .summary import Piece, Whole, summarize
+from .order_statistics import Counts, QuantileSearch, Search, StreamedReference
+from .summary import PieceSummary, WholeSummary, summarize
 
 _LARGEST_BLOCK = 1 << 22
 
@@ -28,7 +28,7 @@ class StreamedQuestion(ABC):
         """By default, the `passes` in all are those of block sampling."""
         return _Survey(self, passes or 1 + self._block_passes)
 
-    def sample_blocks(self, whole: Whole, size: int) -> Pass:
+    def sample_blocks(self, whole: WholeSummary, size: int) -> Pass:
         if size > _LARGEST_BLOCK:
             raise ValueError(
                 f"Blocks of {size:,} values are too large for a series that is read in pieces. "
@@ -41,18 +41,20 @@ class StreamedQuestion(ABC):
         return 1 + any(isinstance(search, QuantileSearch) for search in self.searches)
 
     @abstractmethod
-    def after_survey(self, whole: Whole) -> Pass | Answer: ...
+    def after_survey(self, whole: WholeSummary) -> Pass | Answer: ...
 
     @abstractmethod
-    def working(self, piece: Sample, whole: Whole) -> Floats:
+    def working(self, piece: Sample, whole: WholeSummary) -> Floats:
         """The series whose blocks are sampled."""
 
     @abstractmethod
-    def pivots(self, x: Floats, whole: Whole, size: int) -> tuple[Floats, Floats, int]:
+    def pivots(self, x: Floats, whole: WholeSummary, size: int) -> tuple[Floats, Floats, int]:
         """The pivots, those to use if too many blocks are quiet, and the quiet blocks' count."""
 
     @abstractmethod
-    def conclude(self, whole: Whole, law: Reference, size: float, too_quiet: bool) -> Answer: ...
+    def conclude(
+        self, whole: WholeSummary, law: Reference, size: float, too_quiet: bool
+    ) -> Answer: ...
 
 
 @dataclass
@@ -60,18 +62,18 @@ class _Survey(Pass):
     question: StreamedQuestion
     remaining: int
 
-    def look(self, piece: Sample) -> list[Piece]:
+    def look(self, piece: Sample) -> list[PieceSummary]:
         times = piece.times.elapsed[0] if self.question.is_sloped else None
         return [summarize(piece.values[0], times, int(piece.times.rows[0, 0]))]
 
-    def join(self, earlier: list[Piece], later: list[Piece]) -> list[Piece]:
+    def join(self, earlier: list[PieceSummary], later: list[PieceSummary]) -> list[PieceSummary]:
         return earlier + later
 
-    def finish(self, found: list[Piece]) -> Pass | Answer:
-        return self.question.after_survey(Whole(found))
+    def finish(self, found: list[PieceSummary]) -> Pass | Answer:
+        return self.question.after_survey(WholeSummary(found))
 
 
-class _Stretch(NamedTuple):
+class _BlockTally(NamedTuple):
     head: Floats
     tail: Floats
     """Its first and last values, one fewer than a block holds."""
@@ -84,27 +86,27 @@ class _Stretch(NamedTuple):
 class _Blocks(Pass):
     question: StreamedQuestion
     remaining: int
-    whole: Whole
+    whole: WholeSummary
     size: int
     searches: list[Search]
     too_quiet: bool | None = None
 
-    def look(self, piece: Sample) -> _Stretch:
+    def look(self, piece: Sample) -> _BlockTally:
         x, edge = self.question.working(piece, self.whole), self.size - 1
-        return _Stretch(x[:edge].copy(), x[-edge:].copy(), *self._count(x))
+        return _BlockTally(x[:edge].copy(), x[-edge:].copy(), *self._count(x))
 
-    def join(self, earlier: _Stretch, later: _Stretch) -> _Stretch:
+    def join(self, earlier: _BlockTally, later: _BlockTally) -> _BlockTally:
         # Each end is shorter than a block, so every block here lies across the join.
         quiet, across = self._count(np.r_[earlier.tail, later.head])
         parts = zip(earlier.counts, across, later.counts, strict=True)
-        return _Stretch(
+        return _BlockTally(
             np.r_[earlier.head, later.head][: self.size - 1],
             np.r_[earlier.tail, later.tail][1 - self.size :],
             earlier.quiet + quiet + later.quiet,
             [first.plus(second.plus(third)) for first, second, third in parts],
         )
 
-    def finish(self, found: _Stretch) -> Pass | Answer:
+    def finish(self, found: _BlockTally) -> Pass | Answer:
         total = self.whole.count - self.size + 1
         too_quiet = bool(is_too_quiet(np.array(found.quiet), np.array(total)))
         counts = found.counts[-len(self.searches) :] if too_quiet else found.counts
@@ -113,7 +115,7 @@ class _Blocks(Pass):
             searches = [s.narrowed(c) if isinstance(s, QuantileSearch) else s for s, c in pairs]
             return replace(self, remaining=1, searches=searches, too_quiet=too_quiet)
         results = [search.result(counted, total) for search, counted in pairs]
-        tallied = Tallied(
+        tallied = StreamedReference(
             np.array([total]), dict(zip(self.question.searches, results, strict=True))
         )
         return self.question.conclude(self.whole, tallied, self.size, too_quiet)

@@ -15,23 +15,23 @@ from ..batches import rescale
 
 
 @dataclass(frozen=True)
-class Centre:
+class CompensatedMean:
     """A mean, with what rounding took from it."""
 
     value: float
     rest: float
 
     @staticmethod
-    def of(x: Floats) -> "Centre":
+    def of(x: Floats) -> "CompensatedMean":
         value = float(x.mean())
-        return Centre(value, float((x - value).mean()))
+        return CompensatedMean(value, float((x - value).mean()))
 
     @staticmethod
-    def pooled(centres: Sequence["Centre"], shares: Floats) -> "Centre":
-        rough = Centre(math.fsum(shares * [centre.value for centre in centres]), 0.0)
-        return Centre(rough.value, math.fsum(shares * rough.to(centres)))
+    def pooled(centres: Sequence["CompensatedMean"], shares: Floats) -> "CompensatedMean":
+        rough = CompensatedMean(math.fsum(shares * [centre.value for centre in centres]), 0.0)
+        return CompensatedMean(rough.value, math.fsum(shares * rough.to(centres)))
 
-    def to(self, others: Sequence["Centre"]) -> Floats:
+    def to(self, others: Sequence["CompensatedMean"]) -> Floats:
         return np.array([(other.value - self.value) + (other.rest - self.rest) for other in others])
 
     def taken_from(self, x: Floats) -> Floats:
@@ -39,15 +39,15 @@ class Centre:
 
 
 @dataclass(frozen=True)
-class Piece:
+class PieceSummary:
     """Sizes are in `unit`, a power of two that keeps their squares within range."""
 
     first_row: int
     count: int
     unit: float
     extent: tuple[float, float]
-    level: Centre
-    time: Centre
+    level: CompensatedMean
+    time: CompensatedMean
     slope: float
     time_squares: float
     residual_squares: float
@@ -58,14 +58,14 @@ class Piece:
     """The lengths of its runs of equal values: the first, the last, and those a block may fit."""
 
 
-def summarize(values: Floats, times: Floats | None, first_row: int) -> Piece:
+def summarize(values: Floats, times: Floats | None, first_row: int) -> PieceSummary:
     """With `times`, a line is fitted. Without, a level."""
     count, ends = len(values), (float(values[0]), float(values[-1]))
     (x,), (unit,) = rescale(values[None])
-    level, time, slope, time_squares = Centre.of(x), Centre(0.0, 0.0), 0.0, 0.0
+    level, time, slope, time_squares = CompensatedMean.of(x), CompensatedMean(0.0, 0.0), 0.0, 0.0
     residuals, series = level.taken_from(x), np.zeros((4, count))
     if times is not None:
-        time = Centre.of(times)
+        time = CompensatedMean.of(times)
         centred = time.taken_from(times)
         if time_squares := _dot(centred, centred):
             slope = _dot(centred, residuals) / time_squares
@@ -77,7 +77,7 @@ def summarize(values: Floats, times: Floats | None, first_row: int) -> Piece:
     runs = np.diff(np.flatnonzero(values[1:] != values[:-1]), prepend=-1, append=count - 1)
     kept = runs >= math.isqrt(count)
     kept[[0, -1]] = True
-    return Piece(
+    return PieceSummary(
         first_row=first_row,
         count=count,
         unit=float(unit),
@@ -93,10 +93,10 @@ def summarize(values: Floats, times: Floats | None, first_row: int) -> Piece:
     )
 
 
-class Whole:
+class WholeSummary:
     """The pieces put together. The level, slope, scale and noise are in `unit`."""
 
-    def __init__(self, pieces: Sequence[Piece]) -> None:
+    def __init__(self, pieces: Sequence[PieceSummary]) -> None:
         counts = np.array([piece.count for piece in pieces])
         self.count = n = int(counts.sum())
         firsts = [piece.first_row for piece in pieces]
@@ -109,11 +109,14 @@ class Whole:
 
         units = np.array([piece.unit / self.unit if any(piece.extent) else 0 for piece in pieces])
         levels = [
-            Centre(unit * piece.level.value, unit * piece.level.rest)
+            CompensatedMean(unit * piece.level.value, unit * piece.level.rest)
             for piece, unit in zip(pieces, units, strict=True)
         ]
         times = [piece.time for piece in pieces]
-        self.level, self.time = Centre.pooled(levels, counts / n), Centre.pooled(times, counts / n)
+        self.level, self.time = (
+            CompensatedMean.pooled(levels, counts / n),
+            CompensatedMean.pooled(times, counts / n),
+        )
         heights, lateness = self.level.to(levels), self.time.to(times)
         slopes = units * [piece.slope for piece in pieces]
         within = np.array([piece.time_squares for piece in pieces])
@@ -143,7 +146,7 @@ class Whole:
         return int(np.maximum(self.runs - size + 1, 0).sum())
 
 
-def _joined_runs(pieces: Sequence[Piece]) -> Ints:
+def _joined_runs(pieces: Sequence[PieceSummary]) -> Ints:
     runs: list[int] = []
     last = math.nan
     for piece in pieces:

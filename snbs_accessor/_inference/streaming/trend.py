@@ -17,7 +17,7 @@ from ..question import Answer, Pass
 from ..sample import Sample
 from .order_statistics import QuantileSearch
 from .passes import StreamedQuestion
-from .summary import Whole
+from .summary import WholeSummary
 
 
 @dataclass
@@ -32,7 +32,7 @@ class StreamedTrend(StreamedQuestion):
     def __post_init__(self) -> None:
         self.searches = [QuantileSearch(margins.LEVEL, True)]
 
-    def after_survey(self, whole: Whole) -> Pass | Answer:
+    def after_survey(self, whole: WholeSummary) -> Pass | Answer:
         if self.rule.named:
             self.rule.check_largest(whole.count)
         if whole.count >= notes.MIN_VALUES and whole.spread:
@@ -43,17 +43,17 @@ class StreamedTrend(StreamedQuestion):
         answer.notes[:] = notes.SHORT if whole.count < notes.MIN_VALUES else notes.ONE_TIME
         return answer
 
-    def working(self, piece: Sample, whole: Whole) -> Floats:
+    def working(self, piece: Sample, whole: WholeSummary) -> Floats:
         line = whole.slope * whole.time.taken_from(piece.times.elapsed[0])
         return whole.level.taken_from(piece.values[0] / whole.unit) - line
 
-    def pivots(self, x: Floats, whole: Whole, size: int) -> tuple[Floats, Floats, int]:
+    def pivots(self, x: Floats, whole: WholeSummary, size: int) -> tuple[Floats, Floats, int]:
         pivots = np.zeros(len(x) - size + 1)
         if whole.scale > 0:
             pivots = floored_pivots(x[None], np.array([FLOOR * whole.scale]), size, sloped=True)[0]
         return pivots, pivots, 0
 
-    def conclude(self, whole: Whole, law: Reference, size: float, too_quiet: bool) -> Answer:
+    def conclude(self, whole: WholeSummary, law: Reference, size: float, too_quiet: bool) -> Answer:
         answer = self.blank(np.array([whole.count]))
         out = answer.entry(0)
         largest = max(whole.highest, -whole.lowest) / whole.unit
@@ -67,5 +67,5 @@ class StreamedTrend(StreamedQuestion):
         out.notes[:] = notes.CONSTANT if whole.is_constant else notes.EXACT_FIT * exact
         return answer
 
-    def _slope(self, whole: Whole) -> float:
+    def _slope(self, whole: WholeSummary) -> float:
         return 0.0 if whole.is_constant else whole.slope * self.period * whole.unit

@@ -90,7 +90,7 @@ def test_change(x, size):
     used = size or math.isqrt(len(x))
     split, pvalue = literal.change(x, used)
     expected = split, x[:split].mean(), x[split:].mean(), pvalue, len(x), used
-    assert_close(ask(change.Change(Options(block_size=size)), x), expected, rtol=1e-6)
+    assert_close(ask(change.SingleShift(Options(block_size=size)), x), expected, rtol=1e-6)
 
 
 @each_series
