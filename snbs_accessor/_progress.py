@@ -3,8 +3,8 @@
 import sys
 import threading
 import time
-from collections.abc import Iterator
-from contextlib import contextmanager, suppress
+from collections.abc import Callable, Iterator
+from contextlib import closing, contextmanager, suppress
 from typing import Any
 
 DELAY = 3.0  # seconds before anything appears
@@ -30,14 +30,10 @@ def compiling() -> Iterator[None]:
     global _compiled_for, _compiling_since
     began = _compiling_since = time.monotonic()
     timer = threading.Timer(max(DELAY - _compiled_for, _CACHE_LOAD), _announce_compiling)
-    with suppress(RuntimeError):  # no thread can start at exit, or past a process limit
-        timer.start()
     try:
-        yield
+        with _running(timer, stop=timer.cancel):
+            yield
     finally:
-        timer.cancel()
-        if timer.is_alive():
-            timer.join()
         _compiled_for += time.monotonic() - began
         _compiling_since = None
 
@@ -60,15 +56,20 @@ def ticking(began: float) -> Iterator[None]:
                 shown.report(0)
 
     thread = threading.Thread(target=tick, name="snbs-progress", daemon=True)
+    with closing(shown), _running(thread, stop=ended.set):
+        yield
+
+
+@contextmanager
+def _running(thread: threading.Thread, stop: Callable[[], None]) -> Iterator[None]:
     with suppress(RuntimeError):  # no thread can start at exit, or past a process limit
         thread.start()
     try:
         yield
     finally:
-        ended.set()
+        stop()
         if thread.is_alive():
             thread.join()
-        shown.close()
 
 
 class Progress:

@@ -83,7 +83,7 @@ def _diagnose_level(series: Floats, times: Times, label_of: Callable[[int], Any]
 
 
 def _answer_whole(question: Question, sample: Sample) -> Answer:
-    whole = Spans(np.array([0]), np.array([sample.length]))
+    whole = Spans.whole(sample.length)
     return batch.run(question.for_windows(sample.times, whole, whole=True), sample, whole)
 
 

@@ -20,6 +20,10 @@ class Spans:
     fewest: int = 1
     """A window with fewer values is silently NaN."""
 
+    @staticmethod
+    def whole(length: int) -> "Spans":
+        return Spans(np.zeros(1, np.int64), np.array([length]))
+
     def __len__(self) -> int:
         return len(self.starts)
 

@@ -116,7 +116,7 @@ class BlockRule:
         if not self.has_durations:
             yield np.arange(len(sample)), self
             return
-        whole = Spans(np.zeros(1, np.int64), np.array([sample.length]))
+        whole = Spans.whole(sample.length)
         if len(sample.times.ticks) == 1:
             sizes = self.in_rows(sample.times, whole).repeat(len(sample), axis=0)
         else:

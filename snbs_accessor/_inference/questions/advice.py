@@ -101,7 +101,7 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     seasons = (find_season(sample.with_values(each), UNASKED) for each in searched)
     if (season := next(filter(None, seasons), None)) is None:
         return False
-    found, whole = [[season.periods]], Spans(np.array([0]), np.array([sample.length]))
+    found, whole = [[season.periods]], Spans.whole(sample.length)
     drop_collinear_periods(found, question.covariates(sample), sample.times, whole)
     if not (season := Season(found[0][0])).periods:
         return False

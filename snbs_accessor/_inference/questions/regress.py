@@ -119,7 +119,8 @@ class Regress(Question):
 
     def _fitted(self, sample: Sample) -> Answer:
         answer = self.blank(sample.counts)
-        if sample.alone and sample.length < (fewest := self._fewest_rows):
+        fewest = max(notes.MIN_VALUES, self.width + FEWEST_FREEDOM)
+        if sample.alone and sample.length < fewest:
             raise ValueError(
                 f"There are {sample.length:,} complete rows, and a regression with {self.width} "
                 f"terms needs at least {fewest}. Use a longer record or fewer covariates, or fill "
@@ -156,10 +157,6 @@ class Regress(Question):
             + _OTHER_COPIES
             + tables // rows
         )
-
-    @property
-    def _fewest_rows(self) -> int:
-        return max(notes.MIN_VALUES, self.width + FEWEST_FREEDOM)
 
     def _refuse_redundant(self, fit: RegressionFit) -> None:
         names = np.array(self.axis.labels[1:], object)
