@@ -124,7 +124,7 @@ IN_DOCSTRINGS = {
         f"> {margins._POINT:.3f} D",
     ],
     "change": [
-        f"and at least {change.Change.short_memory_point}.",
+        f"and at least {change.SingleShift.short_memory_point}.",
         f"in the middle {1 - 2 * change._EDGE:.0%}",
         f"up to {change._STRETCHES} stretches",
         f"values over {change._SPIKE}(H",

@@ -27,10 +27,6 @@ _LAGS_AT_ONCE = 24  # the most lags that share a pass over the values, which bou
 _LONG = 20_000  # values, from which threads share each group of lags instead of taking one each
 
 
-def default_lags(length: int) -> int:
-    return max(int(min(10 * math.log10(max(length, 1)), length / 4)), 1)
-
-
 def parse_lags(lags: object, *, first: int) -> list[int]:
     if isinstance(lags, str) or not isinstance(lags, Iterable):
         return list(range(first, checks.count("lags (if not a list)", lags, first) + 1))
@@ -42,7 +38,8 @@ def parse_lags(lags: object, *, first: int) -> list[int]:
 
 def by_lag(lags: object, spans: Spans, options: Options, *, normalize: bool) -> Question:
     if lags is None:
-        lags = default_lags(max(spans.longest, 1))
+        length = max(spans.longest, 1)
+        lags = max(int(min(10 * math.log10(length), length / 4)), 1)
     chosen = parse_lags(lags, first=int(normalize))
     return choose("acf" if normalize else "acv", partial(_at_lags, chosen, normalize), options)
 
