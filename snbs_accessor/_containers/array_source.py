@@ -44,6 +44,15 @@ def run_on_array(
     if not checks.is_count(axis) or not -values.ndim <= axis < values.ndim:
         raise ValueError(f"An array of shape {values.shape} has no axis {axis!r} to work along.")
 
+    if (
+        isinstance(data, pd.Series)
+        and isinstance(weights, pd.Series)
+        and not data.index.equals(weights.index)
+    ):
+        raise ValueError(
+            "snbs.ci pairs weights by position, but these have other labels than the values. To "
+            "pair them by label, use data.snbs.ci(weights=weights)."
+        )
     inputs = {} if weights is None else {"other": _weights_for(values, weights, axis)}
     values = np.moveaxis(values, axis, -1)
     *shape, length = values.shape

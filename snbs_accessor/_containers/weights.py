@@ -47,6 +47,8 @@ def weights_label(weights: Any) -> str:
     if weights is None:
         return ""
     name = weights if _is_name(weights) else getattr(weights, "name", None)
+    if isinstance(weights, pd.Index):  # its name is that of the times
+        name = None
     return "given" if name is None else str(name)
 
 

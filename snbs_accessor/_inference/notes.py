@@ -36,6 +36,8 @@ FAR_BEYOND_SAMPLE = 19
 LOPSIDED_CYCLE = 20
 NOT_IN_REFERENCE = 21
 NO_WEIGHT = 22
+FEW_WEIGHTS = 23
+MOSTLY_AT_CENTRE = 24
 CONSTANT_COVARIATE = 30
 COLLINEAR = 31
 FEW_ROWS = 32
@@ -97,6 +99,16 @@ _MESSAGES: dict[int, tuple[type[SNBSWarning], str]] = {
     NO_WEIGHT: (
         NonFiniteWarning,
         "the weights add up to zero, so the weighted mean is NaN. Use {longer}.",
+    ),
+    FEW_WEIGHTS: (
+        ShortSeriesWarning,
+        f"fewer than {MIN_VALUES} values have any weight, so the bounds and p-values are NaN. "
+        "Use {longer}.",
+    ),
+    MOSTLY_AT_CENTRE: (
+        MethodWarning,
+        "many values (or paired differences) are alike, with others on both sides of them. The "
+        "calibrated interval is then too narrow. Pass method='snbs'.",
     ),
     ONE_TIME: (
         NonFiniteWarning,

@@ -226,7 +226,7 @@ class Question(ABC):
         """One for each result, as the user counts results."""
         return answer.notes[..., 0] if self.axis and self.axis.is_padded else answer.notes
 
-    def withhold(self, answer: Answer, series: Bools | slice) -> None:
+    def withhold(self, answer: Answer, series: Bools | Ints | slice) -> None:
         """Leave these series their estimates and counts, but nothing on their uncertainty."""
         for name in answer.names:
             if name in _UNCERTAIN:

@@ -6,6 +6,7 @@ from .. import _checks as checks
 from .calibrated.autocorrelation import CalibratedAutocorrelation
 from .calibrated.mean import CalibratedMean
 from .calibrated.quantile import CalibratedQuantile
+from .calibrated.sharpe import CalibratedSharpe
 from .calibrated.variance import CalibratedVariance
 from .methods.base import Method
 from .methods.bootstrap import Bootstrap, BootstrapMethod
@@ -29,6 +30,7 @@ _REGISTER: dict[type[Method], type | None] = {
     CalibratedMean: None,
     CalibratedQuantile: None,
     CalibratedVariance: None,
+    CalibratedSharpe: None,
     CalibratedAutocorrelation: None,
     Shao: None,
     BootstrapMethod: Bootstrap,
@@ -45,7 +47,7 @@ _BY_OPTIONS = {options: method for method, options in _REGISTER.items() if optio
 def find_method(given: object, statistic: Statistic) -> Method:
     if isinstance(given, str) and given == "joint":
         raise ValueError("method 'joint' is for compare() only. Here, use method='auto'.")
-    if statistic.name == "sharpe":
+    if statistic.name == "sharpe" and given != CalibratedSharpe.name:
         return LinearizedMethod(find_method(given, MEAN))
     if isinstance(given, str):
         kinds = _BY_NAME[checks.choice("method", given, ["auto", *_BY_NAME])]

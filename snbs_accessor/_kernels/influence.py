@@ -1,4 +1,4 @@
-"""The influence series of the weighted mean and of the Sharpe ratio.
+"""The series whose plain means are a weighted mean, and the error of a Sharpe ratio.
 
 Sums run from each row's first value, so an offset cancels no digits, and a constant gives zeros.
 """
@@ -7,29 +7,49 @@ from __future__ import annotations
 
 import math
 
-from .jit import Matrix, OutMatrix, OutVector, tiered
+from .jit import Matrix, OutIntVector, OutMatrix, OutVector, Vector, tiered
 
 
-@tiered(microseconds=2)
-def weighted_mean(
-    values: Matrix, weights: Matrix, counted: Matrix, out: OutMatrix, totals: OutVector
+@tiered(microseconds=3)
+def by_weight(
+    values: Matrix,
+    weights: Matrix,
+    origins: Vector,
+    is_weighted: int,
+    out: OutMatrix,
+    counts: OutIntVector,
 ) -> None:
-    """Write m + w (x - m) / mean(c), and the sum of c. m is the mean of x under the weights c.
+    """Let each value last as long as it weighs, and write the means of as many equal steps.
 
-    Both kinds of weight have one row for all, or one for each.
+    Values that are weighted already give each stretch's sum about the origin, not its height.
+    `weights` has one row for all, or one for each. `counts` gets the number that are not zero.
     """
     n = values.shape[1]
     for row in range(len(values)):
-        x, w = values[row], weights[min(row, len(weights) - 1)]
-        c, first = counted[min(row, len(counted) - 1)], x[0]
-        total = products = 0.0
+        x, w, origin = values[row], weights[min(row, len(weights) - 1)], origins[row]
+        total, count, uneven = 0.0, 0, 0
         for i in range(n):
-            total += c[i]
-            products += c[i] * (x[i] - first)
-        totals[row] = total
-        shift, factor = (products / total, n / total) if total > 0.0 else (0.0, 0.0)
+            total += w[i]
+            count += w[i] > 0.0
+            uneven += w[i] != w[0]
+        counts[row] = count
+        if not uneven:  # rounding would else break the values' ties
+            out[row] = x
+            continue
+        step, room, gathered, factor = 0, 1.0, 0.0, n / total
         for i in range(n):
-            out[row, i] = (first + shift) + w[i] * factor * ((x[i] - first) - shift)
+            length = w[i] * factor
+            amount = (x[i] - origin) * (1.0 if is_weighted else length)
+            if length > room:
+                height = amount / length if is_weighted else x[i] - origin
+                while length > room and step < n - 1:
+                    out[row, step] = origin + (gathered + height * room)
+                    length -= room
+                    step, room, gathered = step + 1, 1.0, 0.0
+                amount = height * length
+            gathered += amount
+            room -= length
+        out[row, step:] = origin + gathered
 
 
 @tiered(microseconds=2)

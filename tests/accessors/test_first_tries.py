@@ -94,8 +94,15 @@ def test_seaborn_draws_our_bounds():
 def test_errorbar_refuses_a_mistake_at_once():
     with pytest.raises(ValueError, match="confidence_level"):
         snbs.errorbar(confidence_level=95)
-    with pytest.raises(TypeError, match="colour"):
-        snbs.errorbar(colour=1)
+    with pytest.raises(ValueError, match=r"one of 'confidence_level'.*not 'level'"):
+        snbs.errorbar(level=0.9)
+
+
+def test_errorbar_reaches_a_bar_that_part_of_a_cycle_has_moved():
+    values = normal(66) / 100 + np.sin(2 * np.pi * np.arange(66) / 12)
+    found = snbs.ci(values, method="auto")
+    assert found.high < values.mean()
+    assert snbs.errorbar()(values) == pytest.approx((found.low, values.mean()))
 
 
 def test_of_is_the_accessor():

@@ -12,13 +12,14 @@ from importlib import resources
 
 import numpy as np
 
-from ..._types import Floats
+from ..._types import Bools, Floats, Ints
 from .. import notes
 from ..batches import take, times_matrix
-from ..methods.base import LawMethod, Method
+from ..methods.base import LawMethod, Method, Uncertainties
 from ..methods.block_size import BlockRule
 from ..seasons import Cycles, SeasonFit
 from ..statistics import Mean, Statistic
+from ..statistics.fit import Fit
 from .mean_features import MAX_LENGTH, mirror, summarize
 from .student import Student
 
@@ -33,6 +34,8 @@ MIN_SLOPE = 0.3
 # Even one harmonic removes low-frequency noise, so on few cycles the rule reads too little memory.
 # Widening by this over the number of cycles restores its coverage on simulated long memory.
 _HIDDEN_MEMORY = 0.5
+_SMALL_CRITICAL = 5.5  # short memory gives 6.7
+_NARROW = 0.8  # of the textbook margin
 _FEWEST_SUMMARIZED = 4  # values
 
 
@@ -56,6 +59,22 @@ class CalibratedMean(CalibratedMethod, LawMethod):
     def law(self, values: Floats, estimate: Floats, scale: Floats) -> "CalibratedLaw":
         return CalibratedLaw(*fitted_network().predict(summarize(values, estimate, scale)))
 
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        """The network never saw many values tied at the centre, and is too sure of them."""
+        for group, size, found in super().uncertainties(fit, rows, counts, rule):
+            critical = found.reference.quantile(0.95, True)  # type: ignore[attr-defined]
+            if len(small := np.flatnonzero(critical < _SMALL_CRITICAL)):
+                own = group[small]
+                deviations = fit.values[own] - fit.estimate[own, None]
+                is_narrow = critical[small] * fit.scale[own] < _NARROW * independent_margin(
+                    deviations
+                )
+                found.cautions = np.zeros(len(group), np.int64)
+                found.cautions[small[is_narrow]] = notes.MOSTLY_AT_CENTRE * _are_tied_at_centre(
+                    deviations[is_narrow]
+                )
+            yield group, size, found
+
     def seasonal_noise(self, values: Floats, cycles: Cycles, fit: SeasonFit) -> Floats:
         noise = cycles.fit(values, fewest=self.fewest_harmonics).widened()
         noise *= 1 + _HIDDEN_MEMORY / np.maximum(cycles.spans(), 3)[:, None]
@@ -63,6 +82,18 @@ class CalibratedMean(CalibratedMethod, LawMethod):
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return 30 * lengths + 3000
+
+
+def independent_margin(deviations: Floats) -> Floats:
+    """Half the width of the textbook 95% interval for each row's mean."""
+    return np.asarray(
+        1.959964 * np.sqrt(np.einsum("ij,ij->i", deviations, deviations)) / deviations.shape[1]
+    )
+
+
+def _are_tied_at_centre(values: Floats) -> Bools:
+    lowest, low, high, highest = np.quantile(values, [0, 0.3, 0.7, 1], axis=1)
+    return np.asarray((low == high) & (lowest < low) & (high < highest))
 
 
 def mean_margin(series: Floats, level: float = 0.95) -> Floats:

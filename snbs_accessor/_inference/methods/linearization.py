@@ -98,7 +98,7 @@ MEAN = Mean()
 
 
 @dataclass(slots=True)
-class _LinearizedFit(Fit):
+class LinearizedFit(Fit):
     mean: Fit
     link: Link
 
@@ -136,10 +136,10 @@ class LinearizedMethod(CentredMethod):
     def fit(self, statistic: Statistic, values: Floats) -> Fit:
         linear = self.linearize(statistic, values)
         mean = self.of_mean.fit(MEAN, linear.series)
-        return _LinearizedFit(values, linear.estimate, mean.scale, mean.pivots, mean, linear.link)
+        return LinearizedFit(values, linear.estimate, mean.scale, mean.pivots, mean, linear.link)
 
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
-        assert isinstance(fit, _LinearizedFit)
+        assert isinstance(fit, LinearizedFit)
         for group, size, mean in self.of_mean.uncertainties(fit.mean, rows, counts, rule):
             assert isinstance(mean, Pivotal)
             yield group, size, BackTransformed(mean, fit.link.take(group))

@@ -4,15 +4,15 @@ from collections.abc import Callable, Sequence
 from copy import copy
 from functools import cache, partial
 
-from ..automatic import Build, choose
-from ..methods.conclusions import Bounds, Hypothesis
+from ..automatic import choose
+from ..methods.conclusions import Bounds, Conclusion, Hypothesis
 from ..options import Options
 from ..question import Axis, Question
 from ..statistics import Mean, Statistic, find_statistic
 from . import advice
 from .estimation import Estimation
 from .seasonal import OverACycle
-from .weighted import Weighted
+from .weighted import WeightedMean, WeightedOverACycle
 
 _DEFAULTS = Options()
 
@@ -53,37 +53,40 @@ def interval_questions(
 
 def _chosen(
     call: str,
-    build: Callable[[Statistic, Options], Question],
+    build: Callable[[Statistic, bool, Options], Question],
     statistic: object,
     options: Options,
     weights: str,
 ) -> Question:
     found = find_statistic(statistic)
-    if not weights:
-        return choose(call, partial(build, found), options)
-    if not isinstance(found, Mean):
+    if weights and not isinstance(found, Mean):
         raise ValueError(
             f"weights serve the mean alone, not {found.description}. Leave them out, or pass "
             "statistic='mean'."
         )
-    return choose(call, partial(_weighted, partial(build, found)), options, weights=weights)
+    attrs = {"weights": weights} if weights else {}
+    return choose(call, partial(build, found, bool(weights)), options, **attrs)
 
 
-def _weighted(build: Build, options: Options) -> Question:
-    return Weighted(build(options))
+def _hypothesis(value: object, statistic: Statistic, weighs: bool, options: Options) -> Question:
+    return _estimation(statistic, weighs, Hypothesis(options, value), options)
 
 
-def _hypothesis(value: object, statistic: Statistic, options: Options) -> Question:
-    return OverACycle.if_asked(Estimation([statistic], Hypothesis(options, value), options))
-
-
-def _interval(statistic: Statistic, options: Options) -> Question:
-    question = OverACycle.if_asked(Estimation([statistic], Bounds(options), options))
+def _interval(statistic: Statistic, weighs: bool, options: Options) -> Question:
+    question = _estimation(statistic, weighs, Bounds(options), options)
     question.advice = advice.for_interval(statistic, options)
     return question
+
+
+def _estimation(
+    statistic: Statistic, weighs: bool, conclusion: Conclusion, options: Options
+) -> Question:
+    if weighs:
+        return WeightedOverACycle.if_asked(WeightedMean([statistic], conclusion, options))
+    return OverACycle.if_asked(Estimation([statistic], conclusion, options))
 
 
 @cache
 def _default_interval(statistic: str) -> Question:
     """Kept, since building it is a tenth of the work on a short series."""
-    return _interval(find_statistic(statistic), _DEFAULTS)
+    return _interval(find_statistic(statistic), False, _DEFAULTS)

@@ -1,50 +1,71 @@
-"""`weights=`: the weighted mean, as the plain mean of its influence series."""
+"""`weights=`: the weighted mean, as the plain mean of values that each last as long as they weigh.
 
+That series has the partial sums of the influence series w (x - m) / mean(w), on a clock that runs
+with the weight. By row, a few heavy rows would leave the rest so near the mean that it seemed sure.
+"""
+
+from collections.abc import Sequence
 from copy import copy
-from typing import Self
 
 import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import AnyArray, Floats
 from .. import notes
-from ..question import Answer, Question
+from ..methods.conclusions import Conclusion
+from ..options import Options
+from ..question import Answer
 from ..sample import Sample
-from ..seasons import Cycles
-from ..spans import Spans
-from ..times import Times
+from ..seasons import Cycles, SeasonFit
+from ..statistics import Statistic
+from .estimation import Estimation
+from .seasonal import OverACycle
 
 
-class Weighted(Question):
-    """A `plain` question about the mean. The weights are the input "other"."""
+class WeightedMean(Estimation):
+    """The weights are the input "other"."""
 
-    def __init__(self, plain: Question) -> None:
-        self.plain, self.options, self.fields = plain, plain.options, plain.fields
-        self.attrs, self.cheaper = plain.attrs, plain.cheaper
+    takes_influence = False
+    """Whether the values are an influence series, and so weighted already."""
+
+    def __init__(
+        self, statistics: Sequence[Statistic], conclusion: Conclusion, options: Options
+    ) -> None:
+        super().__init__(statistics, conclusion, options)
+        self.shares_windows = False
 
     def cost(self, lengths: Floats) -> Floats:
-        return self.plain.cost(lengths) * (1 if self.options.cycles is None else 2) + 5 * lengths
-
-    def for_windows(self, times: Times, spans: Spans, *, whole: bool) -> Self:
-        question = copy(self)
-        question.plain = self.plain.for_windows(times, spans, whole=whole)
-        question.readings = question.plain.readings
-        return question
+        return super().cost(lengths) + 10 * lengths
 
     def covariates(self, sample: Sample) -> list[AnyArray]:
         return []
 
     def answer(self, sample: Sample) -> Answer:
-        values, weights = sample.values, sample.inputs["other"]
-        counted = weights
-        if (season := self.options.cycles) is not None:  # each part of the cycle counts once
-            fair = Cycles(values, sample.times, season).fit(values, weigh=True).weights
-            assert fair is not None
-            counted = weights * (fair / fair.mean(axis=1, keepdims=True))
-        series, totals = np.empty_like(values), np.empty(len(values))
-        kernels.influence.weighted_mean(values, weights, counted, series, totals)
-        is_weightless = totals == 0
-        answer = self.plain.answer_and_advise(Sample(series, sample.times, alone=sample.alone))
-        answer.put(is_weightless, self.blank(sample.counts[is_weightless]))
-        answer.notes[is_weightless] = notes.NO_WEIGHT
+        values, weights, is_weighted = sample.values, sample.inputs["other"], self.takes_influence
+        origins = values.mean(axis=1) if is_weighted else values[:, 0].copy()
+        series, counts = np.empty_like(values), np.empty(len(values), np.int64)
+        kernels.influence.by_weight(values, weights, origins, int(is_weighted), series, counts)
+        answer = super().answer(sample.with_values(series))
+        if len(few := np.flatnonzero(counts < min(notes.MIN_VALUES, sample.length))):
+            self.withhold(answer, few)
+            answer.notes[few] = np.where(counts[few, None], notes.FEW_WEIGHTS, notes.NO_WEIGHT)
+            answer["estimate"][counts == 0] = np.nan
         return answer
+
+
+class WeightedOverACycle(OverACycle):
+    """The cycle is fitted to the influence series, in which noisy weights make noise of it."""
+
+    def adjust(self, sample: Sample, cycles: Cycles) -> tuple[Estimation, Sample, SeasonFit]:
+        values, weights = sample.values, sample.inputs["other"]
+        fair = cycles.fit(values, weigh=True).weights  # each part of the cycle counts once
+        assert fair is not None
+        fair = fair / fair.sum(axis=1, keepdims=True)
+        shares = np.nan_to_num(weights / (fair * weights).sum(axis=1, keepdims=True))
+        mean = (fair * shares * values).sum(axis=1, keepdims=True)
+        influence = sample.with_values(mean + shares * (values - mean))
+        plain, adjusted, fit = super().adjust(influence, cycles)
+        assert isinstance(plain, WeightedMean)
+        plain = copy(plain)
+        plain.takes_influence = True
+        return plain, adjusted, fit

@@ -19,7 +19,9 @@ BOUNDS = ["estimate", "low", "high"]
 
 def weighted_influence(x, w):
     mean = np.average(x, weights=w)
-    return mean + w * (x - mean) / w.mean()
+    sums = np.r_[0, np.cumsum(w * (x - mean) / w.mean())]
+    clock = np.r_[0, np.cumsum(w / w.mean())]
+    return pd.Series(mean + np.diff(np.interp(np.arange(len(x) + 1), clock, sums)), x.index)
 
 
 def sharpe_influence(x):
@@ -35,6 +37,44 @@ def test_they_equal_the_mean_of_the_influence_series(method):
     ]:
         assert_close(X.snbs.ci(method=method, **asked), series.snbs.ci(method=method))
         assert_close(X.snbs.test(0.3, method=method, **asked), series.snbs.test(0.3, method=method))
+
+
+STEPS = np.arange(500)
+UNEVEN = {
+    "lognormal": np.random.default_rng(1).lognormal(0, 2, 500),
+    "half are zero": 1.0 * (np.random.default_rng(2).random(500) < 0.5),
+    "a burst": np.where(abs(STEPS - 300) < 10, 100.0, 1.0),
+    "fading": 0.5 ** (STEPS[::-1] / 10),
+}
+
+
+@pytest.mark.parametrize("kind", UNEVEN)
+@pytest.mark.parametrize("options", [{}, {"method": "calibrated"}, {"season": 10}])
+@pytest.mark.filterwarnings("ignore::snbs_accessor.SNBSWarning")
+def test_uneven_weights_keep_the_level(kind, options):
+    """With the influence series by row, the calibrated interval covered 18 to 78%."""
+    found = snbs.ci(
+        np.random.default_rng(3).normal(size=(300, 500)), weights=UNEVEN[kind], **options
+    )
+    assert np.mean((found.low < 0) & (found.high > 0)) > 0.88
+
+
+def test_a_few_weighted_values_give_no_bounds():
+    weights = np.r_[np.ones(4), np.zeros(356)]
+    with pytest.warns(snbs.ShortSeriesWarning, match="Fewer than 10 values have any weight"):
+        found = X.snbs.ci(weights=weights, method="auto")
+    assert found["estimate"] == pytest.approx(X[:4].mean())
+    assert found[["low", "high"]].isna().all()
+
+
+def test_values_that_are_mostly_zero():
+    rng = np.random.default_rng(4)
+    returns = rng.normal(size=(300, 500)) * (rng.random((300, 500)) < 0.1)
+    found = snbs.ci(returns, "sharpe", method="calibrated")
+    assert np.mean((found.low < 0) & (found.high > 0)) > 0.91
+    with pytest.warns(snbs.MethodWarning, match=r"2\d\d of 300 results: many values.*'snbs'"):
+        snbs.ci(returns, method="calibrated")
+    snbs.ci(abs(returns), method="calibrated")  # rare events on one side are no such case
 
 
 def test_the_estimates_are_those_of_numpy_and_xarray():
@@ -144,6 +184,8 @@ def test_other_mistakes_name_their_remedy():
         X.snbs.ci(weights=np.ones(5))
     with pytest.raises(ValueError, match="one for each of the 360 times"):
         snbs.ci(X, weights=np.ones(5))
+    with pytest.raises(ValueError, match=r"by position.*data\.snbs\.ci"):
+        snbs.ci(X, weights=W[::-1])
 
 
 def test_the_window_plots_draw_them():
