@@ -72,7 +72,7 @@ def tapered(x, width):
 
 
 def clearest_peak(power):
-    bins, surprises = np.arange(1, len(power)), [(0.0, 2)]
+    bins, significances = np.arange(1, len(power)), [(0.0, 2)]
     for octave in range(1, int(np.log2(bins[-1])) + 1):
         peak = max(bins[bins >> octave == 1], key=lambda k: k * power[k])
         near = bins[np.argsort(np.abs(bins - peak + 0.25))[:40]]
@@ -83,6 +83,6 @@ def clearest_peak(power):
         ratio = np.exp(slope * x.mean() - y.mean())
         variance = 2.2 * (1 / len(x) + x.mean() ** 2 / spread)
         w = special.lambertw(ratio * variance).real
-        toll = 1.75 * np.log(2) * (octave - 1)
-        surprises.append(((w**2 + 2 * w) / (2 * variance) - toll, peak))
-    return max(surprises)
+        penalty = 1.75 * np.log(2) * (octave - 1)
+        significances.append(((w**2 + 2 * w) / (2 * variance) - penalty, peak))
+    return max(significances)

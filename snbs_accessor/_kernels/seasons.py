@@ -166,8 +166,8 @@ def _log(x: float) -> float:
 
 
 @helper
-def _surprise(power: Vector, peak: int) -> float:
-    """Minus the log of the chance that noise rises so far above a power law through its neighbours.
+def _significance(power: Vector, peak: int) -> float:
+    """-log p, where p is that of noise rising so far above a power law through its neighbours.
 
     The power of noise is exponential, and the error of the fitted log power about normal.
     """
@@ -191,9 +191,9 @@ def _surprise(power: Vector, peak: int) -> float:
 
 @tiered(microseconds=1)
 def clearest_peak(transform: Vector) -> tuple[float, int]:
-    """The surprise and bin of the clearest among the highest peaks of the octaves.
+    """The significance and bin of the clearest among the highest peaks of the octaves.
 
-    Faster octaves pay a toll: they have more bins to try, and their cycles matter only if they
+    Faster octaves pay a penalty: they have more bins to try, and their cycles matter only if they
     stand far higher. `transform` has the real and imaginary parts in turn.
     """
     power = np.empty(len(transform) // 2)
@@ -206,8 +206,8 @@ def clearest_peak(transform: Vector) -> tuple[float, int]:
         for k in range(start, stop):
             if k * power[k] > highest:
                 peak, highest = k, k * power[k]
-        surprise = _surprise(power, peak) - 1.75 * _log(start / 2)
-        if surprise > most:
-            most, clearest = surprise, peak
+        significance = _significance(power, peak) - 1.75 * _log(start / 2)
+        if significance > most:
+            most, clearest = significance, peak
         start = stop
     return most, clearest

@@ -47,7 +47,7 @@ _LEFT_BY_STEPS = 0.1  # share of a wave's power that the shifts which mimic it m
 # The quick test transforms at most so many values, or sums: of a short series, and of a long one.
 _QUICK_VALUES, _QUICK_IF_LONG, LONG = 1024, 4096, 20_000
 _FAST_LENGTHS = [size << power for power in range(8) for size in (18, 20, 24, 25, 27, 30, 32)]
-# The surprise that it asks of a peak: with other evidence, at a usual period, and elsewhere.
+# The -log p that it asks of a peak: with other evidence, at a usual period, and elsewhere.
 _IF_SUSPECTED, _IF_USUAL, _IF_OTHER = 3.0, 5.0, 10.0
 
 
@@ -69,10 +69,10 @@ def may_have_season(x: Floats, times: Times | None = None) -> bool:
     # In a long series the search costs far more than the answer, and a true cycle stands higher.
     least = _IF_SUSPECTED if times is None and not is_long else _IF_OTHER
     width = -(-len(x) // (_QUICK_IF_LONG if is_long else _QUICK_VALUES))
-    surprise, turns = _clearest_peak(x, width)
-    if surprise > least:
+    significance, turns = _clearest_peak(x, width)
+    if significance > least:
         return True
-    if times is not None and surprise > _IF_USUAL:
+    if times is not None and significance > _IF_USUAL:
         grid = EvenGrid(times, 1)
         usual = [grid.turns(period)[0] for period in _levels(grid)]
         if any(each >= FEWEST_TURNS and abs(each - turns) < 1.2 for each in usual):
@@ -82,11 +82,11 @@ def may_have_season(x: Floats, times: Times | None = None) -> bool:
 
 
 def _clearest_peak(x: Floats, width: int) -> tuple[float, float]:
-    """Its surprise, or minus its log p-value, and its turns, from the sums of `width` values."""
+    """Its significance, as -log p, and its turns, from the sums of `width` values."""
     padded = np.zeros(_FAST_LENGTHS[bisect_left(_FAST_LENGTHS, len(x) // width)])
     kernels.seasons.taper(x, width, padded)
-    surprise, peak = kernels.seasons.clearest_peak(np.fft.rfft(padded).view(np.float64))
-    return surprise, peak * len(x) / (width * len(padded))
+    significance, peak = kernels.seasons.clearest_peak(np.fft.rfft(padded).view(np.float64))
+    return significance, peak * len(x) / (width * len(padded))
 
 
 def _levels(grid: EvenGrid) -> dict[Period, float]:

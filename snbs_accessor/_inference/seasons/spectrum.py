@@ -124,8 +124,8 @@ class Spectrum:
         totals = np.empty((len(rows), len(_SLOPES)))
         kernels.seasons.power_sums(rest, np.sqrt(np.sqrt(ratio)), _QUARTERS, totals)
         totals += 1e-20 * self.length**2
-        fitness = _SLOPES * (np.log(ratio) * is_noise).sum(axis=1, keepdims=True)
-        weights = _posterior(fitness - count * np.log(totals))
+        log_determinants = _SLOPES * (np.log(ratio) * is_noise).sum(axis=1, keepdims=True)
+        weights = _posterior(log_determinants - count * np.log(totals))
         pvalue = (weights * (1 + power[:, None] / totals) ** -count).sum(axis=1)
         return Waves(power, (weights * totals / count).sum(axis=1), pvalue)
 
@@ -137,7 +137,7 @@ class Spectrum:
         waves, bins = self.test(rows, turns), min(_NEIGHBOURS, (self.length - 1) // 2)
         turns = turns.round(2)  # so that series with slightly different steps share a design
         for each in np.unique(turns[turns <= bins / 6]).tolist():
-            weights, bases, volumes = _slow_designs(self.length, each, bins)
+            weights, bases, log_determinants = _slow_designs(self.length, each, bins)
             some = rows[turns == each]
             parts = np.hstack([self.real[some, 1 : bins + 1], self.imag[some, 1 : bins + 1]])
             scores = parts[:, None] @ bases.reshape(-1, 2 * bins).T
@@ -145,9 +145,9 @@ class Spectrum:
             totals = (parts[:, None] ** 2 @ weights.T)[:, 0]
             rests = totals * (1 + 1e-12) - squares.sum(axis=2) + 1e-20 * self.length**2
             count = bins - bases.shape[1] / 2
-            chances = (1 + squares[..., -2:].sum(axis=2) / rests) ** -count
-            posterior = _posterior(volumes - count * np.log(rests))
-            waves.pvalue[turns == each] = (posterior * chances).sum(axis=1)
+            pvalues = (1 + squares[..., -2:].sum(axis=2) / rests) ** -count
+            posterior = _posterior(log_determinants - count * np.log(rests))
+            waves.pvalue[turns == each] = (posterior * pvalues).sum(axis=1)
         return waves
 
     def power(self, rows: Ints, turns: Floats) -> Floats:
@@ -216,9 +216,9 @@ class Spectrum:
 
 
 def _posterior(log_likelihoods: Floats) -> Floats:
-    """The chance of each slope."""
-    fitness = log_likelihoods + _SLOPE_PRIOR
-    weights = np.exp(fitness - fitness.max(axis=1, keepdims=True))
+    """The probability of each slope."""
+    logs = log_likelihoods + _SLOPE_PRIOR
+    weights = np.exp(logs - logs.max(axis=1, keepdims=True))
     return np.asarray(weights / weights.sum(axis=1, keepdims=True))
 
 
@@ -239,5 +239,9 @@ def _slow_designs(n: int, turns: float, count: int) -> tuple[Floats, Floats, Flo
     roots = np.tile(bins, 2) ** (_SLOPES[:, None] / 2)
     bases, factors = np.linalg.qr(roots[..., None] * design.T)
     sizes = np.abs(factors.diagonal(axis1=1, axis2=2))
-    volumes = np.log(roots).sum(axis=1) - np.log(sizes).sum(axis=1)
-    return roots**2, np.ascontiguousarray((roots[..., None] * bases).transpose(0, 2, 1)), volumes
+    log_determinants = np.log(roots).sum(axis=1) - np.log(sizes).sum(axis=1)
+    return (
+        roots**2,
+        np.ascontiguousarray((roots[..., None] * bases).transpose(0, 2, 1)),
+        log_determinants,
+    )
