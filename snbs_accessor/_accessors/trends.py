@@ -274,6 +274,53 @@ def changes(
     change : A quicker test for one shift.
     trend : A steady rise or fall.
 
+    Notes
+    -----
+    Labels without an order, such as commits, must match a row in `at`, and a date outside the
+    record is an error. Shifts that `min_shift` or `max_changes` leave out count as noise for the
+    others' sizes; dates and p-values stay those of the full search. One search tests 2,000 dates at
+    most. The bounds of neighbouring dates can overlap.
+
+    On xarray the padded dimension has the length `max_changes`, so that lazy data stay lazy; a
+    small one saves memory. With `at`, entry k is the kth date in time. cftime has no missing date,
+    so there the axis' first time pads the dates. A series that is empty, too short or holds
+    infinite values has no rows and a `count` of 0, and the last two warn. With
+    ``nan_policy="propagate"``, one that gets no answer has one row of NaN, and a `count` of NaN.
+    The gaps that NaN leave count as time.
+
+    The warning on rounding comes where most values beside a shift repeat, unless the shift is five
+    times any other move. The method:
+
+    1. Variance stabilization. A monotone broken line evens out the spread across levels. Values are
+       then clipped around a running median, which keeps any level that lasts `min_length` rows.
+    2. Candidates. These are the peaks of moving differences of means (MOSUM statistics), at widths
+       of 1, 2, 4, ... rows.
+    3. Backward elimination. All candidates are fitted at once by generalized least squares. The
+       weakest are dropped, the noise is refitted, and the others may move, until none is left. The
+       last must also beat a line and a parabola. A step's gain is the deviance lost with it, where
+       the likelihood is averaged over the spectra. It is discounted for local volatility, a short
+       stretch beside it, and drift during a gap in time.
+    4. First test. Step k is tested together with the next m - 1, for the best m, since a few small
+       steps look like memory until all are fitted. Their gain's chi-square tail is multiplied by
+       (n/5)^m / m!, a Bonferroni factor for the ways to place them. The p-values are made to rise
+       with k.
+    5. Second test: the level holds. Take moving means over a third of the shorter stretch beside a
+       step, and their farthest stray from either level towards the other. R is the gap between the
+       levels over that stray, and the p-value is 0.05 (1.9/R)^4, a tail fitted on noise that moves
+       in episodes. The stray is capped at 3.5 interquartile ranges, and has a floor for ties. The
+       step with the largest p-value of either test is dropped, its stretches are joined, and so on.
+       Five steps in a row that hold keep that verdict. A shift's `pvalue` is the least level of
+       significance at which it is left.
+    6. Dates. The bounds hold the rows whose likelihood ratio is within 1.5 times the critical value
+       of Hansen (2000), which is 7.35 at 95%.
+    7. Sizes. The original values are regressed on the steps by generalized least squares, with
+       errors from the noise model. Beyond 1,024 values, each step is fitted on its two stretches,
+       with at least 512 rows on each side.
+
+    With a season, the cycle's fit and the search take turns until the dates stand, four times at
+    most. Sizes are fitted together with the cycle, except on very long records, where it is just
+    subtracted. The constants are fitted by simulation: there is no theorem for the whole.
+
     References
     ----------
     The bounds of a date invert its likelihood ratio, as in Hansen (2000).
