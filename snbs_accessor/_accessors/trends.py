@@ -10,7 +10,7 @@ from .._inference.automatic import Build, choose
 from .._inference.options import Alternative, BlockSize, NanPolicy, Options, SeasonLike
 from .._inference.question import Question
 from .._inference.questions.change import SingleShift
-from .._inference.questions.changes import Changes, ChangesAt
+from .._inference.questions.changes import ShiftsAtDates, ShiftSearch
 from .._inference.questions.trend import Per, trend_question
 from .._time.lookup import locate
 from .._windows.base import Windows
@@ -361,7 +361,7 @@ def changes_question(
             f"min_shift={min_shift!r} is no number, and the values are no timedeltas. Pass a "
             "number in the data's units. For the shortest stretch of time, pass min_length."
         )
-    build: Build = partial(Changes, min_length, min_shift, max_changes)
+    build: Build = partial(ShiftSearch, min_length, min_shift, max_changes)
     if at is not None:
         if (
             min_length is not None
@@ -372,5 +372,5 @@ def changes_question(
                 "min_length, min_shift and max_changes steer the search, and with at there is "
                 "none. Leave them out, or leave out at."
             )
-        build = partial(ChangesAt, locate(windows.axis, at))
+        build = partial(ShiftsAtDates, locate(windows.axis, at))
     return choose("changes", build, options)

@@ -16,7 +16,7 @@ Transform = Callable[[AnyArray], AnyArray]
 _NAMES_YEARS = re.compile(r"([a-z]+[_ ])?(years?|yr)", re.IGNORECASE)  # but not day_of_year
 
 
-class Dated(NamedTuple):
+class DatePositions(NamedTuple):
     """Where some dates fall on an axis, which may hold several series one after another."""
 
     rows: Ints

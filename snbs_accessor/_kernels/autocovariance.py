@@ -129,14 +129,14 @@ def stretches(
             for t in range(tile, end):
                 share, at, slot = 1.0 / (t + 1.0), (t - tile) * _RECORD, (t & (slots - 1)) * _SLOT
                 value = gather(x, firsts, t) - origin
-                surprise, before = value - mean, mean
-                mean = fused(share, surprise, mean)
-                squares = fused(surprise, value - mean, squares)
+                innovation, before = value - mean, mean
+                mean = fused(share, innovation, mean)
+                squares = fused(innovation, value - mean, squares)
                 store(recent, slot + _VALUE, value)
-                store(recent, slot + _EXCESS, surprise * float(t))
+                store(recent, slot + _EXCESS, innovation * float(t))
                 store(records, at + _MEAN, before)
                 store(records, at + _MEANS, before + mean)
-                store(records, at + _MOVE, surprise * share)
+                store(records, at + _MOVE, innovation * share)
                 store(records, at + _FACTOR, inverse(squares) if normalize else filled(share))
             for i in range(len(lags)):
                 lag, size, state = lags[i], sizes[i], states[i * _STATE :]
@@ -165,13 +165,13 @@ def _add_value(
     slack: float,
 ) -> tuple[float, float, float, float]:
     """Take in a value. `slack` is the sum of both members of all pairs, less the mean."""
-    surprise = value - mean
-    move = surprise * share
+    innovation = value - mean
+    move = innovation * share
     mean += move
     pull = pairs * move
     return (
         mean,
-        squares + surprise * (value - mean),
+        squares + innovation * (value - mean),
         cross + move * (pull - slack),
         slack - 2 * pull,
     )

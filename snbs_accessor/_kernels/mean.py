@@ -74,8 +74,8 @@ def _walk(
             points = weights[3, j]
             end += x[np.uint64(source)] * factor - origin
             source += direction
-            surprise = end - level - half_slope * points
-            residual += weights[2, j] * surprise * surprise
+            innovation = end - level - half_slope * points
+            residual += weights[2, j] * innovation * innovation
             total += end
             moment += points * end - total  # twice the sums' moment about their middle
             level = total * weights[0, j]
@@ -278,20 +278,20 @@ def moving_moments(values: Matrix, size: int, means: OutMatrix, variances: OutMa
             total = mean = squares = 0.0
             for k in range(1, size + 1):
                 value = x[np.uint64(cut - k)] - origin
-                surprise = value - mean
+                innovation = value - mean
                 total += value
                 mean = total / k
-                squares += surprise * (value - mean)
+                squares += innovation * (value - mean)
                 if cut - k < runs:
                     mean_of[cut - k], variance_of[cut - k] = total, squares
             total = mean = squares = 0.0
             for k in range(min(size, runs - start)):
                 if k > 0:
                     value = x[np.uint64(cut + k - 1)] - origin
-                    surprise = value - mean
+                    innovation = value - mean
                     total += value
                     mean = total / k
-                    squares += surprise * (value - mean)
+                    squares += innovation * (value - mean)
                 i = np.uint64(start + k)
                 gap = mean_of[i] / (size - k) - mean
                 between = gap * gap * (k * (size - k)) / size

@@ -34,10 +34,10 @@ def scales(
             quadratic += value * (2.0 * past + taps[0] * value)
             linear += past + value * (taps[0] + earlier_taps)
             constant += taps[0] + 2.0 * earlier_taps
-            surprise = value - mean
+            innovation = value - mean
             total += value
             mean = total / (t + 1)
-            squares += surprise * (value - mean)
+            squares += innovation * (value - mean)
             form = quadratic + mean * (mean * constant - 2.0 * linear)
             path[t] = form / (0.5 * squares if normalize else t + 1.0) if squares > 0.0 else 0.0
         spread = 0.0

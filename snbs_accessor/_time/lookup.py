@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 import xarray as xr
 
-from .._inference.times import Dated
+from .._inference.times import DatePositions
 from .axis import TimeAxis, sortable
 
 
-def locate(axis: TimeAxis, at: object) -> Dated:
+def locate(axis: TimeAxis, at: object) -> DatePositions:
     """A date begins at the first row from it on, as in `.loc[date:]`, in each series of the axis.
 
     Labels without an order, such as commits, must match a row.
@@ -31,7 +31,7 @@ def locate(axis: TimeAxis, at: object) -> Dated:
     firsts = np.sort([_first_from(stamps, date) for date in dates])
     passed = firsts.searchsorted(ranks, side="right")
     rows = np.flatnonzero(np.diff(passed) > 0) + 1
-    return Dated(rows, passed[rows] - 1, len(dates))
+    return DatePositions(rows, passed[rows] - 1, len(dates))
 
 
 def _listed(at: Any) -> list[Any]:
@@ -80,7 +80,7 @@ def _comparable(stamps: pd.Index, date: Any) -> Any:
     return time.tz_localize(zone, ambiguous=True, nonexistent="shift_forward")
 
 
-def _by_name(axis: TimeAxis, labels: pd.Index, dates: list[Any]) -> Dated:
+def _by_name(axis: TimeAxis, labels: pd.Index, dates: list[Any]) -> DatePositions:
     found = []
     for date in dates:
         matches = np.asarray(labels.isin([date]))
@@ -103,7 +103,7 @@ def _by_name(axis: TimeAxis, labels: pd.Index, dates: list[Any]) -> Dated:
     rows = np.concatenate(found)
     which = np.repeat(np.arange(len(found)), [len(each) for each in found])
     order = np.argsort(rows)
-    return Dated(rows[order], which[order], len(dates))
+    return DatePositions(rows[order], which[order], len(dates))
 
 
 def _text(stamp: object) -> str:

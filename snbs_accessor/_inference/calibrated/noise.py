@@ -90,8 +90,8 @@ class Noise:
     """(series, bands): each band's own estimate of the spectrum."""
     kept: Floats
     """(1 or series, bands): the degrees of freedom that the fit left in each band."""
-    chances: Floats
-    """(series, shapes): the posterior."""
+    posterior: Floats
+    """(series, shapes): the probability of each."""
     log_scales: Floats
     """(series, shapes): the log of the factor by which each shape fits best."""
     freedom: Floats
@@ -127,8 +127,8 @@ class Noise:
 
     def with_a_level(self) -> "Noise":
         """Given that the noise has a long-run level, which a random walk has not."""
-        chances = (self.chances + _TINY) * (spectra.family().below < 0.5)
-        return replace(self, chances=chances / chances.sum(axis=1, keepdims=True))
+        posterior = (self.posterior + _TINY) * (spectra.family().below < 0.5)
+        return replace(self, posterior=posterior / posterior.sum(axis=1, keepdims=True))
 
     def log_spectrum(self) -> Floats:
         """The (series, length) posterior mean of the log variance of each of the `cosines`.
@@ -137,8 +137,8 @@ class Noise:
         """
         edges, first_own, slow = self._bands()
         found = np.empty((len(self.size), self.length))
-        found[:, :slow] = product(self.chances, _log_variances()[:slow].T)
-        found[:, :slow] += np.einsum("is,is->i", self.chances, self.log_scales)[:, None]
+        found[:, :slow] = product(self.posterior, _log_variances()[:slow].T)
+        found[:, :slow] += np.einsum("is,is->i", self.posterior, self.log_scales)[:, None]
         if slow < self.length:
             # A broken line on log-log axes, through the middles of the bands.
             middles = np.log(edges[first_own:-1] * (edges[first_own + 1 :] - 1.0)) / 2
@@ -159,10 +159,10 @@ class Noise:
         """The Student law whose log variance has the posterior's mean and variance."""
         centre = log_variances.mean(axis=2)
         logs = log_variances - centre[..., None]
-        weighted = self.chances * self.log_scales
-        mean = weighted.sum(axis=1, keepdims=True) + inner(self.chances, logs)
+        weighted = self.posterior * self.log_scales
+        mean = weighted.sum(axis=1, keepdims=True) + inner(self.posterior, logs)
         square = np.einsum("is,is->i", weighted, self.log_scales)[:, None]
-        square = square + 2 * inner(weighted, logs) + inner(self.chances, logs**2)
+        square = square + 2 * inner(weighted, logs) + inner(self.posterior, logs**2)
         return Student.from_log_variance(
             centre + mean + log_variance_bias(self.freedom),
             np.maximum(square - mean**2, 0) + log_variance_spread(self.freedom),
@@ -191,29 +191,28 @@ def fit_noise(residuals: Floats, leverage: Floats | None = None) -> Noise:
     if leverage is not None:
         kept = np.maximum(kept - np.add.reduceat(leverage, edges[:-1], axis=1), 1e-9)
 
-    posterior = _weigh_shapes(sums, kept, edges)
-    chances, log_scales, freedom = posterior.chances, posterior.log_scales, posterior.freedom
-    size = np.sqrt(mean_square)
-    return Noise(size, squares, length, sums / kept, kept, chances, log_scales, freedom)
+    fit = _weigh_shapes(sums, kept, edges)
+    size, power = np.sqrt(mean_square), sums / kept
+    return Noise(size, squares, length, power, kept, fit.posterior, fit.log_scales, fit.freedom)
 
 
 def deviance_and_spectrum(residual_cosines: Floats) -> tuple[Floats, Floats]:
     """How badly the model explains each series' residuals, and their spectrum in each band.
 
     The deviance is -2 log of the likelihood averaged over the shapes, up to a constant, so two
-    fits to one series can be compared. The say that a band is denied in weighing the shapes goes
-    to its own power. The residuals' usual size must be near 1.
+    fits to one series can be compared. A band's cosines beyond its effective count go by its own
+    power, and not by the shapes. The residuals' usual size must be near 1.
     """
     edges = band_edges(residual_cosines.shape[1])
     counts = np.diff(edges).astype(np.float64)
     power = np.add.reduceat(residual_cosines**2, edges[:-1], axis=1) / counts + _LEAST_POWER
-    posterior = _weigh_shapes(power * counts, counts[None], edges, row_by_row)
-    say, chances, logs = posterior.say[0], posterior.chances, np.log(power)
-    fitted = logs[:, : len(say)]
-    deviance = (counts * logs).sum(axis=1) - (say * fitted).sum(axis=1) - 2 * posterior.log_evidence
-    by_shapes = row_by_row(chances, posterior.log_shapes.T)
-    by_shapes += row_by_row(chances, posterior.log_scales[:, :, None])
-    fitted += say / counts[: len(say)] * (by_shapes - fitted)
+    fit = _weigh_shapes(power * counts, counts[None], edges, row_by_row)
+    effective, logs = fit.effective_counts[0], np.log(power)
+    fitted = logs[:, : len(effective)]
+    deviance = (counts * logs).sum(axis=1) - (effective * fitted).sum(axis=1) - 2 * fit.log_evidence
+    by_shapes = row_by_row(fit.posterior, fit.log_shapes.T)
+    by_shapes += row_by_row(fit.posterior, fit.log_scales[:, :, None])
+    fitted += effective / counts[: len(effective)] * (by_shapes - fitted)
     return deviance, np.exp(logs)
 
 
@@ -222,12 +221,12 @@ def row_by_row(rows: Floats, matrix: Floats) -> Floats:
     return np.asarray((rows[:, None] @ matrix)[:, 0])
 
 
-class _Posterior(NamedTuple):
-    chances: Floats
+class _ShapeFit(NamedTuple):
+    posterior: Floats
     log_scales: Floats
     freedom: Floats
     """These three are as in `Noise`."""
-    say: Floats
+    effective_counts: Floats
     """(1 or series, fitted bands): the number of cosines that each band counts as."""
     log_shapes: Floats
     """(fitted bands, shapes): the log of each shape's mean variance."""
@@ -237,20 +236,21 @@ class _Posterior(NamedTuple):
 
 def _weigh_shapes(
     sums: Floats, kept: Floats, edges: Ints, multiply: Callable[[Floats, Floats], Floats] = product
-) -> _Posterior:
+) -> _ShapeFit:
     """Whittle's likelihood, from each band's sum of squared cosines and degrees of freedom."""
     inverse, logs = _band_tables(tuple(edges[: _FITTED_BANDS + 1].tolist()))
-    trust = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
-    say = kept[:, :_FITTED_BANDS] * trust
-    freedom = say.sum(axis=1, keepdims=True)
-    log_scales = multiply(sums[:, :_FITTED_BANDS] * (trust / freedom), inverse)
+    discount = 1 / (1 + _MISFIT * kept[:, :_FITTED_BANDS])
+    effective_counts = kept[:, :_FITTED_BANDS] * discount
+    freedom = effective_counts.sum(axis=1, keepdims=True)
+    log_scales = multiply(sums[:, :_FITTED_BANDS] * (discount / freedom), inverse)
     np.log(log_scales, out=log_scales)
-    chances = log_scales * (-freedom / 2)
-    chances += spectra.family().log_prior - product(say, logs) / 2
-    chances -= (highest := chances.max(axis=1, keepdims=True))
-    np.exp(np.maximum(chances, -200, out=chances), out=chances)  # underflow is slow
-    chances /= (total := chances.sum(axis=1, keepdims=True))
-    return _Posterior(chances, log_scales, freedom, say, logs, (highest + np.log(total))[:, 0])
+    posterior = log_scales * (-freedom / 2)
+    posterior += spectra.family().log_prior - product(effective_counts, logs) / 2
+    posterior -= (highest := posterior.max(axis=1, keepdims=True))
+    np.exp(np.maximum(posterior, -200, out=posterior), out=posterior)  # underflow is slow
+    posterior /= (total := posterior.sum(axis=1, keepdims=True))
+    log_evidence = (highest + np.log(total))[:, 0]
+    return _ShapeFit(posterior, log_scales, freedom, effective_counts, logs, log_evidence)
 
 
 def volatility(squares: Floats, weights: Floats) -> Floats:

@@ -25,7 +25,7 @@ from ..._types import Floats
 _Range = tuple[float, float]
 
 _MOST_MEMORY = 0.46  # d, of a stationary shape
-# Ranges of d, with their prior chances. Below the knee: short memory, long or negative memory,
+# Ranges of d, with their priors. Below the knee: short memory, long or negative memory,
 # and a random walk. Above it: the same as below, an autoregression's fall, and any slope.
 _SLOW = (((0.0, 0.0), 0.3), ((-0.15, _MOST_MEMORY), 0.6), ((1.0, 1.0), 0.1))
 _FAST = ((None, 0.4), ((1.0, 1.0), 0.3), ((-0.3, 1.5), 0.3))
@@ -49,12 +49,12 @@ class Shapes(NamedTuple):
 @cache
 def family() -> Shapes:
     """Each kind of shape gets evenly spread points, more of them the more parameters it has."""
-    chances: defaultdict[tuple[_Range, _Range | None, bool], float] = defaultdict(float)
+    priors: defaultdict[tuple[_Range, _Range | None, bool], float] = defaultdict(float)
     for (slow, p), (fast, q), has_floor in product(_SLOW, _FAST, (False, True)):
         is_white = slow == (0, 0) and fast is None
-        chances[slow, None if fast == slow else fast, has_floor and not is_white] += p * q / 2
+        priors[slow, None if fast == slow else fast, has_floor and not is_white] += p * q / 2
     kinds = []
-    for (slow, fast, has_floor), chance in chances.items():
+    for (slow, fast, has_floor), prior in priors.items():
         fixed = (0.0, 0.0)
         ranges = np.array(
             [slow, fast or fixed, _BENDS if fast else fixed, _BENDS if has_floor else fixed]
@@ -65,7 +65,7 @@ def family() -> Shapes:
         shares[is_free] = _hammersley(count)[: is_free.sum()]
         below, above, knee, onset = ranges[:, :1] + np.diff(ranges) * shares
         onset = np.exp(onset) if has_floor else np.full(count, np.inf)
-        log_prior = np.full(count, math.log(chance / count))
+        log_prior = np.full(count, math.log(prior / count))
         kinds.append([below, above if fast else below, np.exp(knee), onset, log_prior])
     return Shapes(*np.hstack(kinds))
 

@@ -12,8 +12,8 @@ from .. import notes
 from ..batches import rescale
 from ..calibrated.mean import CalibratedMethod
 from ..calibrated.shifts.search import search
+from ..calibrated.shifts.stabilizing import usual_min_length
 from ..calibrated.shifts.steps import stretch_means
-from ..calibrated.shifts.taming import usual_min_length
 from ..methods import margins
 from ..methods.conclusions import Bounds
 from ..options import Options

@@ -13,21 +13,21 @@ from ..._durations import Duration, DurationLike, is_duration, nanoseconds
 from ..._types import Floats, Ints
 from .. import notes
 from ..batches import equal_runs, take
-from ..calibrated.shifts.cycle import Cycle, search_with_cycle
-from ..calibrated.shifts.holding import rests_on_ties
-from ..calibrated.shifts.search import MOST_CANDIDATES, Dates, search
+from ..calibrated.shifts.cycle import CycleWithSteps, search_with_cycle
+from ..calibrated.shifts.persistence import rests_on_ties
+from ..calibrated.shifts.search import MOST_CANDIDATES, FoundShifts, search
 from ..calibrated.shifts.sizes import jumps, large_enough
+from ..calibrated.shifts.stabilizing import usual_min_length
 from ..calibrated.shifts.steps import stretch_means
-from ..calibrated.shifts.taming import usual_min_length
 from ..methods.block_size import typical_rows
 from ..options import Options
-from ..question import PVALUE, Answer, Axis, Field, N, Question
+from ..question import EFFECT, INTERVAL, PVALUE, Answer, Axis, Field, N, Question
 from ..sample import Sample
 from ..spans import Spans
-from ..times import Dated, Times
+from ..times import DatePositions, Times
 from .advice import unnamed_season
 
-_DATES, _SIZES, _PVALUE, _COUNT = slice(0, 3), slice(3, 9), 8, 9  # places among the fields
+_DATES, _LEVELS = ("location", "earliest", "latest"), ("before", "after")
 _EVEN = 1e-6  # steps in time that differ by less than this share are equal but for rounding
 
 
@@ -36,9 +36,9 @@ class _Shifts(Question):
 
     has_separate_entries = False
     fields = (
-        *(Field(name, kind="row") for name in ("location", "earliest", "latest")),
-        *(Field(name, 1) for name in ("before", "after")),
-        *(Field(name, 1, is_difference=True) for name in ("estimate", "low", "high")),
+        *(Field(name, kind="row") for name in _DATES),
+        *(Field(name, 1) for name in _LEVELS),
+        *(Field(name, 1, is_difference=True) for name in INTERVAL),
         PVALUE,
         Field("count", kind="entries"),
         N,
@@ -62,29 +62,30 @@ class _Shifts(Question):
             question.readings += self.options.cycles.readings(times)
         return question
 
-    def measure(self, sample: Sample, rows: Ints, cycle: Cycle | None) -> tuple[Floats, Ints]:
-        """The fields (fields, series, shifts) up to `pvalue`, and a note for each series.
-
-        The series have the same times.
-        """
+    def measure(self, sample: Sample, rows: Ints, cycle: CycleWithSteps | None) -> Answer:
+        """An entry for each shift, without the counts, for series that have the same times."""
         estimate, error = jumps(sample.values, rows, _uneven_times(sample), cycle)
         means = stretch_means(sample.values if cycle is None else cycle.adjusted[None], rows)
-        found = np.empty((_COUNT, *estimate.shape))
+        names = *_DATES, *_LEVELS, *EFFECT
+        values = np.empty((len(names), *estimate.shape))
+        found = Answer(names, values, np.zeros(estimate.shape, np.int64))
         found[_DATES] = sample.times.rows[:, rows]
-        bounds = error.conclude(estimate, self.options)
-        found[_SIZES] = means[:, :-1], means[:, 1:], estimate, *bounds
-        note = np.where((error.scale == 0).any(axis=1), notes.EXACT_FIT, 0)
-        note[np.isnan(error.scale).any(axis=1)] = notes.CROWDED_DATES
-        return found, note
+        found[_LEVELS] = means[:, :-1], means[:, 1:]
+        found[EFFECT] = estimate, *error.conclude(estimate, self.options)
+        found.notes[(error.scale == 0).any(axis=1)] = notes.EXACT_FIT
+        found.notes[np.isnan(error.scale).any(axis=1)] = notes.CROWDED_DATES
+        return found
 
-    def note_season(self, sample: Sample, cycle: Cycle, answer: Answer, series: int) -> None:
+    def note_season(
+        self, sample: Sample, cycle: CycleWithSteps, answer: Answer, series: int
+    ) -> None:
         own = slice(series, series + 1)
         cycle.cycles.annotate(cycle.fit, answer.notes[own], answer.attrs if sample.alone else {})
         if cycle.fit.short[0]:
             self.withhold(answer, own)
 
 
-class Changes(_Shifts):
+class ShiftSearch(_Shifts):
     """The search. Series whose times are spaced alike go through it together."""
 
     def __init__(
@@ -134,7 +135,7 @@ class Changes(_Shifts):
             find = partial(
                 search, level=level, min_length=min_length, positions=_uneven_times(first)
             )
-            cycles: Sequence[Cycle | None] = [None] * len(members)
+            cycles: Sequence[CycleWithSteps | None] = [None] * len(members)
             if (season := self.options.cycles) is None:
                 found = find(values)
             else:
@@ -155,25 +156,31 @@ class Changes(_Shifts):
         return list(groups.values())
 
     def _report(
-        self, one: Sample, dates: Dates, cycle: Cycle | None, answer: Answer, series: int
+        self,
+        one: Sample,
+        dates: FoundShifts,
+        cycle: CycleWithSteps | None,
+        answer: Answer,
+        series: int,
     ) -> None:
-        values, out, note = one.values[0], answer.values[:, series], answer.notes[series]
+        values, out, note = one.values[0], answer.series(series), answer.notes[series]
         if cycle is not None:
             self.note_season(one, cycle, answer, series)
             if cycle.fit.short[0]:
                 return
         if not len(dates.rows):
-            out[_COUNT] = 0
+            out["count"] = 0
             return
         positions = _uneven_times(one)
         large = large_enough(values, dates.rows, self.min_shift, positions, cycle)
         kept = np.sort(large[np.argsort(dates.rank[large])[: self._most(one.length)]])
-        out[_COUNT] = len(kept)
+        out["count"] = len(kept)
         if len(kept):
-            found, (fault,) = self.measure(one, dates.rows[kept], cycle)
-            found[1:3, 0] = one.times.rows[0, [dates.earliest[kept], dates.latest[kept]]]
-            found[_PVALUE] = np.maximum(dates.pvalue[kept], np.finfo(np.float64).tiny)
-            out[:_COUNT, : len(kept)], note[:] = found[:, 0], note[0] or fault
+            found = self.measure(one, dates.rows[kept], cycle).series(0)
+            found["earliest"] = one.times.rows[0, dates.earliest[kept]]
+            found["latest"] = one.times.rows[0, dates.latest[kept]]
+            found["pvalue"] = np.maximum(dates.pvalue[kept], np.finfo(np.float64).tiny)
+            out[found.names][:, : len(kept)], note[:] = found.values, note[0] or found.notes[0]
             if not note[0] and rests_on_ties(values, dates.rows):
                 note[:] = notes.HELD_VALUES
         if len(kept) < len(large):
@@ -191,15 +198,14 @@ class Changes(_Shifts):
 
     def _min_rows(self, one: Sample) -> int:
         if isinstance(self.min_length, Duration):
-            whole = Spans(np.zeros(1, np.int64), np.array([one.length]))
-            return int(typical_rows(one.times, whole, self.min_length)[0])
+            return int(typical_rows(one.times, Spans.whole(one.length), self.min_length)[0])
         return self.min_length or usual_min_length(one.length)
 
 
-class ChangesAt(_Shifts):
+class ShiftsAtDates(_Shifts):
     """Entry k is date k, in order of time. It stays empty where a series does not span it."""
 
-    def __init__(self, dated: Dated, options: Options) -> None:
+    def __init__(self, dated: DatePositions, options: Options) -> None:
         super().__init__(options)
         self.dated, self.is_whole = dated, True
         self.axis = Axis("change", range(dated.dates), is_padded=True)
@@ -218,20 +224,22 @@ class ChangesAt(_Shifts):
         for series in self._batches(sample):
             some = sample.take(series)
             rows, entries = self._inside(some.times.rows[0])
-            answer.values[_COUNT, series] = len(rows)
+            answer["count"][series] = len(rows)
             if self.is_whole and len(rows) < self.width:
                 answer.notes[series] = notes.DATE_WITHOUT_VALUES
             if not len(rows):
                 continue
-            cycle = None if season is None else Cycle(some.values[0], some.times, season, rows)
-            found, note = self.measure(some, rows, cycle)
-            answer.values[:_COUNT, series[:, None], entries] = found
+            cycle = (
+                None if season is None else CycleWithSteps(some.values[0], some.times, season, rows)
+            )
+            found = self.measure(some, rows, cycle)
+            answer[found.names][:, series[:, None], entries], note = found.values, found.notes[:, 0]
             note[take(sample.constant, series)] = notes.CONSTANT
             answer.notes[series[note > 0]] = note[note > 0, None]
             if cycle is not None:
                 self.note_season(sample, cycle, answer, series[0])
         if sample.length < notes.MIN_VALUES:
-            answer.notes[answer.values[_COUNT] > 0] = notes.SHORT
+            answer.notes[answer["count"] > 0] = notes.SHORT
             self.withhold(answer, slice(None))
         return answer
 

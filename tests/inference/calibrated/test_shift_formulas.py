@@ -15,14 +15,14 @@ from snbs_accessor._inference.calibrated import noise, spectra
 from snbs_accessor._inference.calibrated.regression import regress
 from snbs_accessor._inference.calibrated.shifts import (
     candidates,
-    holding,
+    persistence,
     pruning,
     search,
     sizes,
-    taming,
+    stabilizing,
 )
-from snbs_accessor._inference.calibrated.shifts.cycle import Cycle
-from snbs_accessor._inference.calibrated.shifts.steps import Record, Steps
+from snbs_accessor._inference.calibrated.shifts.cycle import CycleWithSteps
+from snbs_accessor._inference.calibrated.shifts.steps import StabilizedSeries, Steps
 from snbs_accessor._inference.seasons import Season
 from snbs_accessor._inference.times import Times
 from snbs_accessor._time.axis import arrange
@@ -38,7 +38,7 @@ def literal_precision(steps):
 def steps():
     values = normal(120).cumsum() / 3 + normal(120, 1) + stairs(120, [30, 80], [6, -5])
     rows, heights = np.array([[28, 55, 81]]), np.array([[4.0, 0.5, -3.0]])
-    return Steps(Record(values[None], 5, None), np.array([0]), rows, heights)
+    return Steps(StabilizedSeries(values[None], 5, None), np.array([0]), rows, heights)
 
 
 def test_refit_is_generalized_least_squares(steps):
@@ -117,27 +117,27 @@ def test_the_ratio_of_gap_to_stray_is_its_formula(rise, burst):
     x = 3 * normal(230) + stairs(230, [50, 54, 200], [burst, -burst, rise])
     sides = np.sign(rise) * x[:200], np.sign(rise) * x[200:]
     means = [np.convolve(side, np.ones(10) / 10, "valid") for side in sides]
-    stray = max(means[0].max() - sides[0].mean(), sides[1].mean() - means[1].min())
+    excursion = max(means[0].max() - sides[0].mean(), sides[1].mean() - means[1].min())
     quartiles = [np.sort(each)[len(each) // 4 : -(len(each) // 4)] for each in means]
     cap = 3.5 * max(map(np.ptp, quartiles))
-    assert (stray > cap) == (rise * burst > 0)
-    expected = (sides[1].mean() - sides[0].mean()) * 30 / 32 / min(stray, cap)
+    assert (excursion > cap) == (rise * burst > 0)
+    expected = (sides[1].mean() - sides[0].mean()) * 30 / 32 / min(excursion, cap)
     sums = np.r_[0, x.cumsum()]
-    assert holding.ratio(sums[:201], sums[200:], 5) == pytest.approx(expected)
+    assert persistence.ratio(sums[:201], sums[200:], 5) == pytest.approx(expected)
 
 
 def test_a_weak_step_does_not_stand_in_for_a_strong_one_that_fails():
     x = normal(900) / 9 + stairs(900, [400, 406], [5, 0.1])
     x[402] -= 9  # the brief stretch between the last two strays far
     rows, first = np.array([150, 400, 406]), np.array([1e-3, 1e-30, 1e-2])
-    rows, both = holding.lasting(x, rows, first, 5, 0.05)
+    rows, both = persistence.both_tests(x, rows, first, 5, 0.05)
     assert rows[both < 0.05].tolist() == [400]
 
 
 def test_two_steps_for_one_shift_keep_the_better_row_and_pvalue():
     x = normal(900) + stairs(900, [400], [3])
     x[389:400] += np.linspace(0, 1, 11)
-    rows, both = holding.lasting(x, np.array([389, 400]), np.array([1e-30, 1e-3]), 5, 0.05)
+    rows, both = persistence.both_tests(x, np.array([389, 400]), np.array([1e-30, 1e-3]), 5, 0.05)
     assert (rows[both < 0.05].tolist(), both.min() < 1e-4) == ([400], True)
 
 
@@ -145,7 +145,7 @@ def test_best_runs_are_their_formula():
     pvalues, is_long = np.exp(normal(20)), np.arange(21) != 12
     own = np.where(np.isin(np.arange(20), [11, 12]), np.inf, pvalues)
     expected = [min(own[a : a + 5].max() for a in range(16) if a <= k < a + 5) for k in range(20)]
-    assert_close(holding._best_runs(pvalues, is_long), expected)
+    assert_close(persistence._best_runs(pvalues, is_long), expected)
 
 
 def test_contrast_and_running_median_are_their_formulas():
@@ -155,7 +155,7 @@ def test_contrast_and_running_median_are_their_formulas():
     found = candidates._contrast(np.r_[0, x.cumsum()][None], np.array([0]), rows, 8)
     np.testing.assert_allclose(found[0], expected)
     medians = [np.median(x[row - 4 : row + 5]) for row in np.clip(np.arange(50), 4, 45)]
-    np.testing.assert_array_equal(taming.running_median(x[None], 4)[0], medians)
+    np.testing.assert_array_equal(stabilizing.running_median(x[None], 4)[0], medians)
 
 
 def test_sizes_are_the_regression_on_steps():
@@ -178,7 +178,9 @@ def test_the_cycle_is_that_of_the_joint_least_squares_fit(is_sharp):
     time, rows = np.arange(230), np.array([41, 100, 107])
     swing = 30.0 * (time % 24 == 3) if is_sharp else 5 * np.cos(time * np.pi / 12)
     values = normal(230) + swing + stairs(230, rows, [9, -20, 8])
-    cycle = Cycle(values, Times(AxisClock(arrange(pd.RangeIndex(230)))), Season.parse(24), rows)
+    cycle = CycleWithSteps(
+        values, Times(AxisClock(arrange(pd.RangeIndex(230)))), Season.parse(24), rows
+    )
     assert (cycle.terms.slots is not None) == is_sharp
     terms = np.eye(24)[time % 24] if is_sharp else cycle.terms.basis[0].T
     design = np.column_stack([terms, time[:, None] >= rows])

@@ -6,7 +6,7 @@ import numpy as np
 
 from ...._types import Floats, Ints
 
-_ALWAYS = 4  # peaks taken at each width however low, since the shifts may inflate the yardstick
+_ALWAYS = 4  # peaks taken at each width however low, since the shifts may inflate the spread
 _PROBES = 4  # places tried per width, before a peak is located to the row
 _MAD_TO_SD = 1.4826
 
@@ -47,13 +47,13 @@ def _peaks(sums: Floats, width: int, min_length: int) -> tuple[Ints, Ints, Float
     stride = max(width // _PROBES, 1)
     rows = np.arange(first, last + 1, stride)
     contrast = _contrast(sums, everyone, rows, width)
-    yardstick = _MAD_TO_SD * bottleneck.median(contrast[:, :: len(rows) // 1024 + 1], axis=1) + 1e-9
+    robust_sd = _MAD_TO_SD * bottleneck.median(contrast[:, :: len(rows) // 1024 + 1], axis=1) + 1e-9
     reach = width // stride
     margin = np.zeros((len(sums), reach))
     around = bottleneck.move_max(np.hstack([margin, contrast, margin]), 2 * reach + 1)
     peaks = np.flatnonzero((contrast == around[:, 2 * reach :]) & (contrast > 0))
     owners = peaks // len(rows)
-    heights = contrast.take(peaks) / (yardstick * math.sqrt(2 * math.log(count / width)))[owners]
+    heights = contrast.take(peaks) / (robust_sd * math.sqrt(2 * math.log(count / width)))[owners]
 
     turns = np.arange(len(owners)) - owners.searchsorted(everyone)[owners]
     table = np.zeros((len(sums), turns.max(initial=0) + _ALWAYS))

@@ -7,7 +7,7 @@ import numpy as np
 from ...._types import Bools, Floats, Ints
 from ...seasons import Cycles, Season, SeasonProjection
 from ...times import Times
-from .search import Dates
+from .search import FoundShifts
 from .steps import bounded, staircase, stretch_means
 
 _SEARCHES = 4  # at most; they end once the dates stand
@@ -17,24 +17,24 @@ _SPIKE = 3.0  # interdecile ranges of the residuals
 _ROUNDING = 1e-9  # of the cycle's range: what the fit of an exact cycle can leave
 
 
-class Cycle:
+class CycleWithSteps:
     """The season of one series that has steps at `rows`."""
 
     def __init__(self, values: Floats, times: Times, season: Season, rows: Ints) -> None:
         steps = staircase(stretch_means(values, rows), rows, len(values))
         self.cycles = Cycles((values - steps)[None], times, season)
-        tamed = values
+        despiked = values
         for _ in range(_REFITS):
-            projection = self.cycles.projection((tamed - steps)[None])
-            steps = _steps_beside(projection, tamed, rows)
-            cycle = tamed - steps - projection.remove((tamed - steps)[None])[0]
+            projection = self.cycles.projection((despiked - steps)[None])
+            steps = _steps_beside(projection, despiked, rows)
+            cycle = despiked - steps - projection.remove((despiked - steps)[None])[0]
             # Huber's pseudo-observations: a spike would otherwise echo in every cycle.
             residuals = values - steps - cycle
             low, high = np.quantile(residuals, [0.1, 0.9])
             clipped = residuals.clip(low - _SPIKE * (high - low), high + _SPIKE * (high - low))
             if np.array_equal(clipped, residuals):
                 break
-            tamed = steps + cycle + clipped
+            despiked = steps + cycle + clipped
         self.fit, self.terms = projection.fit, projection.terms[0]
         self.is_present = bool(self.fit.found[0] and not self.fit.short[0])
         self.adjusted = values
@@ -47,16 +47,19 @@ def search_with_cycle(
     values: Floats,
     times: Sequence[Times],
     season: Season,
-    search: Callable[[Floats, Bools], list[Dates]],
-) -> tuple[list[Dates], list[Cycle]]:
+    search: Callable[[Floats, Bools], list[FoundShifts]],
+) -> tuple[list[FoundShifts], list[CycleWithSteps]]:
     """Fit each series' cycle and search what it leaves, in turn. `search` also takes the ties.
 
     A step that the fit lacked leaks into every cycle, as small steps. So the large enter it first.
     """
     ties = np.diff(values, prepend=np.nan) == 0
     fitted = [np.zeros(0, np.int64)] * len(values)
-    cycles = [Cycle(own, when, season, fitted[0]) for own, when in zip(values, times, strict=True)]
-    found: dict[int, Dates] = {}
+    cycles = [
+        CycleWithSteps(own, when, season, fitted[0])
+        for own, when in zip(values, times, strict=True)
+    ]
+    found: dict[int, FoundShifts] = {}
     unsettled = list(range(len(values)))
     for searches in range(1, _SEARCHES + 1):
         adjusted = np.array([cycles[each].adjusted for each in unsettled])
@@ -71,11 +74,11 @@ def search_with_cycle(
             fitted[each] = (
                 rows if searches == _SEARCHES else _no_leaks(cycles[each], rows, fitted[each])
             )
-            cycles[each] = Cycle(values[each], times[each], season, fitted[each])
+            cycles[each] = CycleWithSteps(values[each], times[each], season, fitted[each])
     return list(found.values()), cycles
 
 
-def _no_leaks(cycle: Cycle, rows: Ints, fitted: Ints) -> Ints:
+def _no_leaks(cycle: CycleWithSteps, rows: Ints, fitted: Ints) -> Ints:
     """The steps that the cycle was fitted with, or that are too large to be a new step's leak."""
     sizes = np.abs(np.diff(stretch_means(cycle.adjusted, rows)))
     is_new = ~np.isin(rows, fitted)

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...._types import Floats, Ints
 from ..noise import row_by_row
-from .steps import Record, Steps
+from .steps import StabilizedSeries, Steps
 
 _WEAK = 8.0  # a squared z below which steps are dropped together, whatever their ratio
 _SINGLY = 3  # about so many of the strongest steps are dropped one at a time
@@ -31,7 +31,7 @@ class _Round(NamedTuple):
 class Pruning:
     """What each step was worth. Steps are numbered by rank: 0 is the strongest, dropped last."""
 
-    def __init__(self, record: Record, proposed: list[Ints]) -> None:
+    def __init__(self, record: StabilizedSeries, proposed: list[Ints]) -> None:
         self.record, self._rounds = record, list[_Round]()
         self._left = np.array([len(rows) for rows in proposed])
         shape = len(proposed), int(self._left.max())

@@ -8,9 +8,9 @@ import numpy as np
 from ...._types import Bools, Floats, Ints
 from ...batches import take
 from .candidates import candidates
-from .holding import lasting
+from .persistence import both_tests
 from .pruning import Pruning
-from .steps import Record, Steps, bounded
+from .steps import StabilizedSeries, Steps, bounded
 
 MOST_CANDIDATES = 2000
 """The work grows with the cube of their number."""
@@ -19,7 +19,7 @@ _DATE_SLACK = 1.5  # fitted: Hansen's law takes the size and the noise as known,
 
 
 @dataclass(frozen=True, slots=True)
-class Dates:
+class FoundShifts:
     """An entry for each shift, in order of time. A row is the first of the new level."""
 
     rows: Ints
@@ -33,7 +33,7 @@ class Dates:
 
 
 _NONE = np.zeros(0, dtype=np.int64)
-_NOTHING = Dates(_NONE, _NONE, _NONE, np.zeros(0), _NONE)
+_NOTHING = FoundShifts(_NONE, _NONE, _NONE, np.zeros(0), _NONE)
 
 
 def search(
@@ -43,36 +43,38 @@ def search(
     level: float,
     min_length: int,
     positions: Floats | None = None,
-) -> list[Dates]:
+) -> list[FoundShifts]:
     """Each series' shifts whose p-values, which allow for the search, are below 1 - `level`.
 
     The (series, n) values are finite. `positions` are their shared times, if uneven. `ties` is as
-    for `tamed`.
+    for `stabilize`.
     """
     found = [_NOTHING] * len(values)
     varying = np.flatnonzero(values.min(axis=1) < values.max(axis=1))
     if values.shape[1] < 2 * min_length or not len(varying):
         return found
     ties = None if ties is None else take(ties, varying)
-    record = Record(take(values, varying), min_length, positions, ties)
+    record = StabilizedSeries(take(values, varying), min_length, positions, ties)
     proposed = candidates(record.series, min_length, MOST_CANDIDATES)
     pruning = Pruning(record, proposed)
     for series in np.flatnonzero((pruning.pvalues < 1 - level).any(axis=1)).tolist():
-        chances = pruning.pvalues[series]
-        rows = pruning.rows(series, int(np.count_nonzero(chances < 1)))
+        first = pruning.pvalues[series]
+        rows = pruning.rows(series, int(np.count_nonzero(first < 1)))
         rank = np.argsort(rows)
         own = record.series[series]
-        rows, pvalues = lasting(own, rows[rank], chances[rank], record.brief, 1 - level)
+        rows, pvalues = both_tests(own, rows[rank], first[rank], record.brief, 1 - level)
         is_listed = pvalues < 1 - level
         if is_listed.any():
             rank, pvalues = rank[is_listed], pvalues[is_listed]
             dates = _dates(record, series, rows[is_listed], level)
             is_crowded = len(proposed[series]) == MOST_CANDIDATES
-            found[varying[series]] = Dates(*dates, pvalues, rank, is_crowded)
+            found[varying[series]] = FoundShifts(*dates, pvalues, rank, is_crowded)
     return found
 
 
-def _dates(record: Record, series: int, near: Ints, level: float) -> tuple[Ints, Ints, Ints]:
+def _dates(
+    record: StabilizedSeries, series: int, near: Ints, level: float
+) -> tuple[Ints, Ints, Ints]:
     """Each step's best row, and the span of rows that its likelihood ratio does not reject."""
     members, near = np.array([series]), near[None]
     sizes, _ = Steps(record, members, near, record.rough_sizes(members, near)).refitted(near)

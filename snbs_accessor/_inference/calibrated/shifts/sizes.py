@@ -1,4 +1,4 @@
-"""The size of steps at given rows, by generalized least squares on the untamed values."""
+"""The size of steps at given rows, by generalized least squares on the raw values."""
 
 import numpy as np
 
@@ -6,7 +6,7 @@ from ...._types import Floats, Ints
 from ...batches import BATCH_VALUES
 from ..regression import regress
 from ..student import Student
-from .cycle import Cycle
+from .cycle import CycleWithSteps
 from .steps import bounded
 
 _CONTEXT = 512  # the fewest rows on each side of a step from which its noise is learnt
@@ -14,7 +14,7 @@ _LARGEST_DESIGN = 1 << 20  # rows times columns, which bounds a fit's memory
 
 
 def jumps(
-    values: Floats, rows: Ints, positions: Floats | None, cycle: Cycle | None = None
+    values: Floats, rows: Ints, positions: Floats | None, cycle: CycleWithSteps | None = None
 ) -> tuple[Floats, Student]:
     """The (series, steps) sizes and their errors, for (series, n) values at (n,) times.
 
@@ -57,7 +57,7 @@ def jumps(
 
 
 def large_enough(
-    values: Floats, rows: Ints, least: float, positions: Floats | None, cycle: Cycle | None
+    values: Floats, rows: Ints, least: float, positions: Floats | None, cycle: CycleWithSteps | None
 ) -> Ints:
     """Which steps of one series are left, once those below `least` have been dropped."""
     kept = np.arange(len(rows))

@@ -14,7 +14,7 @@ import numpy as np
 from ...._types import Bools, Floats, Ints
 from ...batches import take
 from ..noise import band_edges, deviance_and_spectrum, row_by_row
-from .taming import USUAL_MIN_LENGTH, tamed
+from .stabilizing import USUAL_MIN_LENGTH, stabilize
 
 _NUDGES = np.arange(-32, 33)  # the rows by which a step may move in one refit
 _STRETCHED_FROM = 4096  # rows
@@ -22,8 +22,8 @@ _FEWEST_NEARBY = 25  # rows on each side, from which a step's volatility is take
 _BESIDE = np.arange(-3, 2)  # the changes at a step and within two rows of it
 
 
-class Record:
-    """Tamed series with the same times, and what all fits to them share.
+class StabilizedSeries:
+    """Stabilized series with the same times, and what all fits to them share.
 
     Long ones repeat 2% of their rows at most, to reach a length that transforms quickly.
     """
@@ -36,7 +36,7 @@ class Record:
         self.min_length, self.positions = min_length, positions
         self.brief = min(min_length, USUAL_MIN_LENGTH)
         """Beside a stretch of so few rows, whose spread is hardly known, a variance doubles."""
-        self.series, squares = tamed(values, min_length, ties)
+        self.series, squares = stabilize(values, min_length, ties)
         self.count = count = values.shape[1]
         self.length = length = count if count < _STRETCHED_FROM else fft.next_fast_len(count)
         self.sources = np.arange(length) * count // length
@@ -71,14 +71,14 @@ class Record:
         left = (sums[own, rows] - sums[own, rows - before]) / before
         right = (sums[own, np.minimum(rows + 1 + after, self.count)] - sums[own, rows + 1]) / after
         nearby = (left * after + right * before) / (before + after)
-        doubt = 1 + (self.brief / np.minimum(lengths[:, :-1], lengths[:, 1:])) ** 2
-        return np.asarray(np.maximum(nearby / usual, 1) * doubt)
+        if_short = 1 + (self.brief / np.minimum(lengths[:, :-1], lengths[:, 1:])) ** 2
+        return np.asarray(np.maximum(nearby / usual, 1) * if_short)
 
 
 class Steps:
     """Equally many steps in each of the record's `members`, and the noise that they leave."""
 
-    def __init__(self, record: Record, members: Ints, rows: Ints, sizes: Floats) -> None:
+    def __init__(self, record: StabilizedSeries, members: Ints, rows: Ints, sizes: Floats) -> None:
         from scipy import fft
 
         self.record, self.members, self.rows, self.sizes = record, members, rows, sizes
@@ -100,16 +100,16 @@ class Steps:
 
     def refitted(self, rows: Ints) -> tuple[Floats, Floats]:
         """Under this noise: the steps' sizes were they at `rows`, and the sizes' covariance."""
-        gram = self._overlap(rows[:, None], rows[:, :, None])
+        gram = self._gram(rows[:, None], rows[:, :, None])
         covariance = np.asarray(np.linalg.inv(gram), dtype=np.float64)
-        moves = self._overlap(rows[:, None], self.rows[:, :, None]) - gram
-        pull = self._pull(rows) + row_by_row(self.sizes, moves)
-        return self.sizes + row_by_row(pull, covariance), covariance
+        moves = self._gram(rows[:, None], self.rows[:, :, None]) - gram
+        score = self._score(rows) + row_by_row(self.sizes, moves)
+        return self.sizes + row_by_row(score, covariance), covariance
 
     def gain_of_move(self, rows: Ints, sizes: Floats, to: Ints) -> Floats:
         """The fall in the weighted sum of squares, were one step to move and keep its size."""
-        distance = self._overlap(to, to) - 2 * self._overlap(rows, to) + self._overlap(rows, rows)
-        return np.asarray(2 * sizes * (self._pull(to) - self._pull(rows)) - sizes**2 * distance)
+        distance = self._gram(to, to) - 2 * self._gram(rows, to) + self._gram(rows, rows)
+        return np.asarray(2 * sizes * (self._score(to) - self._score(rows)) - sizes**2 * distance)
 
     def inflation(self, rows: Ints, covariance: Floats) -> tuple[Floats, Floats]:
         """The factor on each size's variance, and the part of it that is for drift during a gap.
@@ -148,14 +148,14 @@ class Steps:
         moves = self.residuals[:, lag:] - self.residuals[:, :-lag]
         return np.asarray(np.mean(moves**2, axis=1, keepdims=True))
 
-    def _pull(self, rows: Ints) -> Floats:
+    def _score(self, rows: Ints) -> Floats:
         """The weighted product of a step at each row with the residuals."""
-        return _look_up(self._pulls, self.record.places[rows])
+        return _look_up(self._scores, self.record.places[rows])
 
-    def _overlap(self, rows: Ints, others: Ints) -> Floats:
+    def _gram(self, rows: Ints, others: Ints) -> Floats:
         """The weighted product of steps at `rows` with steps at `others`."""
         s, t, length = self.record.places[rows], self.record.places[others], self.record.length
-        table, mirrored = self._overlaps, length - np.abs(length - s - t)
+        table, mirrored = self._gram_table, length - np.abs(length - s - t)
         return _look_up(table, np.abs(s - t)) - _look_up(table, mirrored)
 
     @cached_property
@@ -163,14 +163,14 @@ class Steps:
         return np.repeat(1 / self.spectrum, self.record.band_sizes, axis=1)
 
     @cached_property
-    def _pulls(self) -> Floats:
+    def _scores(self) -> Floats:
         from scipy import fft
 
         weighted = _after_zeros(self._precision * self.cosines[:, 1:])
         return _after_zeros(-np.cumsum(fft.idct(weighted, norm="ortho", overwrite_x=True), axis=1))
 
     @cached_property
-    def _overlaps(self) -> Floats:
+    def _gram_table(self) -> Floats:
         from scipy import fft
 
         # The table's differences are a sine transform, half as long as its own cosine transform.

@@ -2,7 +2,7 @@
 
 The first test is Gaussian and rests on the rows beside the date, so the start of a flood or of a
 queue's busy spell passes it. This one is self-normalized. It sets the gap between the two levels
-against the farthest that a moving mean strays from either of them towards the other.
+against the farthest that a moving mean departs from either of them towards the other.
 """
 
 import math
@@ -14,34 +14,34 @@ from ...._types import Bools, Floats, Ints
 from .steps import bounded, stretch_means
 
 _WINDOWS = 3  # the moving mean spans one of so many parts of the shorter stretch
-_OUTLYING = 3.5  # interquartile ranges: a farther stray is an event of its own, and counts as this
-_LEAST_STRAY = 1.5  # in white noise's spreads; a smaller one is luck, or is hidden by ties
+_OUTLYING = 3.5  # interquartile ranges: a farther excursion is an event, and counts as this
+_LEAST_EXCURSION = 1.5  # in white noise's spreads; a smaller one is luck, or is hidden by ties
 _RUN = 5  # steps in a row
 _SPENT = 0.5  # of a brief stretch's rows after the first, since a few values can agree by chance
 # The ratio's tail is a power law, fitted on queues and other noise that moves in episodes.
 _CRITICAL, _POWER = 1.9, 4.0  # at 5%
-_NONE = 1e-6  # a stray or a ratio that is zero but for rounding
+_NONE = 1e-6  # an excursion or a ratio that is zero but for rounding
 _CLEAR_OF_ROUNDING = 5.0  # times the largest move that is no shift
 
 
-def lasting(
-    series: Floats, rows: Ints, pvalues: Floats, brief: int, size: float
+def both_tests(
+    series: Floats, rows: Ints, pvalues: Floats, brief: int, alpha: float
 ) -> tuple[Ints, Floats]:
     """The rows and p-values by both tests, of steps at rising `rows` with these by the first.
 
     The step with the largest p-value of either kind is dropped, its stretches are joined, and so
     on. Each step gets the least level of significance at which it would be left. The rows are
-    those at the level `size`. `series` is tamed, and a stretch of `brief` rows is a brief one.
+    those at the level `alpha`. `series` is stabilized, and `brief` rows make a brief stretch.
     """
     sums = np.concatenate([[0.0], np.cumsum(series - series.mean())])
     edges, steps = bounded(rows, len(series)).tolist(), list(range(len(rows)))
 
     @cache
-    def strayed(start: int, row: int, stop: int) -> float:
+    def second_test(start: int, row: int, stop: int) -> float:
         held = ratio(sums[start : row + 1], sums[row : stop + 1], brief)
         return float(0.05 * (_CRITICAL / max(held, _NONE)) ** _POWER)
 
-    second = np.array([strayed(*edges[k : k + 3]) for k in steps])
+    second = np.array([second_test(*edges[k : k + 3]) for k in steps])
     found, least = np.empty(len(rows)), 1.0
     rows, in_run = rows.copy(), np.full(len(rows), math.inf)
     while steps:
@@ -50,21 +50,21 @@ def lasting(
         in_run[steps] = np.minimum(in_run[steps], runs)
         current = np.maximum(first, np.minimum(second, in_run[steps]))
         least = min(least, current.max())
-        k = _give_way(sums, edges, int(current.argmax()), first)
+        k = _step_to_drop(sums, edges, int(current.argmax()), first)
         found[steps[k]], second = least, np.delete(second, k)
         del steps[k], edges[k + 1]
-        if least >= size:
+        if least >= alpha:
             rows[steps] = edges[1:-1]
         for near in range(max(k - 2, 0), min(k + 2, len(steps))):
-            second[near] = strayed(*edges[near : near + 3])
+            second[near] = second_test(*edges[near : near + 3])
     return rows, found
 
 
 def _best_runs(pvalues: Floats, is_long: Bools) -> Floats:
     """For each step, the least p-value that all in a run with it reach, between long stretches.
 
-    A dropped step counts as a stray against its neighbours, which then against theirs. That clears
-    a queue's episodes, but one missed step would clear a whole staircase. So such a run stands.
+    A dropped step counts as an excursion against its neighbours, and they against theirs. That
+    clears a queue's episodes, but one missed step would clear a whole staircase. So a run stands.
     """
     import bottleneck
 
@@ -75,7 +75,7 @@ def _best_runs(pvalues: Floats, is_long: Bools) -> Floats:
 
 
 def ratio(before: Floats, after: Floats, brief: int) -> float:
-    """The gap between two stretches' levels over the farthest stray, from their cumulative sums."""
+    """The gap between two stretches' levels over the farthest excursion, from running sums."""
     shorter = min(len(before), len(after)) - 1
     width = max(round(shorter / _WINDOWS), 1)
     levels = [(side[-1] - side[0]) / (len(side) - 1) for side in (before, after)]
@@ -85,16 +85,16 @@ def ratio(before: Floats, after: Floats, brief: int) -> float:
         np.sort(side[width::stride] - side[:-width:stride]) / width for side in (before, after)
     ]
     low, high = (0, 1) if levels[0] < levels[1] else (1, 0)
-    stray = max(means[low][-1] - levels[low], levels[high] - means[high][0])
-    if stray > _NONE:
+    excursion = max(means[low][-1] - levels[low], levels[high] - means[high][0])
+    if excursion > _NONE:
         usual = max(side[-1 - len(side) // 4] - side[len(side) // 4] for side in means)
         white = 1 / math.sqrt(width)  # a window mean's spread, were the changes independent
-        stray = min(max(stray, _LEAST_STRAY * white), _OUTLYING * max(usual, white))
+        excursion = min(max(excursion, _LEAST_EXCURSION * white), _OUTLYING * max(usual, white))
     gap = (levels[high] - levels[low]) * shorter / (shorter + _SPENT * (brief - 1))
-    return float(gap / max(stray, _NONE))
+    return float(gap / max(excursion, _NONE))
 
 
-def _give_way(sums: Floats, edges: list[int], k: int, pvalues: Floats) -> int:
+def _step_to_drop(sums: Floats, edges: list[int], k: int, pvalues: Floats) -> int:
     """The step to drop for k: a weaker neighbour, if the two stand for one shift.
 
     Step k then takes the better of their rows, in `edges`.

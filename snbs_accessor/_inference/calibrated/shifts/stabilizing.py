@@ -20,7 +20,7 @@ def usual_min_length(count: int) -> int:
     return min(USUAL_MIN_LENGTH, max(count // 4, 2))
 
 
-def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[Floats, Floats]:
+def stabilize(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[Floats, Floats]:
     """The (series, n) to search, and the capped squared changes of the values, which must vary.
 
     A level that lasts `min_length` rows is kept, and a shorter one is clipped. `ties` marks the
@@ -34,7 +34,7 @@ def tamed(values: Floats, min_length: int, ties: Bools | None = None) -> tuple[F
     # Grouped by medians of fewer rows, the noise's own extremes would pass for wide levels.
     usual = usual_min_length(values.shape[1])
     levels = medians if min_length >= usual else running_median(values, usual - 1)
-    curves = _evening_curve(values, levels, changes)
+    curves = _stabilizing_curve(values, levels, changes)
     for own, median, *curve in zip(values, medians, *curves, strict=True):
         own[:], median[:] = np.interp(own, *curve), np.interp(median, *curve)
     changes = np.abs(np.diff(values, prepend=values[:, 1:2]))
@@ -68,7 +68,7 @@ def running_median(values: Floats, reach: int) -> Floats:
     return np.hstack([full[:, :1].repeat(reach, axis=1), full, full[:, -1:].repeat(reach, axis=1)])
 
 
-def _evening_curve(values: Floats, medians: Floats, changes: Floats) -> tuple[Floats, Floats]:
+def _stabilizing_curve(values: Floats, medians: Floats, changes: Floats) -> tuple[Floats, Floats]:
     """A variance-stabilizing broken line: its slope is 1 over the spread at each level.
 
     It is near a logarithm for lognormal noise. Unlike ranks, it keeps the gap between two levels.
