@@ -21,7 +21,7 @@ def bands(n):
 
 
 def posterior(residuals, leverage):
-    """The shapes' probabilities and scales, the scale's freedom, and each band's power and freedom."""
+    """The shapes' posterior and scales, the scale's freedom, and each band's power and freedom."""
     n = len(residuals)
     c, variances = cosine_matrix(n) @ residuals, spectra.cosine_variances(n)
     m = np.array([(1 - leverage[band]).sum() for band in bands(n)])

@@ -64,7 +64,8 @@ class CalibratedAutocorrelation(CalibratedMethod):
         if normalize:
             below, above = noise, np.hypot(noise, (1 - centres) * lost / (1 + lost))
         else:
-            below, above = _allow_for_variance(centres, noise, spread[1:] / spread[0])
+            variance, *bounds = spread
+            below, above = _allow_for_variance(centres, noise, np.divide(bounds, variance))
             above = np.hypot(above, lost)
         np.minimum((centres - below) * units, estimate, out=low)
         np.maximum((centres + above) * units, estimate, out=high)

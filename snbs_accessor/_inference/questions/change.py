@@ -105,7 +105,7 @@ class SingleShift(Effect):
         """The evidence for a shift, 1 at the 5% level, and the block size. Overwrites `centred`."""
         least = rounding(centred) / sample.length  # winsorizing can leave two flat levels
         whole = _pivots(centred, least, sample.length)[:, 0]
-        scale = _two_levels(centred, _best_splits(centred), centred)[3]
+        *_, scale = _two_levels(centred, _best_splits(centred), centred)
         critical, sizes = self.critical_values(sample, centred, np.maximum(scale, least), _pivots)
         return np.maximum(whole / (critical * widening) - _LEAST, 0.0) / (1 - _LEAST), sizes
 

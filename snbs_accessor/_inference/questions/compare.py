@@ -278,10 +278,10 @@ class JointComparison(Question):
 
     def _conclude(self, answer: Answer, sample: Sample, found: Floats, exact: Bools) -> None:
         """From the (2, 3, series) estimates and bounds of the parts."""
-        out = answer.entry(0)
+        out, (first, second) = answer.entry(0), found
         out[EFFECT] = difference.compare(
-            tuple(found[0]),
-            tuple(found[1]),
+            tuple(first),
+            tuple(second),
             options=self.options,
             ratio=self.ratio,
             nonnegative=self.statistic.bounds[0] == 0,
@@ -376,8 +376,9 @@ def _least(sample: Sample) -> Floats:
 
 def _restore_means(found: Floats, values: Floats, is_first: Bools) -> None:
     """Undo the fit's rounding, which would give a mean of 0 a sign, and spoil a far smaller one."""
-    slack = 64 * ROUNDING * np.abs(found[:, 0]).max(axis=0)
-    for interval, part in zip(found, (is_first, ~is_first), strict=True):
+    estimates, _, _ = found.swapaxes(0, 1)
+    slack = 64 * ROUNDING * np.abs(estimates).max(axis=0)
+    for interval, estimate, part in zip(found, estimates, (is_first, ~is_first), strict=True):
         mean = values.mean(axis=1, where=part)
-        is_rounded = np.abs(interval[0] - mean) <= slack
-        interval[:] = np.where(is_rounded, mean + (interval - interval[0]), interval)
+        is_rounded = np.abs(estimate - mean) <= slack
+        interval[:] = np.where(is_rounded, mean + (interval - estimate), interval)

@@ -81,7 +81,8 @@ def regress_sample(
             gls=gls,
             intercept=intercept,
         )
-        parts.append((found.estimate, found.error.scale, found.error.freedom, *found[2:]))
+        estimate, error, *flags = found
+        parts.append((estimate, error.scale, error.freedom, *flags))
         order.append(rows)
     if len(parts) > 1:
         places = np.argsort(np.concatenate(order))
