@@ -12,7 +12,7 @@ from benchmarks.coverage_study import peers
 from .questions import QUESTIONS
 
 USUAL, DEFAULT, RECOMMENDED, AUTO = "usual", "default", "recommended", "auto"
-METHODS = (USUAL, DEFAULT, RECOMMENDED)
+METHODS = (USUAL, DEFAULT, RECOMMENDED, AUTO)
 LABELS = ("group", "source", "record", "average", "n", "season")
 
 
