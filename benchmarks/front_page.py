@@ -28,28 +28,27 @@ SPEEDS = [
 ]
 
 
-def with_method(call, method):
-    if method is None:
-        return call
-    return f'{call[:-1]}{"" if call.endswith("()") else ", "}method="{method}")'
-
-
 def records():
     scores, rows = read_table("real-records").astype(str).set_index("Question"), []
     for name, question in QUESTIONS.items():
         asked, call = ASKED[name]
-        ours, _, width = scores.loc[question.label, "Recommended"].partition(" at ")
+        ours, _, width = scores.loc[question.label, "Auto"].partition(" at ")
         usual = scores.loc[question.label, "Usual tool"].partition(" at ")[0]
         rows.append(
             [
                 asked,
-                f"`{with_method(call, question.recommended)}`",
+                f"`{call}`",
                 f"**{float(ours):.0f}%**",
                 f"{float(usual):.0f}% ({question.tool})",
                 width and f"{float(width):.1f} times",
             ]
         )
-    header = ["Question", "Our call", "Ours is right", "The usual tool is right"]
+    header = [
+        "Question",
+        'Our call, with `method="auto"`',
+        "Ours is right",
+        "The usual tool is right",
+    ]
     return markdown([*header, "Our width, against the least that would do"], rows)
 
 

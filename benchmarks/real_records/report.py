@@ -6,7 +6,7 @@ from benchmarks.pages import markdown
 
 from .cases import DESIGN, TEST, TUNING
 from .questions import QUESTIONS
-from .scores import RECOMMENDED, USUAL, by_source
+from .scores import NAMED, USUAL, by_source
 
 GROUPS = {TUNING: "Sources a to l", TEST: "Sources m to z", DESIGN: "Design records"}
 HEADINGS = {USUAL: "Usual tool"}
@@ -32,11 +32,11 @@ def by_method(scores):
 
 
 def by_group(scores):
-    """The recommended method on each group of records, and on its worst cases."""
-    scores = scores[scores["method"] == RECOMMENDED]
+    """The named method on each group of records, and on its worst cases."""
+    scores = scores[scores["method"] == NAMED]
     columns = cells(scores).iloc[:, :0]
     for group, heading in GROUPS.items():
-        columns[heading] = cells(scores[scores["group"] == group])[RECOMMENDED]
+        columns[heading] = cells(scores[scores["group"] == group])[NAMED]
     shares = scores[scores["group"] != DESIGN].groupby("question")["right"]
     columns["A tenth of the cases from a to z are under"] = shares.quantile(0.1).map(
         "{:.0f}".format

@@ -11,15 +11,15 @@ from benchmarks.coverage_study import peers
 
 from .questions import QUESTIONS
 
-USUAL, DEFAULT, RECOMMENDED, AUTO = "usual", "default", "recommended", "auto"
-METHODS = (USUAL, DEFAULT, RECOMMENDED, AUTO)
+USUAL, DEFAULT, NAMED, AUTO = "usual", "default", "named", "auto"
+METHODS = (USUAL, DEFAULT, NAMED, AUTO)
 LABELS = ("group", "source", "record", "average", "n", "season")
 
 
 def options_of(method, question, season):
     if method == AUTO:  # it has to find the season itself
         return {"method": method}
-    named = {DEFAULT: None, RECOMMENDED: question.recommended}.get(method, method)
+    named = {DEFAULT: None, NAMED: question.recommended}.get(method, method)
     return {"season": season} | ({"method": named} if named else {})
 
 

@@ -75,7 +75,7 @@ def test_a_small_run_writes_every_question(folder, monkeypatch):
     methods, groups = (pages.read_table(name).set_index("Question") for name in names)
     labels = [question.label for question in questions.QUESTIONS.values()]
     assert list(methods.index) == list(groups.index) == labels
-    assert methods["Recommended"].str.partition(" ")[0].astype(float).min() > 70
+    assert methods["Auto"].str.partition(" ")[0].astype(float).min() > 70
 
 
 def test_one_question_and_method_run_alone(folder):
