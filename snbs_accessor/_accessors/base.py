@@ -7,6 +7,7 @@ from typing import Any, Generic, TypeVar
 
 from .._containers.source import Source
 from .._inference.question import Question
+from .._time.axis import TimeAxis
 from .._windows.base import Windows
 
 Result = TypeVar("Result")
@@ -20,6 +21,13 @@ def plain_signature(function: _F) -> _F:
     plain = [parameter.replace(annotation=parameter.empty) for parameter in parameters]
     function.__signature__ = inspect.Signature(plain)  # type: ignore[attr-defined]
     return function
+
+
+def require_times(axis: TimeAxis, on: Hashable | None) -> TimeAxis:
+    """The axis, unless `on` names labels that cannot order the rows."""
+    if on is not None and axis.key is None:
+        axis.times(f"on={on!r}")
+    return axis
 
 
 class Calls(ABC, Generic[Result, Table]):

@@ -15,7 +15,7 @@ from .._time.axis import TimeAxis
 from .._windows import bins, groups, pandas_groups, ranges
 from .._windows.base import Windows
 from .accessor import Accessor, Windowed
-from .base import Calls, Result
+from .base import Calls, Result, require_times
 
 
 class WindowMakers(Calls[Result, pd.DataFrame]):
@@ -49,7 +49,7 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         {1871: 40, 1911: 40, 1951: 20}
         """
         source, axis = self._along(on)
-        return Windowed(source, self._labelled(ranges.chunks(axis, size)))
+        return Windowed(source, self._labelled(ranges.chunks(require_times(axis, on), size)))
 
     def resample(
         self,
@@ -159,7 +159,9 @@ class WindowMakers(Calls[Result, pd.DataFrame]):
         919.35
         """
         source, axis = self._along(on)
-        return Windowed(source, self._labelled(ranges.expanding(axis, min_periods, step)))
+        return Windowed(
+            source, self._labelled(ranges.expanding(require_times(axis, on), min_periods, step))
+        )
 
 
 class Grouped(Windowed[pd.DataFrame], WindowMakers[pd.DataFrame]):
@@ -180,7 +182,7 @@ class Grouped(Windowed[pd.DataFrame], WindowMakers[pd.DataFrame]):
             return super()._open(dim)
         self._source.check_dim(dim)
         source, axis = self._along(on)
-        return source, replace(self._windows, axis=axis)
+        return source, replace(self._windows, axis=require_times(axis, on))
 
     def _labelled(self, windows: Windows) -> Windows:
         return groups.within(self._windows, windows)
@@ -195,7 +197,7 @@ class PandasAccessor(Accessor[Result, pd.DataFrame], WindowMakers[Result]):
     def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
         source = PandasSource(self._data).timed_by(on=on)
         source.check_dim(dim)
-        return source, ranges.whole(source.axis())
+        return source, ranges.whole(require_times(source.axis(), on))
 
     def _along(self, on: Hashable = None, level: Any = None) -> tuple[PandasSource, TimeAxis]:
         source = PandasSource(self._data).timed_by(on=on, level=level)

@@ -14,6 +14,7 @@ from .._windows import bins as calendar
 from .._windows import ranges
 from .._windows.base import Windows
 from .accessor import Accessor, Windowed
+from .base import require_times
 
 
 class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
@@ -25,7 +26,7 @@ class XarrayAccessor(Accessor[xr.Dataset, xr.Dataset]):
     def _open(self, dim: Hashable | None, on: Hashable | None = None) -> tuple[Source, Windows]:
         source = XarraySource(self._data, dim if on is None else on)
         source.check_dim(dim)
-        return source, ranges.whole(source.axis())
+        return source, ranges.whole(require_times(source.axis(), on))
 
     def chunks(
         self,

@@ -168,5 +168,5 @@ def _describe(seasons: Counter[str]) -> str:
         return f"auto: {next(iter(seasons), 'none')}"
     label, count = next(pair for pair in seasons.most_common() if pair[0] != "none")
     others = seasons.total() - count - seasons["none"]
-    rest = f", another in {others:,}" if others else ""
+    rest = f", other cycles in {others:,}" if others else ""
     return f"auto: {label} in {count:,} of {seasons.total():,} series{rest}"

@@ -12,7 +12,7 @@ from .._inference.question import Answer, Question, SeasonSearch
 from .._inference.sample import Sample
 from .._inference.seasons import Season
 from .._inference.seasons.periods import Period
-from .._inference.seasons.records import find_cycles, group_by_periods_held
+from .._inference.seasons.records import drop_square_waves, find_cycles, group_by_periods_held
 from .._inference.seasons.search import Found
 from .._inference.spans import Spans
 from .._types import Ints
@@ -65,7 +65,8 @@ class _Seeker:
                 cells = series[:, None], windows[places]
                 answer.values[:, *cells], answer.notes[cells] = part.values, part.notes
                 used.update(held * is_used)
-            label = ", ".join(str(period) for period in periods if period in used) or "none"
+            label = ", ".join(str(period) for period in periods if period in used)
+            label = label or (f"{Season(periods).label} left in" if periods else "none")
             seasons[label] += int((~np.isnan(some.values).all(axis=1)).sum()) * len(records)
         return seasons
 
@@ -75,6 +76,8 @@ class _Seeker:
         ordered = sample if order is None else sample.reordered(order)
         arrays = self.plain.searched(ordered), self.plain.covariates(ordered)
         found = find_cycles(ordered, *arrays, self.records.spans)
+        if self.plain.seeks_shifts:
+            drop_square_waves(found, ordered, self.records.spans)
         for series, by_record in enumerate(found):
             own = defaultdict(list)
             for record, periods in enumerate(by_record):

@@ -165,6 +165,8 @@ class Question(ABC):
     """Set if the season is to be sought."""
     fallback: "Question | None" = None
     """What to ask instead, if this one is refused for its work or memory."""
+    seeks_shifts = False
+    """Whether shifts in level are its subject, and so must not be taken for a season."""
     by_row = ""
     """What the answer gets wrong if it goes by row where the user has dates, for the warning."""
 

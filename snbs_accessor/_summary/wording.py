@@ -108,7 +108,11 @@ def provenance(rows: Rows, has_answer: Bools) -> str:
         seasons = str(attrs.get("season", "none")).split("; ")
         if len(rows) == 1 and not rows.labels:  # a count of series is of the table it came from
             seasons = ["auto" if season.endswith(" series") else season for season in seasons]
-        parts.append(" or ".join(map(_season, seasons)))
+        if seasons[-1].startswith("other: "):  # the two sides of a comparison differ
+            parts.append(f"{_season(seasons[0])} here")
+            parts.append(f"{_season(seasons[-1].replace('other', 'auto', 1))} in the other")
+        else:
+            parts.append(" or ".join(map(_season, seasons)))
     return "; ".join(part.replace(" ", GLUE) if len(part) < 40 else part for part in parts)
 
 

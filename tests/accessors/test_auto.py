@@ -148,7 +148,7 @@ def test_hosts_have_their_own_seasons_and_calendar_groups_share_one():
 def test_groups_that_cannot_show_the_season_go_without_it():
     months = monthly_grid()[:, 0].snbs.groupby("time.month")
     found = months.ci(method="auto")
-    assert found.attrs["season"] == "auto: none"
+    assert found.attrs["season"] == "auto: year left in"
     xr.testing.assert_equal(found, months.ci(method="calibrated"))
 
 
@@ -161,6 +161,27 @@ def test_a_cycle_that_a_covariate_asks_about_stays_in():
     wave = pd.Series(np.sin(2 * np.pi * series.index.hour / 24), series.index, name="wave")
     assert_close(series.snbs.regress(wave, method="auto"), series.snbs.regress(wave, season=False))
     assert_close(series.snbs.corr(wave, method="auto"), series.snbs.corr(wave, season=False))
+
+
+def test_shifts_at_even_intervals_are_no_season_unless_by_the_calendar():
+    toggled = pd.Series(noise(1200) + 3 * (np.arange(1200) // 200 % 2))
+    assert toggled.snbs.ci(method="auto").attrs["season"].startswith("auto: 40")
+    for options in {}, {"method": "auto"}:  # and the plain call does not warn
+        assert_close(toggled.snbs.changes(**options)["location"], range(200, 1200, 200), atol=2)
+    assert (
+        pd.Series(noise(1200) + 3 * np.sin(np.arange(1200) / 40)).snbs.changes(method="auto").empty
+    )
+    series = hourly(28, swing=0)
+    weekends = (series + 3 * (series.index.day_of_week >= 5)).snbs.changes(method="auto")
+    assert weekends.attrs["season"] == "auto: week"
+    assert weekends.empty
+
+
+def test_a_comparison_says_which_side_had_a_season():
+    found = hourly()[:10].snbs.compare(hourly(), method="auto")
+    assert found.attrs["season"] == "auto: none; other: day"
+    text = " ".join(str(snbs.summary(found)).split())
+    assert "no season found here; season day in the other" in text
 
 
 def test_too_much_work_falls_back_on_the_default(monkeypatch):

@@ -125,5 +125,7 @@ def test_on_names_a_variable_in_xarray():
 def test_a_wrong_on_names_the_remedy():
     with pytest.raises(ValueError, match="on='day' names no column"):
         table().snbs.trend(on="day")
+    with pytest.raises(TypeError, match=r"on='host' needs a time axis.*to_datetime"):
+        table().assign(host="a").snbs.trend(on="host")
     with pytest.raises(ValueError, match=r"chunks\(\.\.\., on='date'\)"):
         table().snbs.chunks(100).trend(on="date")

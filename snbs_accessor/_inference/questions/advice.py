@@ -13,14 +13,14 @@ from ..batches import rescale
 from ..calibrated.mean import CalibratedMethod
 from ..calibrated.shifts.search import search
 from ..calibrated.shifts.stabilizing import usual_min_length
-from ..calibrated.shifts.steps import stretch_means
+from ..calibrated.shifts.steps import staircase, stretch_means
 from ..methods import margins
 from ..methods.conclusions import Bounds
 from ..options import Options
 from ..question import BOUNDS, INTERVAL, Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.records import drop_collinear_periods
+from ..seasons.records import drop_collinear_periods, drop_square_waves
 from ..seasons.search import LONG, UNASKED, find_season, may_have_season
 from ..spans import Spans
 from ..statistics import Statistic
@@ -96,13 +96,17 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     if question.options.season is not None or answer.notes.item(0) in _WITHOUT_PIVOT:
         return False
     searched = [
-        each for each in question.searched(sample) if may_have_season(each[0], sample.times)
+        each
+        for each in question.searched(sample)
+        if may_have_season(_less_shifts(each[0], sample, answer), sample.times)
     ]
     seasons = (find_season(sample.with_values(each), UNASKED) for each in searched)
     if (season := next(filter(None, seasons), None)) is None:
         return False
     found, whole = [[season.periods]], Spans.whole(sample.length)
     drop_collinear_periods(found, question.covariates(sample), sample.times, whole)
+    if question.seeks_shifts:
+        drop_square_waves(found, sample, whole)
     if not (season := Season(found[0][0])).periods:
         return False
     seasonal = question.with_options(replace(question.options, season=season))  # type: ignore[arg-type]
@@ -114,6 +118,14 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
         return False
     harm = _harm_to_effect(answer, other, 1 - question.options.confidence_level)
     return bool(harm) and _warn_about_season(season, harm)
+
+
+def _less_shifts(values: Floats, sample: Sample, answer: Answer) -> Floats:
+    """A season shows in what the shifts that were listed leave, even if it caused them."""
+    if "count" not in answer.names or not answer["count"][0, 0] > 0:
+        return values
+    rows = sample.times.rows[0].searchsorted(answer["location"][~np.isnan(answer["location"])])
+    return values - staircase(stretch_means(values, rows), rows, len(values))
 
 
 def _harm_to_effect(plain: Answer, seasonal: Answer, alpha: float) -> str:

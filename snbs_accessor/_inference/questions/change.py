@@ -49,6 +49,7 @@ class SingleShift(Effect):
     cost_per_value = 120.0
     short_memory_point = 6.34
     advice = (unnamed_season, missed_shifts)
+    seeks_shifts = True
     by_row = "The shift is located by row"
 
     def __init__(self, options: Options) -> None:

@@ -44,6 +44,7 @@ class _Shifts(Question):
         N,
     )
     advice = (unnamed_season,)
+    seeks_shifts = True
     by_row = "Shifts are located by row"
 
     def __init__(self, options: Options) -> None:

@@ -12,7 +12,7 @@ from ..spans import Spans
 from ..times import Times
 from .periods import Period, Season
 from .removal import Cycles, remove_season
-from .search import Found
+from .search import Found, is_square_wave
 
 _TWICE = 1.99  # two years of days may lack a leap day
 
@@ -83,6 +83,15 @@ def drop_collinear_periods(
             for row in rows[_follow(part.take(rows), period)].tolist():
                 for own in found if len(array) < len(found) else [found[row]]:
                     own[record] = tuple(each for each in own[record] if each != period)
+
+
+def drop_square_waves(found: list[list[Found]], sample: Sample, records: Spans) -> None:
+    """To whoever seeks shifts, those at even intervals are no season, unless by the calendar."""
+    for series, own in enumerate(found):
+        for record in (record for record, periods in enumerate(own) if periods):
+            one = sample.take(slice(series, series + 1))
+            one = one.between(records.starts[record], records.stops[record])
+            own[record] = tuple(each for each in own[record] if not is_square_wave(one, each))
 
 
 def _are_indicators(values: AnyArray) -> Bools:

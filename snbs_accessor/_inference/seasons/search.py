@@ -14,13 +14,13 @@ import numpy as np
 
 from ... import _kernels as kernels
 from ..._types import Bools, Floats, Ints
-from ..batches import equal_runs, rows_of, take
+from ..batches import ONLY_ROW, equal_runs, rescale, rows_of, take
 from ..sample import Sample
 from ..statistics.normal_scores import normal_scores
 from ..times import Times
 from .fit import fit_cycles
 from .folding import ALL_ROWS, Folding, alike, fold
-from .periods import Period, Season
+from .periods import CALENDAR, Period, Season
 from .spectrum import FEWEST_TURNS, EvenGrid, Spectrum, has_months
 
 Found = tuple[Period, ...]
@@ -280,13 +280,22 @@ class _Search:
         return alike(foldings, np.arange(len(rows)))
 
 
-def _steps_explain(x: Floats, turns: Floats) -> Bools:
-    """Whether shifts in level, at most one a turn, account for a wave and fit better than it does.
+def is_square_wave(sample: Sample, period: Period) -> bool:
+    """Whether one series' cycle is just a level that goes and comes back, a few times over."""
+    grid = EvenGrid(sample.times, 1)
+    if period.reading in CALENDAR or (turns := grid.turns(period))[0] > _MOST_STEPS:
+        return False
+    values = np.where(np.isfinite(sample.values), sample.values, np.nan).astype(np.float64)
+    return bool(_steps_explain(rescale(grid.place(values, ONLY_ROW))[0], turns, 2)[0])
+
+
+def _steps_explain(x: Floats, turns: Floats, per_turn: int = 1) -> Bools:
+    """Whether so many shifts in level account for a wave, and fit better than it does.
 
     A staircase less its trend is a sawtooth. A square wave, which comes back, needs two a turn.
     """
     x, rest = x - x.mean(axis=1, keepdims=True), np.empty(x.shape)
-    kernels.seasons.less_steps(x, np.ceil(turns - 0.05).astype(np.int64), rest)
+    kernels.seasons.less_steps(x, np.ceil(per_turn * turns - 0.05).astype(np.int64), rest)
     # With time counted from the middle, cosines are orthogonal to sines and lines.
     time = (np.arange(x.shape[1]) - (x.shape[1] - 1) / 2) / x.shape[1]
     angle = 2 * np.pi * (turns[:1] if (turns == turns[0]).all() else turns)[:, None] * time
