@@ -17,6 +17,7 @@ from .. import notes
 from ..batches import take, times_matrix
 from ..methods.base import LawMethod, Method, Uncertainties
 from ..methods.block_size import BlockRule
+from ..methods.uncertainty import Pivotal
 from ..seasons import Cycles, SeasonFit
 from ..statistics import Mean, Statistic
 from ..statistics.fit import Fit
@@ -62,7 +63,8 @@ class CalibratedMean(CalibratedMethod, LawMethod):
     def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
         """The network never saw many values tied at the centre, and is too sure of them."""
         for group, size, found in super().uncertainties(fit, rows, counts, rule):
-            critical = found.reference.quantile(0.95, True)  # type: ignore[attr-defined]
+            assert isinstance(found, Pivotal)
+            critical = found.reference.quantile(0.95, True)
             if len(small := np.flatnonzero(critical < _SMALL_CRITICAL)):
                 own = group[small]
                 deviations = fit.values[own] - fit.estimate[own, None]
@@ -82,6 +84,21 @@ class CalibratedMean(CalibratedMethod, LawMethod):
 
     def cost(self, statistic: Statistic, lengths: Floats, rule: BlockRule) -> Floats:
         return 30 * lengths + 3000
+
+
+class CalibratedWeightedMean(CalibratedMean):
+    """For values that last as long as they weigh. Those runs hide memory that the rows show."""
+
+    def __init__(self, by_row: Floats) -> None:
+        self.by_row = by_row
+
+    def uncertainties(self, fit: Fit, rows: Ints, counts: Ints, rule: BlockRule) -> Uncertainties:
+        for group, size, found in super().uncertainties(fit, rows, counts, rule):
+            assert isinstance(found, Pivotal)
+            plain = Mean().fit(take(self.by_row, group))
+            least = self.law(plain.values, plain.estimate, plain.scale).quantile(0.95, True)
+            found.scale = found.scale * np.fmax(least / found.reference.quantile(0.95, True), 1.0)
+            yield group, size, found
 
 
 def independent_margin(deviations: Floats) -> Floats:

@@ -12,6 +12,7 @@ import numpy as np
 from ... import _kernels as kernels
 from ..._types import AnyArray, Floats
 from .. import notes
+from ..calibrated.mean import CalibratedMean, CalibratedWeightedMean
 from ..methods.conclusions import Conclusion
 from ..options import Options
 from ..question import Answer
@@ -35,7 +36,7 @@ class WeightedMean(Estimation):
         self.shares_windows = False
 
     def cost(self, lengths: Floats) -> Floats:
-        return super().cost(lengths) + 10 * lengths
+        return 2 * super().cost(lengths)
 
     def covariates(self, sample: Sample) -> list[AnyArray]:
         return []
@@ -45,7 +46,10 @@ class WeightedMean(Estimation):
         origins = values.mean(axis=1) if is_weighted else values[:, 0].copy()
         series, counts = np.empty_like(values), np.empty(len(values), np.int64)
         kernels.influence.by_weight(values, weights, origins, int(is_weighted), series, counts)
-        answer = super().answer(sample.with_values(series))
+        question = copy(self)
+        if isinstance(self.method, CalibratedMean):
+            question.method = CalibratedWeightedMean(values)
+        answer = Estimation.answer(question, sample.with_values(series))
         if len(few := np.flatnonzero(counts < min(notes.MIN_VALUES, sample.length))):
             self.withhold(answer, few)
             answer.notes[few] = np.where(counts[few, None], notes.FEW_WEIGHTS, notes.NO_WEIGHT)

@@ -13,7 +13,6 @@ TIMES = pd.date_range("2000", periods=360, freq="MS", name="time")
 X = pd.Series(0.4 + RNG.standard_t(5, 360), TIMES, name="x")
 W = pd.Series(np.exp(0.5 * X + RNG.normal(size=360)), TIMES, name="w")
 CYCLE = 5 * np.cos(2 * np.pi * TIMES.month.to_numpy() / 12)
-METHODS = ["snbs", "calibrated", "auto", "shao"]
 BOUNDS = ["estimate", "low", "high"]
 
 
@@ -29,7 +28,20 @@ def sharpe_influence(x):
     return ratio + u - ratio * (u**2 - 1) / 2
 
 
-@pytest.mark.parametrize("method", METHODS)
+def test_calibrated_takes_the_larger_critical_value_by_row_or_by_weight():
+    def margin(values, method, **options):
+        found = snbs.ci(values, method=method, **options)
+        return found.high - found.estimate
+
+    rows = snbs.simulate.ARFIMA(0.3).sample(360, 20, rng=0)
+    timed = np.array([weighted_influence(pd.Series(row, TIMES), W) for row in rows])
+    by_row, by_weight = (margin(x, "calibrated") / margin(x, "shao") for x in (rows, timed))
+    assert 0 < np.sum(by_row > by_weight) < 20
+    expected = np.maximum(by_row, by_weight) * margin(timed, "shao")
+    assert_close(margin(rows, "calibrated", weights=W.to_numpy()), expected)
+
+
+@pytest.mark.parametrize("method", ["snbs", "shao"])
 def test_they_equal_the_mean_of_the_influence_series(method):
     for asked, series in [
         ({"weights": W}, weighted_influence(X, W)),
@@ -65,6 +77,15 @@ def test_a_few_weighted_values_give_no_bounds():
         found = X.snbs.ci(weights=weights, method="auto")
     assert found["estimate"] == pytest.approx(X[:4].mean())
     assert found[["low", "high"]].isna().all()
+
+
+def test_the_calibrated_sharpe_ratio_is_no_surer_than_independent_values():
+    rows = snbs.simulate.ARMA(ar=[-0.1]).sample(300, 20, rng=0) + 0.3
+    series = np.array([sharpe_influence(pd.Series(row)) for row in rows])
+    found, mean = snbs.ci(rows, "sharpe", method="calibrated"), snbs.ci(series, method="calibrated")
+    textbook, own = 1.959964 * series.std(axis=1) / 300**0.5, mean.high - mean.estimate
+    assert 0 < np.sum(own < textbook) < 20
+    assert_close(found.high - found.estimate, np.maximum(own, textbook))
 
 
 def test_values_that_are_mostly_zero():
