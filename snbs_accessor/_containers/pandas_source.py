@@ -2,6 +2,7 @@
 
 from collections.abc import Collection, Hashable, Iterator, Sequence
 from copy import copy
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -124,8 +125,7 @@ class PandasSource(Source):
     def candidates(self) -> Iterator[tuple[Hashable, pd.Series]]:
         """The columns that are neither keys nor times, whatever they hold."""
         frame = pd.DataFrame(self.data)
-        for place in np.flatnonzero(~_are_keys(frame.columns, self._not_measured)).tolist():
-            yield frame.columns[place], frame.iloc[:, place]
+        return compress(frame.items(), ~_are_keys(frame.columns, self._not_measured))
 
     def key_values(self, name: Hashable) -> pd.Index | None:
         if name in getattr(self.table, "columns", ()):

@@ -29,7 +29,7 @@ def check_work(question: Question, spans: Spans, weight: int = 1) -> float:
     if question.shares_windows and weight * len(spans) * int(spans.stops[-1]) ** 2 <= _SMALL:
         return 0.0
     lengths = spans.lengths
-    longest = int(lengths.max())
+    longest = int(lengths[0] if len(lengths) == 1 else lengths.max())
     if longest > question.longest:
         raise LimitError(question.too_long.format(length=longest))
     overlap = spans.overlap() or bool(weight > 1 and weight * lengths.sum() > spans.stops[-1])

@@ -42,7 +42,7 @@ class Spans:
         return max((int(self.part(run).lengths.max()) for run in runs), default=0)
 
     def overlap(self) -> bool:
-        return bool((self.starts[1:] < self.stops[:-1]).any())
+        return len(self) > 1 and bool((self.starts[1:] < self.stops[:-1]).any())
 
     def part(self, windows: slice | Ints, shift: int = 0) -> "Spans":
         return Spans(self.starts[windows] - shift, self.stops[windows] - shift, self.fewest)

@@ -139,6 +139,13 @@ def _effects(rows: Rows, adjust: Adjust) -> list[str]:
     return sentences
 
 
+def _unclear_dates(rows: Rows, is_listed: Bools) -> int:
+    """Dates that were given are listed whatever their p-values, unlike those of a search."""
+    if "confidence_level" not in rows.attrs:
+        return 0
+    return int(np.sum(is_listed & ~(rows.numbers("pvalue") < 1 - rows.attrs["confidence_level"])))
+
+
 def _shifts(rows: Rows, adjust: Adjust) -> tuple[list[str], Rows]:
     """How many were found, and their rows. pandas has no row for a series without one."""
     labels = [label for label in rows.labels if label.name != "change"]
@@ -148,6 +155,8 @@ def _shifts(rows: Rows, adjust: Adjust) -> tuple[list[str], Rows]:
     text = f"{shifts:,} shift{'s' * (shifts > 1)}" if shifts else "No shift found"
     if len(rows) and not is_searched.any():
         text = "No answer"
+    elif "pvalue" in rows.fields and (unclear := _unclear_dates(rows, is_shift)):
+        text = f"A clear shift at {shifts - unclear:,} of {shifts:,} date{'s' * (shifts > 1)} given"
     elif labels and shifts:
         text += f" in {len(np.unique(series[is_shift])):,}"
         if "count" in rows.fields and "pvalue" in rows.fields:

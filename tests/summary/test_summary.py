@@ -286,6 +286,12 @@ def test_the_seasons_of_a_table_are_not_put_down_to_one_of_its_rows():
     assert "season week" in words(frame["c"].snbs.ci(method="auto"))
 
 
+def test_a_date_that_was_given_is_not_passed_off_as_a_shift():
+    stepped = X + 5 * (DAYS >= DAYS[80])
+    assert "A clear shift at 1 of 2 dates given" in words(stepped.snbs.changes(at=DAYS[[80, 160]]))
+    assert "1 shift" in words(stepped.snbs.changes())
+
+
 def test_the_likeliest_shift_is_not_passed_off_as_a_finding():
     assert "may be chance" in text(X.snbs.change())
     assert "may be chance" not in text(Y.snbs.change())

@@ -12,7 +12,7 @@ from importlib import resources
 
 import numpy as np
 
-from ..._types import Bools, Floats, Ints
+from ..._types import Floats, Ints
 from .. import notes
 from ..batches import take, times_matrix
 from ..methods.base import LawMethod, Method, Uncertainties
@@ -35,6 +35,7 @@ MIN_SLOPE = 0.3
 # Even one harmonic removes low-frequency noise, so on few cycles the rule reads too little memory.
 # Widening by this over the number of cycles restores its coverage on simulated long memory.
 _HIDDEN_MEMORY = 0.5
+_PROBES = 24
 _SMALL_CRITICAL = 5.5  # short memory gives 6.7
 _NARROW = 0.8  # of the textbook margin
 _FEWEST_SUMMARIZED = 4  # values
@@ -64,17 +65,7 @@ class CalibratedMean(CalibratedMethod, LawMethod):
         """The network never saw many values tied at the centre, and is too sure of them."""
         for group, size, found in super().uncertainties(fit, rows, counts, rule):
             assert isinstance(found, Pivotal)
-            critical = found.reference.quantile(0.95, True)
-            if len(small := np.flatnonzero(critical < _SMALL_CRITICAL)):
-                own = group[small]
-                deviations = fit.values[own] - fit.estimate[own, None]
-                is_narrow = critical[small] * fit.scale[own] < _NARROW * independent_margin(
-                    deviations
-                )
-                found.cautions = np.zeros(len(group), np.int64)
-                found.cautions[small[is_narrow]] = notes.MOSTLY_AT_CENTRE * _are_tied_at_centre(
-                    deviations[is_narrow]
-                )
+            found.cautions = _note_ties(take(fit.values, group), found)
             yield group, size, found
 
     def seasonal_noise(self, values: Floats, cycles: Cycles, fit: SeasonFit) -> Floats:
@@ -108,9 +99,20 @@ def independent_margin(deviations: Floats) -> Floats:
     )
 
 
-def _are_tied_at_centre(values: Floats) -> Bools:
-    lowest, low, high, highest = np.quantile(values, [0, 0.3, 0.7, 1], axis=1)
-    return np.asarray((low == high) & (lowest < low) & (high < highest))
+def _note_ties(values: Floats, found: Pivotal) -> Ints | None:
+    """Where the margin is narrow, and the middle two fifths are one value between others."""
+    probes = values[:, :: max(values.shape[1] // _PROBES, 1)]  # most series have no tie at all
+    if not np.count_nonzero(are_tied := probes[:, 1:] == probes[:, :-1]):
+        return None
+    critical = found.reference.quantile(0.95, True)
+    rows = np.flatnonzero(are_tied.any(axis=1) & (critical < _SMALL_CRITICAL))
+    least = _NARROW * independent_margin(values[rows] - found.estimate[rows, None])
+    if not len(rows := rows[(critical * found.scale)[rows] < least]):
+        return None
+    lowest, low, high, highest = np.quantile(values[rows], [0, 0.3, 0.7, 1], axis=1)
+    note = np.zeros(len(values), np.int64)
+    note[rows[(low == high) & (lowest < low) & (high < highest)]] = notes.MOSTLY_AT_CENTRE
+    return note
 
 
 def mean_margin(series: Floats, level: float = 0.95) -> Floats:

@@ -1,7 +1,7 @@
 """`trend`: the least-squares slope against the real times."""
 
 import math
-from functools import partial
+from functools import cache, partial
 from typing import NamedTuple, Self
 
 import numpy as np
@@ -59,6 +59,7 @@ def fit_lines(values: Floats, times: Floats) -> Lines:
     return Lines(slope, scale, noise, np.sqrt(time_variance), residuals)
 
 
+@cache
 def _fields(per: str) -> tuple[Field, ...]:
     return *(Field(name, 1, per=per) for name in INTERVAL), PVALUE, N, BLOCK_SIZE
 
@@ -188,7 +189,8 @@ def readable_per(per: Per, times: Times, spans: Spans) -> Attrs:
     """For `summary`: the longest unit that a typical window holds twice, and its ratio to `per`."""
     if per is not None or not has_unit(clock := times.clock):
         return {}
-    some, elapsed = spans.part(slice(None, None, len(spans) // 100 + 1)), times.elapsed[0]
+    some = spans if len(spans) < 100 else spans.part(slice(None, None, len(spans) // 100 + 1))
+    elapsed = times.elapsed[0]
     bounds = zip(some.starts.tolist(), some.stops.tolist(), strict=True)
     lengths = sorted(
         elapsed[stop - 1] - elapsed[start] for start, stop in bounds if stop > start + 1
