@@ -287,7 +287,7 @@ def test_the_seasons_of_a_table_are_not_put_down_to_one_of_its_rows():
 
 
 def test_a_date_that_was_given_is_not_passed_off_as_a_shift():
-    stepped = X + 5 * (DAYS >= DAYS[80])
+    stepped = X + 5 * (DAYS[80] <= DAYS)
     assert "A clear shift at 1 of 2 dates given" in words(stepped.snbs.changes(at=DAYS[[80, 160]]))
     assert "1 shift" in words(stepped.snbs.changes())
 
