@@ -78,15 +78,16 @@ class Answer:
     """If seasons were sought: how many records got each."""
 
     def __getitem__(self, key: str | tuple[str, ...]) -> Floats:
-        found: Floats = self.values[self._place(key)]
+        place = self.names.index(key) if isinstance(key, str) else self._adjacent(key)
+        found: Floats = self.values[place]
         return found
 
     def __setitem__(self, key: str | tuple[str, ...], values: ArrayLike) -> None:
-        self.values[self._place(key)] = values
+        self.values[self.names.index(key) if isinstance(key, str) else self._adjacent(key)] = values
 
     def entry(self, index: int) -> "Answer":
         """A view of one entry of the axis, with one number of each field for each series."""
-        return Answer(self.names, self.values[..., index], self.notes[..., index])
+        return Answer(self.names, self.values[..., index], self.notes[..., index], self.attrs)
 
     def series(self, index: int | slice) -> "Answer":
         """A view of one series, or of a run of them."""
@@ -96,9 +97,7 @@ class Answer:
         """Take over the values and notes of `part`, which is the answer for these series."""
         self.values[:, series], self.notes[series] = part.values, part.notes
 
-    def _place(self, key: str | tuple[str, ...]) -> int | slice:
-        if isinstance(key, str):
-            return self.names.index(key)
+    def _adjacent(self, key: tuple[str, ...]) -> slice:
         first = self.names.index(key[0])
         if self.names[first : first + len(key)] != key:
             raise KeyError(f"{key} do not follow one another in {self.names}.")
