@@ -19,12 +19,12 @@ def by_weight(
     out: OutMatrix,
     counts: OutIntVector,
 ) -> None:
-    """Let each value last as long as it weighs, and write the means of as many equal steps.
+    """Let each value last as long as it weighs, and write the means of equal steps.
 
     Values that are weighted already give each stretch's sum about the origin, not its height.
     `weights` has one row for all, or one for each. `counts` gets the number that are not zero.
     """
-    n = values.shape[1]
+    n, steps = values.shape[1], out.shape[1]
     for row in range(len(values)):
         x, w, origin = values[row], weights[min(row, len(weights) - 1)], origins[row]
         total, count, uneven = 0.0, 0, 0
@@ -33,16 +33,16 @@ def by_weight(
             count += w[i] > 0.0
             uneven += w[i] != w[0]
         counts[row] = count
-        if not uneven:  # rounding would else break the values' ties
+        if not uneven and steps == n:  # rounding would else break the values' ties
             out[row] = x
             continue
-        step, room, gathered, factor = 0, 1.0, 0.0, n / total
+        step, room, gathered, factor = 0, 1.0, 0.0, steps / total if count else 0.0
         for i in range(n):
             length = w[i] * factor
-            amount = (x[i] - origin) * (1.0 if is_weighted else length)
+            amount = (x[i] - origin) * (steps / n if is_weighted else length)
             if length > room:
                 height = amount / length if is_weighted else x[i] - origin
-                while length > room and step < n - 1:
+                while length > room and step < steps - 1:
                     out[row, step] = origin + (gathered + height * room)
                     length -= room
                     step, room, gathered = step + 1, 1.0, 0.0

@@ -4,6 +4,7 @@ That series has the partial sums of the influence series w (x - m) / mean(w), on
 with the weight. By row, a few heavy rows would leave the rest so near the mean that it seemed sure.
 """
 
+import math
 from collections.abc import Sequence
 from copy import copy
 
@@ -13,6 +14,7 @@ from ... import _kernels as kernels
 from ..._types import AnyArray, Floats
 from .. import notes
 from ..calibrated.mean import CalibratedMean, CalibratedWeightedMean
+from ..calibrated.mean_features import MAX_LENGTH
 from ..methods.conclusions import Conclusion
 from ..options import Options
 from ..question import Answer
@@ -21,6 +23,8 @@ from ..seasons import Cycles, SeasonFit
 from ..statistics import Statistic
 from .estimation import Estimation
 from .seasonal import OverACycle
+
+_LONG = 8 * MAX_LENGTH  # from here on, fewer steps save time: the rule would average them anyway
 
 
 class WeightedMean(Estimation):
@@ -43,13 +47,22 @@ class WeightedMean(Estimation):
 
     def answer(self, sample: Sample) -> Answer:
         values, weights, is_weighted = sample.values, sample.inputs["other"], self.takes_influence
-        origins = values.mean(axis=1) if is_weighted else values[:, 0].copy()
-        series, counts = np.empty_like(values), np.empty(len(values), np.int64)
-        kernels.influence.by_weight(values, weights, origins, int(is_weighted), series, counts)
-        question = copy(self)
+        question, steps = copy(self), sample.length
         if isinstance(self.method, CalibratedMean):
-            question.method = CalibratedWeightedMean(values)
-        answer = Estimation.answer(question, sample.with_values(series))
+            by_row, size = values, math.ceil(steps / MAX_LENGTH)
+            if steps > _LONG:
+                steps //= size
+                by_row = values[:, : size * steps].reshape(len(values), steps, size).mean(axis=2)
+            question.method = CalibratedWeightedMean(by_row)
+        origins = values.mean(axis=1) if is_weighted else values[:, 0].copy()
+        series, counts = np.empty((len(values), steps)), np.empty(len(values), np.int64)
+        kernels.influence.by_weight(values, weights, origins, int(is_weighted), series, counts)
+        answer = Estimation.answer(question, Sample(series, sample.times, alone=sample.alone))
+        if steps < sample.length:
+            answer["n"] = sample.length
+            is_even = (weights == weights[:, :1]).all(axis=1)  # these must give what none do
+            if len(even := np.flatnonzero(np.broadcast_to(is_even, len(sample)))):
+                answer.put(even, Estimation.answer(self, sample.take(even)))
         if len(few := np.flatnonzero(counts < min(notes.MIN_VALUES, sample.length))):
             self.withhold(answer, few)
             answer.notes[few] = np.where(counts[few, None], notes.FEW_WEIGHTS, notes.NO_WEIGHT)

@@ -7,6 +7,7 @@ import xarray as xr
 from samples import assert_close
 
 import snbs_accessor as snbs
+from snbs_accessor._inference.questions import weighted
 
 RNG = np.random.default_rng(0)
 TIMES = pd.date_range("2000", periods=360, freq="MS", name="time")
@@ -69,6 +70,21 @@ def test_uneven_weights_keep_the_level(kind, options):
         np.random.default_rng(3).normal(size=(300, 500)), weights=UNEVEN[kind], **options
     )
     assert np.mean((found.low < 0) & (found.high > 0)) > 0.88
+
+
+@pytest.mark.parametrize("season", [False, 12])
+def test_a_long_series_takes_fewer_steps_to_much_the_same_end(season, monkeypatch):
+    values = snbs.simulate.ARFIMA(0.2).sample(40_000, 3, rng=0)
+    weights = np.random.default_rng(0).lognormal(size=values.shape)
+    weights[1] = 2.0
+    options = {"method": "calibrated", "season": season}
+    found = snbs.ci(values, weights=weights, **options)
+    assert_close(found.low[1], snbs.ci(values[1], **options).low)
+    assert found.n.tolist() == [40_000] * 3
+    monkeypatch.setattr(weighted, "_LONG", 10**6)
+    full = snbs.ci(values, weights=weights, **options)
+    assert_close(found.estimate, full.estimate)
+    assert_close(found.high - found.low, full.high - full.low, rtol=0.05)
 
 
 def test_a_few_weighted_values_give_no_bounds():
