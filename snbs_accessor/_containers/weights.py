@@ -58,7 +58,7 @@ def checked(weights: Any) -> Any:
         return weights.map_blocks(checked, meta=weights._meta)
     numbers: AnyArray = as_dense(weights)
     lowest = np.fmin.reduce(numbers, axis=None, initial=0)
-    if lowest < 0 or np.fmax.reduce(numbers, axis=None, initial=0) == np.inf:
+    if lowest < 0 or np.count_nonzero(numbers == np.inf):
         raise ValueError(
             f"weights must be finite and not negative, but one is {lowest or np.inf:g}. Set such "
             "weights to NaN to leave their rows out, as in weights.where(weights >= 0)."

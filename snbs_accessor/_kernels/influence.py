@@ -18,11 +18,13 @@ def by_weight(
     is_weighted: int,
     out: OutMatrix,
     counts: OutIntVector,
+    unevens: OutIntVector,
 ) -> None:
     """Let each value last as long as it weighs, and write the means of equal steps.
 
     Values that are weighted already give each stretch's sum about the origin, not its height.
-    `weights` has one row for all, or one for each. `counts` gets the number that are not zero.
+    `weights` has one row for all, or one for each. `counts` gets the number that are not zero,
+    and `unevens` the number that differ from the first.
     """
     n, steps = values.shape[1], out.shape[1]
     for row in range(len(values)):
@@ -32,7 +34,7 @@ def by_weight(
             total += w[i]
             count += w[i] > 0.0
             uneven += w[i] != w[0]
-        counts[row] = count
+        counts[row], unevens[row] = count, uneven
         if not uneven and steps == n:  # rounding would else break the values' ties
             out[row] = x
             continue

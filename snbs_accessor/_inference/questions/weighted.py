@@ -55,13 +55,15 @@ class WeightedMean(Estimation):
                 by_row = values[:, : size * steps].reshape(len(values), steps, size).mean(axis=2)
             question.method = CalibratedWeightedMean(by_row)
         origins = values.mean(axis=1) if is_weighted else values[:, 0].copy()
-        series, counts = np.empty((len(values), steps)), np.empty(len(values), np.int64)
-        kernels.influence.by_weight(values, weights, origins, int(is_weighted), series, counts)
+        series = np.empty((len(values), steps))
+        counts, unevens = np.empty((2, len(values)), np.int64)
+        kernels.influence.by_weight(
+            values, weights, origins, int(is_weighted), series, counts, unevens
+        )
         answer = Estimation.answer(question, Sample(series, sample.times, alone=sample.alone))
         if steps < sample.length:
             answer["n"] = sample.length
-            is_even = (weights == weights[:, :1]).all(axis=1)  # these must give what none do
-            if len(even := np.flatnonzero(np.broadcast_to(is_even, len(sample)))):
+            if len(even := np.flatnonzero(unevens == 0)):  # equal weights must give what none do
                 answer.put(even, Estimation.answer(self, sample.take(even)))
         if len(few := np.flatnonzero(counts < min(notes.MIN_VALUES, sample.length))):
             self.withhold(answer, few)
