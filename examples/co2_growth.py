@@ -20,9 +20,8 @@ def yearly_records():
     growth = december.groupby(december.index.year).mean().diff().dropna()
     months = elnino.load().data.astype({"YEAR": int}).set_index("YEAR").stack()
     sea = months.shift(6).groupby("YEAR").mean()
-    return growth.rename_axis("year").rename("the rise (ppm a year)"), (sea - sea.mean()).rename(
-        "sea, deg C"
-    )
+    growth = growth.rename_axis("year").rename("the rise (ppm a year)")
+    return growth, (sea - sea.mean()).rename("sea, deg C")
 
 
 def main():

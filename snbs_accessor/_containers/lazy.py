@@ -11,7 +11,7 @@ import numpy as np
 from .._checks import LimitError
 from .._engine import limits
 from .._engine.broadcast import cells_of
-from .._engine.by_season import SEARCH_COPIES
+from .._engine.by_season import SEARCH_BYTES
 from .._inference.question import Question
 from .._inference.spans import Spans
 from .._inference.times import Times
@@ -103,7 +103,7 @@ class LazyRun:
         spans = self.spans
         if self.question.search is not None and len(spans):  # windows share their record's season
             length = data.shape[-1] if order is None else len(order)
-            self._check(slice(0, len(spans)), 8 * SEARCH_COPIES * length)
+            self._check(slice(0, len(spans)), SEARCH_BYTES * length)
             yield slice(0, len(spans)), 0, length
             return
         reach = CHUNK_BYTES // (max(math.prod(data.chunksize[:-1]), 1) * data.dtype.itemsize)

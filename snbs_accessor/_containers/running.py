@@ -141,12 +141,10 @@ class Run:
         series = sum([math.prod(broadcast.cells_of(*group)) for group in groups])
         work = limits.check_work(self.question, self.spans)
         limits.check_memory(self.question, series, self.spans)
-        if self.question.search is not None and groups:
-            needed = 8 * by_season.SEARCH_COPIES * groups[0][0].shape[-1]
-            limits.require_memory(needed, "Pass season=")
-        alone, answers = alone and self._is_whole and series == 1, []
         if self.question.search is not None:
+            limits.require_memory(by_season.SEARCH_BYTES * groups[0][0].shape[-1], "Pass season=")
             work += by_season.SEARCH_COST * len(self._windows.axis)
+        alone, answers = alone and self._is_whole and series == 1, []
         with threads.with_progress(work * series):
             for values, inputs in groups:
                 values = in_order(values, self.order)

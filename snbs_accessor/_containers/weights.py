@@ -31,7 +31,7 @@ def line_up_weights(source: Source, windows: Windows, weights: Any) -> Aligned:
 
 def split_off_named(source: Source, weights: Any) -> tuple[Source, Any]:
     """Weights may be named as a column or variable of the data, which is then not measured."""
-    if not _is_name(weights):
+    if not np.isscalar(weights):
         return source, weights
     try:
         return source.split_off(weights)
@@ -46,9 +46,9 @@ def weights_label(weights: Any) -> str:
     """What results record; empty if there are none."""
     if weights is None:
         return ""
-    name = weights if _is_name(weights) else getattr(weights, "name", None)
     if isinstance(weights, pd.Index):  # its name is that of the times
-        name = None
+        return "given"
+    name = weights if np.isscalar(weights) else getattr(weights, "name", None)
     return "given" if name is None else str(name)
 
 
@@ -64,7 +64,3 @@ def checked(weights: Any) -> Any:
             "weights to NaN to leave their rows out, as in weights.where(weights >= 0)."
         )
     return weights
-
-
-def _is_name(weights: Any) -> bool:
-    return np.isscalar(weights)

@@ -12,15 +12,19 @@ from .._inference.question import Answer, Question, SeasonSearch
 from .._inference.sample import Sample
 from .._inference.seasons import Season
 from .._inference.seasons.periods import Period
-from .._inference.seasons.records import drop_square_waves, find_cycles, group_by_periods_held
+from .._inference.seasons.records import (
+    drop_effects_asked_about,
+    find_cycles,
+    group_by_periods_held,
+)
 from .._inference.seasons.search import Found
 from .._inference.spans import Spans
 from .._types import Ints
 from . import limits
 from .jobs import unfilled_answer
 
-SEARCH_COPIES = 16
-"""Of a record, in float64, that the search holds at its peak."""
+SEARCH_BYTES = 8 * 16
+"""For each value of a record, at the search's peak: 16 copies in float64."""
 SEARCH_COST = 300  # rough nanoseconds a value
 _SLAB_VALUES = 2 * BATCH_VALUES  # searched at a time
 
@@ -74,10 +78,11 @@ class _Seeker:
         """Periods, with the series that have them in the same records, and those records."""
         order, groups = self.records.order, defaultdict(list)
         ordered = sample if order is None else sample.reordered(order)
-        arrays = self.plain.searched(ordered), self.plain.covariates(ordered)
-        found = find_cycles(ordered, *arrays, self.records.spans)
-        if self.plain.seeks_shifts:
-            drop_square_waves(found, ordered, self.records.spans)
+        plain, spans = self.plain, self.records.spans
+        found = find_cycles(ordered, plain.searched(ordered), spans)
+        drop_effects_asked_about(
+            found, ordered, plain.covariates(ordered), spans, seeks_shifts=plain.seeks_shifts
+        )
         for series, by_record in enumerate(found):
             own = defaultdict(list)
             for record, periods in enumerate(by_record):

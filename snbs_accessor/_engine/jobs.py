@@ -45,9 +45,7 @@ def plan(question: Question, sample: Sample, spans: Spans) -> list[Job]:
     pool = 1 if shares or question.gaps != "close" else _pool(sample)
     for windows, load in batches:
         count = max(int(pool * BATCH_VALUES / load), 1)
-        if isinstance(
-            sample, BroadcastSample
-        ):  # whose jobs copy all the time that their windows span
+        if isinstance(sample, BroadcastSample):  # its jobs copy all that their windows span
             extent = max(int(spans.stops[windows[-1]] - spans.starts[windows[0]]), 1)
             count = min(count, max(_POOL * BATCH_VALUES // extent, 1))
         if pool > 1 and count < series:  # an even number of equal jobs keeps two threads busy

@@ -6,26 +6,22 @@ import numpy as np
 import pandas as pd
 import pytest
 import xarray as xr
-from samples import assert_close
+from samples import assert_close, normal
 
 import snbs_accessor as snbs
 from snbs_accessor._containers import lazy
 from snbs_accessor._engine import limits
 
 
-def noise(n, seed=0):
-    return np.random.default_rng(seed).normal(size=n)
-
-
 def hourly(days=30, seed=0, swing=3.0):
     times = pd.date_range("2021-01-04", periods=24 * days, freq="h")
-    return pd.Series(swing * np.sin(2 * np.pi * times.hour / 24) + noise(len(times), seed), times)
+    return pd.Series(swing * np.sin(2 * np.pi * times.hour / 24) + normal(len(times), seed), times)
 
 
 def monthly_grid():
     times = pd.date_range("2000", periods=120, freq="MS")
     cycle = np.cos(2 * np.pi * times.month.to_numpy() / 12)[:, None] * [4, 0, 3, 0, 5, 4]
-    values = cycle + noise((120, 6), 3)
+    values = cycle + normal((120, 6), 3)
     values[:50, 2], values[[7, 30], 4], values[:, 3] = np.nan, np.nan, np.nan
     return xr.DataArray(values, {"time": times}, ["time", "x"])
 
@@ -164,12 +160,12 @@ def test_a_cycle_that_a_covariate_asks_about_stays_in():
 
 
 def test_shifts_at_even_intervals_are_no_season_unless_by_the_calendar():
-    toggled = pd.Series(noise(1200) + 3 * (np.arange(1200) // 200 % 2))
+    toggled = pd.Series(normal(1200) + 3 * (np.arange(1200) // 200 % 2))
     assert toggled.snbs.ci(method="auto").attrs["season"].startswith("auto: 40")
     for options in {}, {"method": "auto"}:  # and the plain call does not warn
         assert_close(toggled.snbs.changes(**options)["location"], range(200, 1200, 200), atol=2)
     assert (
-        pd.Series(noise(1200) + 3 * np.sin(np.arange(1200) / 40)).snbs.changes(method="auto").empty
+        pd.Series(normal(1200) + 3 * np.sin(np.arange(1200) / 40)).snbs.changes(method="auto").empty
     )
     series = hourly(28, swing=0)
     weekends = (series + 3 * (series.index.day_of_week >= 5)).snbs.changes(method="auto")
@@ -195,7 +191,7 @@ def test_too_much_work_falls_back_on_the_default(monkeypatch):
 
 
 def test_a_lazy_series_too_long_to_search_is_read_in_pieces(monkeypatch):
-    data = xr.DataArray(noise(20_000), dims="time")
+    data = xr.DataArray(normal(20_000), dims="time")
     monkeypatch.setattr(lazy, "CHUNK_BYTES", 1 << 14)
     monkeypatch.setattr(lazy, "_room_for_a_task", lambda: 1e5)
     found = data.chunk(time=2000).snbs.ci(method="auto")
@@ -208,10 +204,10 @@ ODD = {
     "short": hourly()[:7],
     "constant": hourly(5) * 0,
     "missing": hourly(5) * np.nan,
-    "gaps": hourly(9).mask(noise(216, 5) > 1),
-    "infinite": hourly(9).mask(noise(216, 5) > 2.5, np.inf),
+    "gaps": hourly(9).mask(normal(216, 5) > 1),
+    "infinite": hourly(9).mask(normal(216, 5) > 2.5, np.inf),
     "counts": hourly(9).round().clip(0).astype(int),
-    "exact": hourly(9) - noise(216),
+    "exact": hourly(9) - normal(216),
     "rows": hourly(9).reset_index(drop=True),
     "waits": pd.to_timedelta(hourly(9) + 9, "s"),
     "repeats": pd.concat([hourly(5), hourly(5, 1)]),

@@ -115,7 +115,7 @@ IN_DOCSTRINGS = {
     "corr": [
         f"at least {corr.Correlation.short_memory_point:.2f}, that of short memory",
         f"least s2/{1 / effect.FLOOR:g}.",
-        f"{corr._NORMAL_POINT:.2f} (1 - r²)",
+        f"{margins.NORMAL_POINT:.2f} (1 - r²)",
     ],
     "trend": [
         f"or {trend.Trend.short_memory_point}, that of independent values",

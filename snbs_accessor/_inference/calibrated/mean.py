@@ -17,6 +17,7 @@ from .. import notes
 from ..batches import take, times_matrix
 from ..methods.base import LawMethod, Method, Uncertainties
 from ..methods.block_size import BlockRule
+from ..methods.margins import NORMAL_POINT
 from ..methods.uncertainty import Pivotal
 from ..seasons import Cycles, SeasonFit
 from ..statistics import Mean, Statistic
@@ -95,7 +96,7 @@ class CalibratedWeightedMean(CalibratedMean):
 def independent_margin(deviations: Floats) -> Floats:
     """Half the width of the textbook 95% interval for each row's mean."""
     return np.asarray(
-        1.959964 * np.sqrt(np.einsum("ij,ij->i", deviations, deviations)) / deviations.shape[1]
+        NORMAL_POINT * np.sqrt(np.einsum("ij,ij->i", deviations, deviations)) / deviations.shape[1]
     )
 
 

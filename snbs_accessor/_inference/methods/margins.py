@@ -12,6 +12,7 @@ from ..._types import Bools, Floats
 from ..options import Options
 
 LEVEL = 0.95
+NORMAL_POINT = 1.959964  # at LEVEL, for the textbook margins
 _FREEDOM = 6
 _POINT = 2.4469118511449786  # Student's, at LEVEL
 _TOUCHING = 1 + 1e-12  # tied data put a bound exactly at zero, which rounding must not exclude

@@ -20,7 +20,7 @@ from ..options import Options
 from ..question import BOUNDS, INTERVAL, Answer, Check, Question
 from ..sample import Sample
 from ..seasons import Season, remove_season
-from ..seasons.records import drop_collinear_periods, drop_square_waves
+from ..seasons.records import drop_effects_asked_about
 from ..seasons.search import LONG, UNASKED, find_season, may_have_season
 from ..spans import Spans
 from ..statistics import Statistic
@@ -104,9 +104,9 @@ def unnamed_season(question: Question, sample: Sample, answer: Answer) -> bool:
     if (season := next(filter(None, seasons), None)) is None:
         return False
     found, whole = [[season.periods]], Spans.whole(sample.length)
-    drop_collinear_periods(found, question.covariates(sample), sample.times, whole)
-    if question.seeks_shifts:
-        drop_square_waves(found, sample, whole)
+    drop_effects_asked_about(
+        found, sample, question.covariates(sample), whole, seeks_shifts=question.seeks_shifts
+    )
     if not (season := Season(found[0][0])).periods:
         return False
     seasonal = question.with_options(replace(question.options, season=season))  # type: ignore[arg-type]

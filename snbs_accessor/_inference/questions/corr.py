@@ -16,7 +16,6 @@ from ..seasons.folding import Folding
 from .advice import shared_season, unnamed_season
 from .effect import Effect, adjust
 
-_NORMAL_POINT = 1.959964
 _PERFECT = 1e-14  # how near to 1 rounding leaves the correlation of points on a line
 
 
@@ -59,7 +58,7 @@ class Correlation(Effect):
         critical, out["block_size"] = self.critical_values(
             sample, terms, term_scale, floored_pivots
         )
-        independent = _NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
+        independent = margins.NORMAL_POINT * (1 - estimate**2) / np.sqrt(n - 3)
         scale = np.where(exact, 0.0, np.maximum(own_scale, term_scale))
         margin = np.maximum(critical * scale, independent)
         below = above = margin

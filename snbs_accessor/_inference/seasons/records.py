@@ -17,17 +17,28 @@ from .search import Found, is_square_wave
 _TWICE = 1.99  # two years of days may lack a leap day
 
 
-def find_cycles(
-    sample: Sample, searched: Iterable[AnyArray], covariates: Iterable[AnyArray], records: Spans
-) -> list[list[Found]]:
+def find_cycles(sample: Sample, searched: Iterable[AnyArray], records: Spans) -> list[list[Found]]:
     """For each series and each record, the periods found in any of the `searched` arrays."""
     found: list[list[Found]] = [[()] * len(records) for _ in range(len(sample))]
     for values in searched:
         for series, record, periods in _search(Sample(values, sample.times), records):
             for own in found if len(values) < len(sample) else [found[series]]:
                 own[record] = tuple(dict.fromkeys(own[record] + periods))
-    drop_collinear_periods(found, covariates, sample.times, records)
     return found
+
+
+def drop_effects_asked_about(
+    found: list[list[Found]],
+    sample: Sample,
+    covariates: Iterable[AnyArray],
+    records: Spans,
+    *,
+    seeks_shifts: bool,
+) -> None:
+    """A cycle that is the very effect in question is no season to remove."""
+    _drop_collinear_periods(found, covariates, sample.times, records)
+    if seeks_shifts:
+        _drop_square_waves(found, sample, records)
 
 
 def group_by_periods_held(
@@ -69,7 +80,7 @@ def _search(sample: Sample, records: Spans) -> Iterator[tuple[int, int, Found]]:
                 yield int(series[place]), int(record[place]), periods
 
 
-def drop_collinear_periods(
+def _drop_collinear_periods(
     found: list[list[Found]], covariates: Iterable[AnyArray], times: Times, records: Spans
 ) -> None:
     """An indicator that follows a cycle, as "weekend" or "summer" does, asks about that cycle."""
@@ -85,7 +96,7 @@ def drop_collinear_periods(
                     own[record] = tuple(each for each in own[record] if each != period)
 
 
-def drop_square_waves(found: list[list[Found]], sample: Sample, records: Spans) -> None:
+def _drop_square_waves(found: list[list[Found]], sample: Sample, records: Spans) -> None:
     """To whoever seeks shifts, those at even intervals are no season, unless by the calendar."""
     for series, own in enumerate(found):
         for record in (record for record, periods in enumerate(own) if periods):
